@@ -1,0 +1,1 @@
+"""The search loop and what it holds. It knows nothing of cliques, patterns or queries."""

@@ -1,0 +1,145 @@
+"""The one search loop: pop the best node, expand it, keep the results, queue the children."""
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+from .._errors import NuriError
+from .._types import Node, Plain, Score
+from .executors import Executor, Pending
+from .expansion import Cutoff, Expansion, Step
+from .queue import Queue, greatest
+from .topk import TopK
+
+_PATIENCE = 0.05  # seconds to wait for a task before looking at the clock again
+
+
+class Engine:
+    """Owns the frontier and the results; nothing else touches either."""
+
+    def __init__(self, expansion: Expansion, top: TopK, queue: Queue) -> None:
+        self.expansion = expansion
+        self.top = top
+        self.queue = queue
+        self.candidates = 0
+        self.work = 0
+        self.keys: set[Plain] = set()
+        self._prioritize = expansion.search.settings.priority
+        self._urgent: deque[Node] = deque()
+        self._in_flight: deque[tuple[list[Node], Pending]] = deque()
+
+    def run(self, executor: Executor, should_pause: Callable[[], bool]) -> bool:
+        """Search until nothing is left (true), or until asked to pause (false)."""
+        expansion, top = self.expansion, self.top
+        expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
+        while not should_pause():
+            if self.work < executor.inline_work:
+                node = self._take()
+                if node is None:
+                    return True
+                self.merge(expand(node, self._cutoff() if compiled else top.cutoff, budget))
+            elif not self._collect(executor):
+                return True
+        return not (self._in_flight or self._urgent or self._peek())
+
+    def merge(self, step: Step) -> None:
+        """Take in the results and children of one step."""
+        self.candidates += step.candidates
+        self.work += step.work
+        if step.keys:
+            self._claim(step.keys)
+        try:
+            if step.results:
+                self.top.offer(step.results)
+            if step.children:
+                self._push(step.children)
+        except TypeError as error:
+            raise _unrankable(step, error) from error
+
+    def frontier(self) -> Iterator[Node]:
+        """Every node not yet expanded, those in flight too."""
+        return itertools.chain(self._unqueued(), self.queue)
+
+    def bound(self) -> Score:
+        """The best score that an unseen result could have, or None if that is not known."""
+        bounds = [node[1] for node in self._unqueued()]
+        return greatest([*bounds, self.queue.bound()] if len(self.queue) else bounds)
+
+    def _unqueued(self) -> Iterator[Node]:
+        return itertools.chain(*(nodes for nodes, _ in self._in_flight), self._urgent)
+
+    def _push(self, children: Sequence[Node]) -> None:
+        admits = self.top.cutoff.admits
+        queued = []
+        for node in children:
+            if not admits(node[1]):
+                continue
+            if node[0] is None:
+                self._urgent.append(node)
+            else:
+                queued.append(node if self._prioritize else (0, node[1], node[2]))
+        self.queue.push(queued)
+
+    def _take(self) -> Node | None:
+        if self._urgent:
+            return self._urgent.popleft()
+        pop, admits = self.queue.pop, self.top.cutoff.admits
+        while (node := pop()) is not None and not admits(node[1]):
+            pass
+        return node
+
+    def _peek(self) -> Node | None:
+        """The next node that can still win. Queues differ in how many others they hold."""
+        while (node := self.queue.peek()) is not None and not self.top.cutoff.admits(node[1]):
+            self.queue.pop()
+        return node
+
+    def _cutoff(self) -> Cutoff:
+        waiting = self._peek() if self._prioritize else None
+        return self.top.cutoff._replace(next_priority=waiting[0] if waiting else None)
+
+    def _collect(self, executor: Executor) -> bool:
+        """Fill the executor's slots, then merge the oldest task. False when there is none."""
+        while (free := executor.slots - len(self._in_flight)) > 0:
+            share = min(executor.batch, len(self.queue) // free + 1)
+            nodes = list(itertools.islice(iter(self._take, None), share))
+            if not nodes:
+                break
+            cutoff = self._cutoff()
+            try:
+                self._in_flight.append((nodes, executor.submit(nodes, cutoff)))
+            except BaseException:
+                self._urgent.extend(nodes)  # so that a checkpoint still holds them
+                raise
+        if not self._in_flight:
+            return False
+        try:
+            step = self._in_flight[0][1].result(_PATIENCE)
+        except TimeoutError:
+            return True
+        self._in_flight.popleft()
+        self.merge(step)
+        return True
+
+    def _claim(self, keys: Sequence[Plain]) -> None:
+        for key in keys:
+            if key in self.keys:
+                raise NuriError(
+                    f"The key {key!r} arrived from two different parent groups, so neither "
+                    "group is whole. A subgraph's key must determine the key of its parent: "
+                    "put the parent's key in it, or use s.pattern with the pattern strategy."
+                )
+            self.keys.add(key)
+
+
+def _unrankable(step: Step, error: TypeError) -> NuriError:
+    seen = {
+        "priority": [node[0] for node in step.children],
+        "bound": [node[1] for node in step.children if node[1] is not None],
+        "score": [found[0] for found in step.results],
+    }
+    examples = "; ".join(f"{name} gave {values[-1]!r}" for name, values in seen.items() if values)
+    return NuriError(
+        f"Priorities, scores or bounds cannot be compared ({error}; {examples}). Each must be "
+        "a number, a string or a tuple of them, always of one shape, and a bound like a score."
+    )

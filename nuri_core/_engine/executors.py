@@ -1,0 +1,63 @@
+"""Where nodes are expanded: in the engine's own thread, or in a pool."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
+
+from .._errors import NuriError
+from .._machine import usable_cores
+from .._types import Node
+from .expansion import Cutoff, Expansion, Step
+
+_TASKS_PER_THREAD = 4  # answers are merged in order, so a thread needs work behind a slow one
+_SHORT_SEARCH = 3  # budgets; a search that ends sooner is not worth waking a thread for
+
+
+class ExecutorLost(NuriError):
+    """The workers are gone for good. The search stops with its best so far."""
+
+
+class Pending(Protocol):
+    def result(self, timeout: float) -> Step:
+        """The task's answer. Raises `TimeoutError` if it is not ready in time."""
+
+
+class Executor:
+    """Expands nodes for the engine. This base takes no task, so all of them run inline."""
+
+    inline_work: float = math.inf  # the engine does this much itself before it submits
+    slots: int = 1  # tasks in flight
+    batch: int = 1  # the most nodes in a task
+
+    def __init__(self, expansion: Expansion) -> None:
+        self.expansion = expansion
+
+    def submit(self, nodes: Sequence[Node], cutoff: Cutoff) -> Pending:
+        """Start on `nodes`. The answer must hand back whatever it leaves unexplored."""
+        raise NotImplementedError
+
+    def switch(self, expansion: Expansion) -> None:
+        """Serve another expansion from now on, as each round of `--disjoint` asks."""
+        self.expansion = expansion
+
+    def close(self) -> None:
+        """Give up the tasks in flight, and release the workers."""
+
+
+class ThreadExecutor(Executor):
+    """A pool of threads. Python strategies stay inline, as they would only fight for the GIL."""
+
+    def __init__(self, expansion: Expansion) -> None:
+        super().__init__(expansion)
+        workers = expansion.search.settings.workers or usable_cores()
+        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="nuri")
+        if expansion.compiled and workers > 1:
+            self.inline_work = _SHORT_SEARCH * expansion.budget
+            self.slots = _TASKS_PER_THREAD * workers
+
+    def submit(self, nodes: Sequence[Node], cutoff: Cutoff) -> Pending:
+        return self._pool.submit(self.expansion.expand, nodes[0], cutoff, self.expansion.budget)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,110 @@
+"""What the engine and an expansion strategy say to each other."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import attrs
+
+from .._graph.graph import Graph
+from .._packing import pack
+from .._settings import Settings
+from .._types import Found, Node, Plain, Score
+
+
+@attrs.frozen
+class Search:
+    """One question: a graph, a prepared computation and the general options."""
+
+    graph: Graph
+    computation: Any
+    settings: Settings
+
+
+class Cutoff(NamedTuple):
+    """A snapshot of the results so far, against which a strategy prunes."""
+
+    k: int | None  # None when every result is wanted
+    ties: bool
+    prune: bool
+    best: tuple[Found, ...] = ()  # the best k so far, worst first; left empty when k is huge
+    kth: Found | None = None  # None until k results exist
+    next_priority: Score = None  # of the best node that waits; for compiled strategies only
+
+    def accepts(self, score: Score) -> bool:
+        """Whether a result with this score would be kept."""
+        kth = self.kth
+        return kth is None or bool(score >= kth[0] if self.ties else score > kth[0])
+
+    def admits(self, bound: Score) -> bool:
+        """Whether a node with this bound is still worth expanding."""
+        return bound is None or not self.prune or self.accepts(bound)
+
+
+@attrs.define
+class Step:
+    """What came of expanding a node."""
+
+    results: Sequence[Found] = ()
+    children: Sequence[Node] = ()
+    candidates: int = 0  # subgraphs or patterns created, pruned or not
+    work: int = 0  # in the units of the budget
+    keys: Sequence[Plain] = ()  # of new groups; the engine refuses one that comes twice
+
+
+class Description(NamedTuple):
+    """A result in the graph's terms."""
+
+    vertices: Sequence[int]
+    edges: Sequence[tuple[int, int]] | None = None  # None for all edges among the vertices
+    fields: Mapping[str, Any] = {}  # further keys of its JSON form
+
+
+class Expansion(ABC):
+    """A strategy that turns one node into results and child nodes.
+
+    A node is a tuple `(priority, bound, state)`, and a result `(score, identity, state)`.
+    A bound of None is unknown. A priority of None puts the node before all others.
+    """
+
+    compiled: ClassVar[bool] = False  # whether `expand` releases the GIL, so that threads help
+    budget: ClassVar[int] = 1  # the work of one call; for a kernel, some 10 ms
+    version: ClassVar[int] = 1  # of the encoding, for checkpoints
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+
+    @abstractmethod
+    def roots(self, cutoff: Cutoff) -> Step:
+        """The first nodes, and any results that come cheaply."""
+
+    @abstractmethod
+    def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        """Search below `node`, and hand back the rest. A pure function of its arguments."""
+
+    @abstractmethod
+    def describe(self, found: Found) -> Description:
+        """Say which subgraph a result is."""
+
+    def dominated(self, state: Any, cutoff: Cutoff) -> bool:
+        """Whether a node cannot win, whatever its bound. Disk queues ask before they write."""
+        return False
+
+    def encode(self, state: Any) -> Plain:
+        """The state of a node or result as plain data, when it leaves the process."""
+        return state
+
+    def decode(self, data: Plain) -> Any:
+        return data
+
+    def weigh(self, state: Any) -> int:
+        """About how many bytes a state holds in memory."""
+        return 100 + len(pack(self.encode(state)))
+
+    def save_plan(self) -> Plain:
+        """What `roots` decided and nodes depend on, such as an ordering."""
+        return None
+
+    def load_plan(self, plan: Plain) -> None:
+        """Called in place of `roots` when a search resumes, and on a cluster's workers."""
+        return

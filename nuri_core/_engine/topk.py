@@ -1,0 +1,69 @@
+"""The best results so far."""
+
+import heapq
+from collections.abc import Iterable
+
+from .._types import Found, Plain, Score
+from .expansion import Cutoff
+
+# Past this k, copying the best results into each cutoff would cost more than it prunes.
+SNAPSHOT_LIMIT = 2048
+
+
+class TopK:
+    """Keeps exactly k results, or those and their ties, or all. Repeats are dropped."""
+
+    def __init__(self, k: int | None, ties: bool, prune: bool) -> None:
+        self.cutoff = Cutoff(k, ties, prune)
+        self.best_score: Score = None
+        self._heap: list[tuple[Score, int, Found]] = []  # worst first; of equals, the newest
+        self._tied: list[Found] = []  # beyond the k-th, with its score
+        self._held: set[Plain] = set()
+        self._arrivals = 0
+
+    def start_from(self, cutoff: Cutoff) -> None:
+        """Prune against another top k's snapshot, until this one has k results of its own."""
+        self.offer(cutoff.best)
+        self.cutoff = cutoff
+
+    def offer(self, results: Iterable[Found]) -> None:
+        k, ties, prune = self.cutoff[:3]
+        heap, before = self._heap, self._arrivals
+        for found in results:
+            score, identity, _ = found
+            if identity in self._held:
+                continue
+            if len(heap) != k or score > heap[0][0]:
+                self._insert(found)
+            elif ties and score == heap[0][0]:
+                self._held.add(identity)
+                self._tied.append(found)
+        if self._arrivals != before and k is not None:
+            best = tuple([entry[2] for entry in sorted(heap)]) if k <= SNAPSHOT_LIMIT else ()
+            kth = heap[0][2] if len(heap) == k else self.cutoff.kth
+            self.cutoff = Cutoff(k, ties, prune, best, kth)
+
+    def results(self) -> list[Found]:
+        """Best first. Ties go by identity, so their order owes nothing to when they were found."""
+        held = [entry[2] for entry in self._heap] + self._tied
+        try:
+            held.sort(key=lambda found: found[1])
+        except TypeError:  # a user's keys may mix numbers and strings
+            held.sort(key=lambda found: repr(found[1]))
+        return sorted(held, key=lambda found: found[0], reverse=True)
+
+    def _insert(self, found: Found) -> None:
+        score, identity, _ = found
+        self._arrivals += 1
+        self._held.add(identity)
+        if self.best_score is None or score > self.best_score:
+            self.best_score = score
+        entry = (score, -self._arrivals, found)
+        if len(self._heap) != self.cutoff.k:
+            heapq.heappush(self._heap, entry)
+            return
+        displaced_score, _, displaced = heapq.heapreplace(self._heap, entry)
+        self._tied.append(displaced)
+        if not self.cutoff.ties or displaced_score < self._heap[0][0]:
+            self._held.difference_update([tied[1] for tied in self._tied])
+            self._tied.clear()

@@ -1,0 +1,34 @@
+"""The errors that Nuri raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class NuriError(Exception):
+    """Any error that Nuri raises on purpose. Its message is written for the user."""
+
+
+class InputError(NuriError):
+    """A bad file, option or query. The command exits with status 2."""
+
+
+class UserFunctionError(NuriError):
+    """A user function raised. Its own exception, with the traceback, is the `__cause__`."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest of `known`, or nothing when none is near."""
+    near = difflib.get_close_matches(word, list(known), n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """The first few items, for a message."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more if texts else "none"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """`1 edge`, `2,000 edges`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,182 @@
+"""From the arrays that a reader gives to a simple graph, with no Python loop over edges."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._errors import InputError, counted
+from .._machine import available_memory
+from .._types import Array
+from .graph import IN, OUT, Graph, Origin, assemble
+
+MAX_VERTICES = 2**31 - 2
+_BYTES_PER_VERTEX = 48
+_BYTES_PER_EDGE = 40
+
+
+@attrs.frozen
+class Coded:
+    """A column of texts, as positions in the list of its distinct values."""
+
+    codes: Array
+    values: Sequence[str]
+
+
+@attrs.define(kw_only=True)
+class GraphData:
+    """A graph as a reader found it. Loops and repeated edges are dealt with afterwards."""
+
+    names: Any  # one for each vertex: an array of whole numbers, or a list of anything
+    sources: Any  # for each edge, the positions of its ends in `names`
+    targets: Any
+    # Columns by name, with None for a missing value. The core chooses names, labels and
+    # weights among them, by the user's options or by what they are called.
+    vertex_attributes: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
+    edge_attributes: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
+    symmetric: bool = False  # edges go both ways, even under --directed
+    notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
+
+
+@attrs.define(kw_only=True)
+class Columns:
+    """The attributes that were chosen, ready for the graph."""
+
+    display_names: list[Any] | None = None
+    labels: Coded | None = None
+    weights: Array | None = None
+    edge_labels: Coded | None = None
+    edge_weights: Array | None = None
+
+
+def check_room(where: str, vertices: int, edges: int = 0) -> None:
+    """Refuse a declared size before anything is allocated for it."""
+    if vertices > MAX_VERTICES:
+        raise InputError(f"{where}: {vertices:,} vertices is past the limit of {MAX_VERTICES:,}.")
+    needed = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE
+    if needed > 1 << 26 and needed > (available := available_memory()):
+        raise InputError(
+            f"{where}: {vertices:,} vertices and {edges:,} edges need about "
+            f"{needed / 2**30:,.1f} GB, and {available / 2**30:,.1f} GB of memory is available. "
+            "Check these counts, or use a larger machine."
+        )
+
+
+def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: bool) -> Graph:
+    """Drop loops, merge repeats and sort each vertex's neighbours."""
+    count, notes = len(data.names), list(origin.notes)
+    sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
+    proper: Any = sources != targets
+    loops = len(sources) - int(np.count_nonzero(proper))
+    if not loops:
+        proper = slice(None)
+    arcs = _Arcs(sources[proper], targets[proper], count, not directed or data.symmetric)
+
+    parts: dict[str, Any] = {}
+    slots = arcs.distinct()
+    repeats = len(arcs.sources) - (len(slots) // 2 if arcs.both_ways else len(slots))
+    if columns.edge_labels is not None:
+        labels = columns.edge_labels
+        codes, conflicts = arcs.merge(labels.codes[proper].astype(np.int32, copy=False), slots)
+        parts.update(edge_labels=codes, edge_label_names=tuple(labels.values))
+        if len(conflicts):
+            parts["_label_conflict"] = divmod(int(slots[conflicts[0]]), 1 << arcs.bits)
+            notes.append("Some repeated edges differ in label.")
+    if columns.edge_weights is not None:
+        parts["edge_weights"], conflicts = arcs.merge(columns.edge_weights[proper], slots)
+        if len(conflicts):
+            differing = counted(len(conflicts) // (2 if arcs.both_ways else 1), "repeated edge")
+            notes.append(f"{differing} differed in weight: the largest was kept.")
+    if directed:
+        slots = _add_inward_slots(slots, arcs.bits, parts)
+        if data.symmetric:
+            notes.append("The source is undirected, so each edge goes both ways.")
+
+    if columns.labels is not None:
+        parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
+        parts["label_names"] = tuple(columns.labels.values)
+    names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
+    if columns.display_names is not None:
+        parts["_ids"], names = names, tuple(columns.display_names)
+    offsets = np.searchsorted(slots, np.arange(count + 1, dtype=np.int64) << arcs.bits)
+    slots &= (1 << arcs.bits) - 1
+    return assemble(
+        offsets=offsets.astype(np.int64, copy=False),
+        neighbors=slots.astype(np.int32),
+        names=names,
+        weights=columns.weights,
+        origin=attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=tuple(notes)),
+        **parts,
+    )
+
+
+class _Arcs:
+    """Edges as single integers, source in the high bits, so that one sort orders them."""
+
+    def __init__(self, sources: Array, targets: Array, count: int, both_ways: bool) -> None:
+        self.sources, self.targets, self.both_ways = sources, targets, both_ways
+        self.bits = max(count - 1, 1).bit_length()
+
+    def distinct(self) -> Array:
+        keys = self._keys()
+        keys.sort()
+        last = _ends_of_runs(keys)
+        return keys if last.all() else keys[last]
+
+    def merge(self, values: Array, slots: Array) -> tuple[Array, Array]:
+        """The largest value of each distinct arc, and the arcs whose values differed."""
+        if not len(values) or values.min() == values.max():
+            return np.repeat(values[:1], len(slots)), slots[:0]
+        keys = self._keys()
+        values = np.tile(values, 2 if self.both_ways else 1)
+        spare = 63 - 2 * self.bits
+        if values.dtype.kind == "i" and int(values.max()) < 1 << spare:
+            keys <<= spare  # sorting values along with their keys is far quicker than argsort
+            keys |= values
+            keys.sort()
+            np.bitwise_and(keys, (1 << spare) - 1, out=values, casting="unsafe")
+            keys >>= spare
+        else:
+            values = values[np.argsort(keys)]
+            keys.sort()
+        if len(keys) == len(slots):
+            return values, slots[:0]
+        starts = np.flatnonzero(np.roll(_ends_of_runs(keys), 1))
+        largest = np.maximum.reduceat(values, starts)
+        return largest, np.flatnonzero(largest != np.minimum.reduceat(values, starts))
+
+    def _keys(self) -> Array:
+        ends = [(self.sources, self.targets), (self.targets, self.sources)]
+        keys = np.empty((2 if self.both_ways else 1, len(self.sources)), dtype=np.int64)
+        for row, (high, low) in zip(keys, ends, strict=False):
+            row[:] = high
+            row <<= self.bits
+            row |= low
+        return keys.reshape(-1)
+
+
+def _ends_of_runs(keys: Array) -> Array:
+    last = np.ones(len(keys), dtype=np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=last[:-1])
+    return last
+
+
+def _add_inward_slots(outward: Array, bits: int, parts: dict[str, Any]) -> Array:
+    """Give each arc a slot at its target too, and spread the edge attributes to match."""
+    inward = (outward & ((1 << bits) - 1)) << bits | outward >> bits
+    inward.sort()
+    slots = np.concatenate([outward, inward])
+    slots.sort()
+    slots = slots[_ends_of_runs(slots)]
+    own = np.searchsorted(slots, outward)
+    directions = np.zeros(len(slots), dtype=np.uint8)
+    directions[own] = OUT
+    directions[np.searchsorted(slots, inward)] |= IN
+    parts["directions"] = directions
+    for name in ("edge_labels", "edge_weights"):
+        if name in parts:
+            spread = np.zeros(len(slots), dtype=parts[name].dtype)
+            spread[own] = parts[name]
+            parts[name] = spread
+    return slots

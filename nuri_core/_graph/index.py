@@ -1,0 +1,78 @@
+"""Facts about each vertex, computed once for a graph and reused between searches."""
+
+import time
+from collections.abc import Hashable, Mapping
+from typing import Any, ClassVar
+
+from .._errors import InputError, NuriError, UserFunctionError
+from .._log import log
+from .._options import build, values_of
+from .._registry import registry
+from .._types import Array
+from . import index_cache
+from .graph import Graph
+
+
+class VertexIndex:
+    """Define `initialize`, or `fill` to do all vertices at once. Attrs fields are options.
+
+    A key starts with a vertex. The rest of it, and each value, is a number, a string or a tuple.
+    """
+
+    version: ClassVar[int] = 1  # raise it when the values change, to retire copies on disk
+    graph: Graph
+    _values: dict[tuple[Any, ...], Any]
+    _arrays: dict[tuple[Any, ...], Array]
+
+    def initialize(self, vertex: int) -> None:
+        """Compute the values of one vertex, and `put` them."""
+        raise NuriError(f"The index {type(self).__name__} must define initialize or fill.")
+
+    def fill(self) -> None:
+        """Compute the values of every vertex."""
+        for vertex in range(self.graph.vertex_count):
+            self.initialize(vertex)
+
+    def put(self, *key_and_value: Any, **named: Any) -> None:
+        """`put(vertex, *rest, value)`."""
+        *key, value = (*key_and_value, named["value"]) if named else key_and_value
+        self._values[tuple(key)] = value
+
+    def put_all(self, *rest: Any, values: Array) -> None:
+        """`put(vertex, *rest, values[vertex])` for every vertex, from an array of numbers."""
+        if values.shape != (self.graph.vertex_count,) or values.dtype.kind not in "biuf":
+            raise NuriError(f"{type(self).__name__}.put_all needs one number for each vertex.")
+        self._arrays[rest] = values
+
+    def get(self, *key: Any) -> Any:
+        """The value that was put under `(vertex, *rest)`, or None."""
+        array = self._arrays.get(key[1:])
+        return self._values.get(key) if array is None else array.item(key[0])
+
+
+def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str, Any]) -> Any:
+    """The graph's index: from memory, else from disk, else built now."""
+    cls = registry().get("index", which) if isinstance(which, str) else which
+    if not issubclass(cls, VertexIndex):
+        raise InputError(f"The index {cls.__name__} must be a subclass of VertexIndex.")
+    index = build(cls, options)
+    chosen = tuple(values_of(index).items())
+    key: Hashable = (cls, chosen)
+    if key in graph._indexes:
+        return graph._indexes[key]
+    for name, value in {"graph": graph, "_values": {}, "_arrays": {}}.items():
+        object.__setattr__(index, name, value)
+    if not index_cache.load(index, chosen):
+        started = time.perf_counter()
+        try:
+            index.fill()
+        except (NuriError, MemoryError):
+            raise
+        except Exception as error:
+            raise UserFunctionError(f"The index {cls.__name__} raised {error!r}.") from error
+        seconds = time.perf_counter() - started
+        log("index built", index=cls.__name__, seconds=round(seconds, 3))
+        if seconds >= index_cache.SLOW_SECONDS:
+            index_cache.save(index, chosen)
+    graph._indexes[key] = index
+    return index

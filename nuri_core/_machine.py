@@ -1,0 +1,75 @@
+"""What this process may really use: cores, memory and a private folder on disk."""
+
+import os
+import sys
+from pathlib import Path
+
+_ASSUMED_MEMORY = 4 << 30
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, within its container's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for folder in _control_groups("cpu"):
+        quota = _numbers(folder / "cpu.max") or (
+            _numbers(folder / "cpu.cfs_quota_us") + _numbers(folder / "cpu.cfs_period_us")
+        )
+        if len(quota) == 2:
+            cores = min(cores, -(-quota[0] // quota[1]))
+    return cores
+
+
+def available_memory() -> int:
+    """The bytes that this process can still take, within its container's or job's limit."""
+    available = _field(Path("/proc/meminfo"), "MemAvailable:") * 1024 or _physical_memory() // 2
+    for folder in _control_groups("memory"):
+        limit = _numbers(folder / "memory.max") or _numbers(folder / "memory.limit_in_bytes")
+        if limit and limit[0] < 1 << 60:
+            stat = folder / "memory.stat"
+            used = _field(stat, "anon") or _field(stat, "total_rss")  # file cache can be reclaimed
+            available = min(available, max(limit[0] - used, 0))
+    return available
+
+
+def cache_folder() -> Path:
+    """The user's own folder for Nuri. Unlike /tmp, it is seldom held in memory."""
+    if chosen := os.environ.get("NURI_CACHE_DIR"):
+        return Path(chosen)
+    base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(base or os.path.expanduser("~/.cache")) / "nuri"
+
+
+def _physical_memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return _ASSUMED_MEMORY
+
+
+def _control_groups(controller: str) -> list[Path]:
+    """This process's cgroup and those above it, any of which may set a limit."""
+    folders = []
+    for line in _text(Path("/proc/self/cgroup")).splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            own = Path(group.lstrip("/"))
+            folders += [_CGROUPS / controllers / level for level in (own, *own.parents)]
+    return folders
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_bytes().decode(errors="replace")
+    except OSError:
+        return ""
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(word) for word in _text(path).split() if word.isdigit()]
+
+
+def _field(path: Path, name: str) -> int:
+    words = _text(path).split()
+    return int(words[words.index(name) + 1]) if name in words else 0

@@ -1,0 +1,75 @@
+"""Results as files: JSON, CSV, and whatever a plugin adds."""
+
+import csv
+import io
+import json
+from pathlib import Path
+from typing import Any, Protocol
+
+from .._atomic import check_writable, replacing
+from .._errors import InputError
+from .._registry import registry
+from .._results import Result, Results
+
+
+class Output(Protocol):
+    """A kind of file that `-o` can write."""
+
+    def render(self, results: Results) -> bytes: ...
+
+
+class JsonOutput:
+    def render(self, results: Results) -> bytes:
+        return json.dumps(results.to_dict(), allow_nan=False).encode() + b"\n"
+
+
+class CsvOutput:
+    """One row for each vertex of each result."""
+
+    def render(self, results: Results) -> bytes:
+        rows = [row for result in results for row in _rows(results, result)]
+        columns = ["rank", "score", "vertex", *(name for row in rows for name in row), "status"]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(dict.fromkeys(columns)))
+        writer.writeheader()
+        writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+        # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
+        return text.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def output_for(path: Path) -> Output:
+    """The output that the suffix names, once it is known that `path` can be written."""
+    if not path.suffix:
+        raise InputError(f"-o: {path} needs a suffix that names its kind: .json, .csv or .html.")
+    output: Output = registry().get("output", path.suffix[1:].lower())()
+    check_writable(path, "-o")
+    return output
+
+
+def write_output(output: Output, path: Path, results: Results) -> None:
+    content = output.render(results)
+    with replacing(path) as file:
+        file.write(content)
+
+
+def _rows(results: Results, result: Result) -> list[dict[str, Any]]:
+    data = result.to_dict()
+    shared = {name: value for name, value in data.items() if not isinstance(value, list | dict)}
+    shared.update(score=data["score"], status=results.status)
+    if "key" in data:
+        shared["key"] = data["key"]
+    rows = [{**shared, "vertex": name} for name in data["vertices"]]
+    if results.graph.labels is not None:
+        for row, vertex in zip(rows, result.vertex_numbers, strict=True):
+            row["label"] = results.graph.label(vertex)
+    for row, role in zip(rows, data.get("mapping", ()), strict=False):
+        row["query_vertex"] = role
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks text."""
+    if isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False)
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky or str(value).startswith(("\t", "\r")) else value

@@ -1,0 +1,98 @@
+"""Results as a table for the terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len, set_cell_size
+
+from .._errors import counted
+from .._results import Result, Results
+from .text import printable, score_text, verdict
+
+_LINES_PER_RESULT = 3
+_MORE = " and 99,999 more"
+_HEAVY_OVERLAP = 3  # the results, on average, that each covered vertex is in
+
+
+def table_lines(results: Results, width: int | None) -> Iterator[str]:
+    """A heading and the results. With a width, long results are wrapped and then shortened."""
+    if not results:
+        return
+    scores = [score_text(result.score) for result in results]
+    rank_width, score_width = max(4, len(str(len(results)))), max(5, *map(len, scores))
+    indent = rank_width + score_width + 4
+    room = None if width is None else max(width - indent, 2 * len(_MORE))
+    yield f"{'rank':>{rank_width}}  {'score':>{score_width}}  {_heading(results[0])}"
+    shortened = False
+    for result, score in zip(results, scores, strict=True):
+        lines = _whole_lines(result)
+        wrapped, cut = _wrap(_items(result), room, "e.g. " if lines else "")
+        shortened |= cut
+        first, *rest = lines + wrapped
+        yield f"{result.rank:>{rank_width}}  {score:>{score_width}}  {first}"
+        yield from (" " * indent + line for line in rest)
+    if shortened:
+        yield "Long results are shortened: pipe the output, or use --json, to see them whole."
+
+
+def summary_lines(results: Results) -> list[str]:
+    graph, stats = results.graph, results.stats
+    spilled = f", {counted(stats.spilled, 'node')} spilled" if stats.spilled else ""
+    effort = (
+        f"{counted(graph.vertex_count, 'vertex', 'vertices')}, {counted(graph.edge_count, 'edge')}"
+        f"; {counted(stats.candidates, 'candidate')} in {stats.search_seconds:.3g} s{spilled}."
+    )
+    lines = [verdict(results), effort, *graph.origin.remarks, *results.notes, *_overlap(results)]
+    return list(map(printable, lines))
+
+
+def _heading(result: Result) -> str:
+    fields = result._description.fields
+    return "pattern" if "pattern" in fields else "key" if "key" in fields else "vertices"
+
+
+def _whole_lines(result: Result) -> list[str]:
+    """A pattern or key is never cut, so that it can be pasted."""
+    fields = result._description.fields
+    return [printable(fields[name]) for name in ("pattern", "key") if name in fields][:1]
+
+
+def _items(result: Result) -> list[str]:
+    names = [printable(name) for name in result.vertices]
+    names = [f'"{name}"' if "," in name else name for name in names]
+    if mapping := result._description.fields.get("mapping"):
+        return [f"{printable(role)}={name}" for role, name in zip(mapping, names, strict=False)]
+    return names
+
+
+def _wrap(items: Sequence[str], room: int | None, prefix: str) -> tuple[list[str], bool]:
+    if room is None:
+        return [prefix + ", ".join(items)], False
+    lines, cut = [prefix], False
+    for position, item in enumerate(items):
+        if cell_len(item) > (longest := room - len(_MORE) - len(prefix) - 1):
+            item, cut = set_cell_size(item, longest - 3) + "...", True
+        is_last = position == len(items) - 1
+        reserve = len(_MORE) if len(lines) == _LINES_PER_RESULT and not is_last else 0
+        if cell_len(lines[-1] + item) + 1 + reserve > room:
+            if len(lines) == _LINES_PER_RESULT:
+                lines[-1] = f"{lines[-1].rstrip(', ')} and {len(items) - position:,} more"
+                return [line.rstrip() for line in lines], True
+            lines.append("")
+        lines[-1] += item if is_last else f"{item}, "
+    return [line.rstrip() for line in lines], cut
+
+
+def _overlap(results: Results) -> list[str]:
+    options = results.options
+    if not results or _heading(results[0]) != "vertices" or options.get("all"):
+        return []
+    if options.get("containing"):
+        return []
+    members = [vertex for result in results for vertex in result.vertex_numbers]
+    covered = len(set(members))
+    if len(members) < _HEAVY_OVERLAP * covered:
+        return []
+    return [
+        f"These results overlap heavily: they cover only {covered:,} vertices. "
+        "For distinct ones, use --disjoint."
+    ]

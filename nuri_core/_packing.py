@@ -1,0 +1,40 @@
+"""Plain data as bytes, for whatever leaves the process. Unpacking never runs code."""
+
+import msgpack
+import numpy as np
+
+from ._errors import NuriError
+from ._types import Plain
+
+_BIG_INTEGER = 1
+
+
+def pack(data: Plain) -> bytes:
+    """Serialise None, numbers, strings, bytes, and tuples and dicts of them."""
+    packed: bytes = msgpack.packb(data, default=_simplify, unicode_errors="surrogatepass")
+    return packed
+
+
+def unpack(packed: bytes) -> Plain:
+    """The inverse of `pack`; lists come back as tuples. Raises `ValueError` on other bytes."""
+    try:
+        return msgpack.unpackb(
+            packed,
+            use_list=False,
+            strict_map_key=False,
+            ext_hook=lambda _, digits: int(digits, 16),
+            unicode_errors="surrogatepass",
+        )
+    except (msgpack.UnpackException, TypeError) as error:
+        raise ValueError(str(error)) from error
+
+
+def _simplify(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, int):
+        return msgpack.ExtType(_BIG_INTEGER, hex(value).encode())
+    raise NuriError(
+        f"Cannot store {value!r}, a {type(value).__name__}. Keys, priorities and scores "
+        "must be numbers, strings, or tuples of them."
+    )

@@ -1,0 +1,1 @@
+"""Small labelled patterns: their canonical codes and their one-line notation."""

@@ -1,0 +1,124 @@
+"""The one-line notation for queries and patterns: `a:AI - b:ML, b -[cites]-> c:*, c - a`."""
+
+import json
+import re
+from collections.abc import Sequence
+
+from .._errors import InputError
+from .._graph.build import GraphData
+
+WILDCARD = "*"
+_WORD = r'[^\s,:\[\]"<>-]+'
+_TEXT = rf'(?:"(?:[^"\\]|\\.)*"|{_WORD})'
+_VERTEX = re.compile(rf"\s*({_TEXT})(?:\s*:\s*({_TEXT}))?")
+_EDGE = re.compile(rf"\s*(<)?-(?:\[\s*({_TEXT})\s*\]-|-)?(>)?")
+_COMMA = re.compile(r"\s*,")
+
+
+def parse_notation(text: str, directed: bool) -> GraphData:
+    """The graph that `text` draws. What has no label gets the wildcard."""
+    parser = _Parser(text.rstrip(", \t\r\n"), directed)
+    parser.parse()
+    numbers = {name: number for number, name in enumerate(parser.labels)}
+    return GraphData(
+        names=list(numbers),
+        sources=[numbers[edge[0]] for edge in parser.edges],
+        targets=[numbers[edge[1]] for edge in parser.edges],
+        vertex_attributes={"class": [WILDCARD if x is None else x for x in parser.labels.values()]},
+        edge_attributes={"label": [edge[2] for edge in parser.edges]},
+    )
+
+
+def format_notation(
+    labels: Sequence[str | None],
+    edges: Sequence[tuple[int, int]],
+    edge_labels: Sequence[str] | None,
+) -> str:
+    """A connected, undirected pattern on one line, its vertices called a, b, c and so on."""
+    introduced = set()
+
+    def vertex(position: int) -> str:
+        name = chr(ord("a") + position % 26) + str(position // 26 or "")
+        label = None if position in introduced else labels[position]
+        introduced.add(position)
+        return name if label is None else f"{name}:{_quoted(label)}"
+
+    text, last = "", None
+    for number, (start, end) in enumerate(edges):
+        if start != last:
+            text += f"{', ' if text else ''}{vertex(start)}"
+        link = f"-[{_quoted(edge_labels[number])}]-" if edge_labels else "-"
+        text, last = f"{text} {link} {vertex(end)}", end
+    return text
+
+
+def _quoted(text: str) -> str:
+    bare = re.fullmatch(_WORD, text) and text.isprintable() and "'" not in text
+    quoted = json.dumps(text, ensure_ascii=not text.isprintable())
+    # No apostrophe is left, so the line can be pasted between single quotes in a shell.
+    return text if bare else quoted.replace("'", "\\u0027")
+
+
+class _Parser:
+    def __init__(self, text: str, directed: bool) -> None:
+        self.text, self.directed, self.at = text, directed, 0
+        self.labels: dict[str, str | None] = {}
+        self.edges: list[tuple[str, str, str]] = []
+
+    def parse(self) -> None:
+        last = self._vertex()
+        while self.at < len(self.text):
+            if self._take(_COMMA):
+                last = self._vertex()
+            elif link := self._take(_EDGE):
+                last = self._edge(last, link)
+            else:
+                raise self._error("expected `-`, `->` or a comma; quote text that has spaces")
+
+    def _edge(self, start: str, link: re.Match[str]) -> str:
+        backward, label, forward = link.groups()
+        if (backward or forward) and not self.directed:
+            raise self._error("an arrow needs --directed")
+        if self.directed and not (backward or forward):
+            raise self._error("with --directed each edge needs an arrow: `->`, `<-` or `<->`")
+        end = self._vertex()
+        if end == start:
+            raise self._error(f"{start!r} is joined to itself, but graphs here have no loops")
+        label = WILDCARD if label is None else self._unquoted(label)
+        if forward or not backward:
+            self.edges.append((start, end, label))
+        if backward:
+            self.edges.append((end, start, label))
+        return end
+
+    def _vertex(self) -> str:
+        match = self._take(_VERTEX)
+        if not match:
+            raise self._error("expected a vertex, such as `a` or `a:LABEL`")
+        name, label = self._unquoted(match[1]), match[2]
+        if name == WILDCARD:
+            raise self._error("a vertex needs a name before its label, as in `a:*`")
+        if label is None:
+            self.labels.setdefault(name, None)
+            return name
+        if label[0] != '"' and re.match(rf"-{_WORD}(?![^\s,-])", self.text[self.at :]):
+            raise self._error('put spaces round an edge, or quote a label with a dash: "T-cell"')
+        label = self._unquoted(label)
+        if self.labels.get(name) not in (None, label):
+            raise self._error(f"{name!r} already has the label {self.labels[name]!r}")
+        self.labels[name] = label
+        return name
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self.text, self.at):
+            self.at = match.end()
+        return match
+
+    def _unquoted(self, text: str) -> str:
+        try:
+            return str(json.loads(text, strict=False)) if text[0] == '"' else text
+        except ValueError:
+            raise self._error("a backslash in quotes must be doubled") from None
+
+    def _error(self, problem: str) -> InputError:
+        return InputError(f"In the query {self.text!r}, at character {self.at + 1}: {problem}.")

@@ -1,0 +1,161 @@
+"""What a search returns."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any, overload
+
+import attrs
+
+from ._engine.expansion import Description
+from ._errors import counted, listing
+from ._graph.graph import Graph
+from ._outputs.text import plain, printable, verdict
+from ._types import Score
+
+_PREVIEW_ROWS = 20
+
+
+@attrs.frozen
+class Stats:
+    candidates: int
+    spilled: int
+    load_seconds: float
+    compile_seconds: float
+    search_seconds: float
+
+
+class Result:
+    """One subgraph or pattern. Each key of its JSON form is an attribute."""
+
+    def __init__(self, rank: int, score: Score, graph: Graph, description: Description) -> None:
+        self.rank = rank
+        self.score = score
+        self._graph = graph
+        self._description = description
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._description.fields:
+            raise AttributeError(f"This result has no {name!r}.")
+        return self._description.fields[name]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.rank}: score {self.score}, {self._summary()}>"
+
+    @property
+    def vertices(self) -> list[Any]:
+        """The user's own names."""
+        return [self._graph.name(vertex) for vertex in self._description.vertices]
+
+    @property
+    def edges(self) -> list[tuple[Any, Any]]:
+        """Pairs of names; for a pattern, pairs of positions in `labels`."""
+        if "edges" in self._description.fields:
+            return list(self._description.fields["edges"])
+        return [(self._graph.name(u), self._graph.name(v)) for u, v in self.edge_numbers]
+
+    @property
+    def vertex_numbers(self) -> list[int]:
+        """The graph's numbers for `vertices`."""
+        return list(map(int, self._description.vertices))
+
+    @property
+    def edge_numbers(self) -> list[tuple[int, int]]:
+        """The subgraph's edges, as pairs of the graph's vertex numbers."""
+        edges = self._description.edges
+        return self._graph.edges_among(self.vertex_numbers) if edges is None else list(edges)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return plain(self._row())  # type: ignore[no-any-return]
+
+    def to_networkx(self) -> Any:
+        """The subgraph, with any `label` and `weight` of its vertices and edges."""
+        import networkx
+
+        graph, name = self._graph, self._graph.name
+        subgraph = (networkx.DiGraph if graph.directed else networkx.Graph)(score=self.score)
+        for vertex in self.vertex_numbers:
+            weight = None if graph.weights is None else graph.weights.item(vertex)
+            subgraph.add_node(name(vertex), **_given(label=graph.label(vertex), weight=weight))
+        for u, v in self.edge_numbers:
+            weight = None if graph.edge_weights is None else graph.edge_weight(u, v)
+            label = None if graph._label_conflict else graph.edge_label(u, v)
+            subgraph.add_edge(name(u), name(v), **_given(label=label, weight=weight))
+        return subgraph
+
+    def _row(self) -> dict[str, Any]:
+        row = {"rank": self.rank, "score": self.score, "vertices": self.vertices}
+        if self._description.edges is not None:
+            row["edges"] = self.edges
+        return {**row, **self._description.fields}
+
+    def _summary(self) -> str:
+        return printable(self._description.fields.get("pattern") or listing(self.vertices))
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Results(Sequence[Result]):
+    """The results, best first, and how far they are proven."""
+
+    computation: str
+    options: Mapping[str, Any]  # the question: k and the like, and the computation's own
+    graph: Graph
+    status: str  # complete, time_limit or interrupted
+    bound: Score  # of a stopped search: the best score that an unseen result could have
+    stats: Stats
+    notes: tuple[str, ...]
+    timeline: tuple[tuple[float, Score, Score], ...]  # (seconds, best score, bound)
+    _results: Sequence[Result]
+    _stopped_by: str | None = None
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, position: int) -> Result: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> Sequence[Result]: ...
+
+    def __getitem__(self, position: int | slice) -> Result | Sequence[Result]:
+        return self._results[position]
+
+    def __repr__(self) -> str:
+        scores = f", scores {listing((result.score for result in self), 10)}" if self else ""
+        proof = "complete" if self.status == "complete" else f"{self.status} (not proven)"
+        return f"<Results of {self.computation}: {counted(len(self), 'result')}, {proof}{scores}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(r.rank, r.score, r._summary()) for r in self[:_PREVIEW_ROWS]]
+        body = "".join(
+            "<tr>" + "".join(f"<td>{html.escape(str(cell))}</td>" for cell in row) + "</tr>"
+            for row in rows
+        )
+        shown = f" The first {len(rows)} are shown." if len(rows) < len(self) else ""
+        return (
+            f"<table><caption>{html.escape(verdict(self))}{shown}</caption><thead><tr><th>rank</th>"
+            f"<th>score</th><th>subgraph</th></tr></thead><tbody>{body}</tbody></table>"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            "computation": self.computation,
+            "status": self.status,
+            "bound": plain(self.bound),
+            "graph": {"vertices": self.graph.vertex_count, "edges": self.graph.edge_count},
+            "results": [result.to_dict() for result in self],
+            "stats": attrs.asdict(self.stats),
+            "notes": [*self.graph.origin.remarks, *self.notes],
+        }
+
+    def to_pandas(self) -> Any:
+        """A data frame with one row for each result."""
+        import pandas
+
+        rows = [result._row() for result in self]
+        return pandas.DataFrame(rows, columns=None if rows else ["rank", "score", "vertices"])
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,1 @@
+"""One search from start to end: its options, clock, signals and checkpoints."""

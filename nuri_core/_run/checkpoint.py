@@ -1,0 +1,174 @@
+"""A search on disk. docs/long-searches.md describes the format."""
+
+import hashlib
+import itertools
+import os
+import struct
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, Self
+
+from .._atomic import check_writable, replacing
+from .._engine.engine import Engine
+from .._engine.expansion import Expansion, Search, Step
+from .._errors import InputError
+from .._graph.graph import Graph
+from .._log import log
+from .._options import flag, values_of
+from .._packing import pack, unpack
+from .._types import Found, Plain
+from .parts import Parts
+
+_MAGIC = b"\x89NURICKP"
+_VERSION = 1
+_PREAMBLE = struct.Struct("<8sI")
+_LENGTH = struct.Struct("<Q")
+_DIGEST_BYTES = 32
+_BATCH = 256
+_SHAPING = ("with_ties", "all", "disjoint", "prune", "priority")
+
+
+def identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
+    """All that a checkpoint must share with the search that resumes it."""
+    settings = search.settings
+    options = {key: getattr(settings, key) for key in _SHAPING} | values_of(search.computation)
+    identity = {
+        "graph": search.graph._fingerprint,
+        "computation": name,
+        "expansion": (parts.expansion_name, parts.expansion.version),
+        "-k": settings.k or 1,
+        **{flag(key): _comparable(value) for key, value in options.items()},
+    }
+    return unpack(pack(identity))  # type: ignore[no-any-return]
+
+
+def encode_found(expansion: Expansion, found: Found) -> Plain:
+    return found[0], found[1], expansion.encode(found[2])
+
+
+class Checkpoint:
+    """Locks its path while open. `saved` is the header of the search found there, if any."""
+
+    def __init__(self, path: Path, identity: dict[str, Any]) -> None:
+        from filelock import FileLock  # slow to import
+
+        self.path = path
+        self.saved: dict[str, Any] | None = None
+        self._identity = identity
+        self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=0)
+
+    def __enter__(self) -> Self:
+        check_writable(self.path, "--checkpoint")
+        try:
+            self._lock.acquire()
+            if self.path.exists():
+                self.saved = self._read_header()
+        except BaseException as error:
+            self._lock.release()
+            if isinstance(error, TimeoutError):
+                raise self._refuse("is in use by another run", "Wait for that run") from None
+            if isinstance(error, OSError):
+                raise self._refuse(f"cannot be opened ({error.strerror})", "Mend that") from None
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def restore(self, engine: Engine) -> bool:
+        """Put the saved search into `engine`, once. False if there is none."""
+        if self.saved is None:
+            return False
+        expansion, header, self.saved = engine.expansion, self.saved, None
+        expansion.load_plan(header["plan"])
+        with self.path.open("rb") as file:
+            for kind, items in itertools.islice(_frames(file), 1, None):
+                if kind != "keys":
+                    items = [(a, b, expansion.decode(state)) for a, b, state in items]
+                engine.merge(Step(**{kind: items}))
+        log("checkpoint resumed", path=str(self.path), nodes=len(engine.queue))
+        return True
+
+    def save(self, engine: Engine, rounds: list[Plain], candidates: int, spilled: int) -> None:
+        expansion, admits = engine.expansion, engine.top.cutoff.admits
+        header = {
+            "identity": self._identity,
+            "plan": expansion.save_plan(),
+            "rounds": rounds,
+            "candidates": candidates,
+            "spilled": spilled,
+        }
+        nodes = ((p, b, expansion.encode(state)) for p, b, state in engine.frontier() if admits(b))
+        frames = itertools.chain(
+            [header],
+            _batches("results", (encode_found(expansion, x) for x in engine.top.results())),
+            _batches("keys", engine.keys),
+            _batches("children", nodes),
+        )
+        digest = hashlib.sha256()
+        with replacing(self.path, locked=True) as file:
+            for piece in _pieces(frames):
+                digest.update(piece)
+                file.write(piece)
+            file.write(digest.digest())
+        log("checkpoint saved", path=str(self.path), nodes=len(engine.queue))
+
+    def _read_header(self) -> dict[str, Any]:
+        with self.path.open("rb") as file:
+            preamble = file.read(_PREAMBLE.size)
+            if len(preamble) < _PREAMBLE.size or not preamble.startswith(_MAGIC):
+                raise self._refuse("is not a checkpoint", "Move it")
+            if not _is_whole(file):
+                raise self._refuse("is damaged", "Delete it to start again")
+            if _PREAMBLE.unpack(preamble)[1] != _VERSION:
+                raise self._refuse("was written by a newer Nuri", "Upgrade")
+            header: dict[str, Any] = next(_frames(file))
+        for name, theirs in header["identity"].items():
+            if (ours := self._identity.get(name)) != theirs:
+                detail = "" if name in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
+                raise self._refuse(f"belongs to a search with another {name}{detail}", "Use that")
+        return header
+
+    def _refuse(self, problem: str, remedy: str) -> InputError:
+        return InputError(
+            f"--checkpoint: {self.path} {problem}, and was left untouched. "
+            f"{remedy}, or name another file."
+        )
+
+
+def _comparable(value: Any) -> Plain:
+    if isinstance(value, Graph):
+        return value._fingerprint
+    if isinstance(value, tuple | list):
+        return [str(each) for each in value]  # a vertex is 5 in Python and "5" on a command line
+    return value if value is None or isinstance(value, int | float | str) else str(value)
+
+
+def _batches(kind: str, items: Iterable[Plain]) -> Iterator[Plain]:
+    remaining = iter(items)
+    while batch := list(itertools.islice(remaining, _BATCH)):
+        yield kind, batch
+
+
+def _pieces(frames: Iterable[Plain]) -> Iterator[bytes]:
+    yield _PREAMBLE.pack(_MAGIC, _VERSION)
+    for packed in map(pack, frames):
+        yield _LENGTH.pack(len(packed))
+        yield packed
+    yield _LENGTH.pack(0)
+
+
+def _frames(file: BinaryIO) -> Iterator[Plain]:
+    file.seek(_PREAMBLE.size)
+    while length := _LENGTH.unpack(file.read(_LENGTH.size))[0]:
+        yield unpack(file.read(length))
+
+
+def _is_whole(file: BinaryIO) -> bool:
+    left = file.seek(0, os.SEEK_END) - _DIGEST_BYTES
+    file.seek(0)
+    digest = hashlib.sha256()
+    while left > 0 and (block := file.read(min(left, 1 << 20))):
+        digest.update(block)
+        left -= len(block)
+    return file.read() == digest.digest()

@@ -1,0 +1,87 @@
+"""From a name, class or instance, and its options, to a computation that is ready to search."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from .._errors import InputError, NuriError, UserFunctionError
+from .._graph.graph import Graph
+from .._options import Option, build, check_values, options_of, values_of
+from .._readers.queries import load_query
+from .._registry import registry
+from .._settings import ReadOptions, Settings
+
+_COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
+
+
+def general_options() -> dict[str, Option]:
+    return {**options_of(Settings), **options_of(ReadOptions)}
+
+
+def own_options(cls: type[Any]) -> dict[str, Option]:
+    """The computation's options, none of which may hide a general one."""
+    own = options_of(cls)
+    for name, each in own.items():
+        if name.removeprefix("no_") in general_options() or name in _COMMAND_WORDS:
+            raise InputError(
+                f"The option {name} of {cls.__name__} clashes with Nuri's own {each.flag}. "
+                "Rename the field."
+            )
+    return own
+
+
+def resolve(which: object, options: Mapping[str, Any]) -> tuple[str, Any]:
+    """The computation's name, and a private instance with those of `options` that are its own."""
+    if isinstance(which, str):
+        name, cls = which, registry().get("computation", which)
+    else:
+        cls = which if isinstance(which, type) else type(which)
+        name = registry().name_of("computation", cls)
+    own = own_options(cls)
+    check_values({**general_options(), **own}, options)
+    given = {key: value for key, value in options.items() if key in own}
+    if isinstance(which, str | type):
+        return name, build(cls, given)
+    instance = copy.copy(which)
+    for key, value in check_values(own, {**values_of(which), **given}).items():
+        object.__setattr__(instance, key, value)
+    return name, instance
+
+
+def read_queries(computation: Any, graph: Graph, reading: ReadOptions) -> None:
+    """Turn each option of the type `Graph` from a path, a line or an object into one."""
+    for name, each in options_of(type(computation)).items():
+        if each.kind is Graph and (value := getattr(computation, name)) is not None:
+            object.__setattr__(computation, name, load_query(value, graph, reading))
+
+
+def prepared(computation: Any, graph: Graph) -> Any:
+    """A copy that has its indexes, and has seen the graph."""
+    ready = copy.copy(computation)
+    for index in getattr(ready, "indexes", ()):
+        graph.index(index)
+    call_optional(ready, "prepare", graph)
+    return ready
+
+
+def call_optional(computation: Any, function: str, *arguments: object) -> Any:
+    if not hasattr(computation, function):
+        return None
+    try:
+        return getattr(computation, function)(*arguments)
+    except (NuriError, MemoryError):
+        raise
+    except Exception as error:
+        raise UserFunctionError(
+            f"{type(computation).__name__}.{function} failed: {type(error).__name__}: {error}"
+        ) from error
+
+
+def expansion_name(computation: Any, settings: Settings) -> str:
+    name = settings.expansion or getattr(computation, "expansion", None)
+    if not isinstance(name, str):
+        raise InputError(
+            f"{type(computation).__name__} names no expansion. Give the class one, such as "
+            'expansion = "vertex".'
+        )
+    return name

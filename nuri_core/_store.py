@@ -1,0 +1,26 @@
+"""A diskcache that holds only bytes, never unpickles, and never evicts."""
+
+from pathlib import Path
+from typing import Any
+
+
+def open_store(folder: Path) -> Any:
+    """A `diskcache.Cache` for bytes under bytes or text keys, in a folder private to the user.
+
+    Reading a row that claims to be pickled raises `ValueError`.
+    """
+    import diskcache  # brings sqlite, which most runs never need
+
+    class BytesOnly(diskcache.Disk):  # type: ignore[misc]
+        def get(self, key: Any, raw: bool) -> Any:
+            if not raw:
+                raise ValueError("a stored key is pickled")
+            return super().get(key, raw)
+
+        def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
+            if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):
+                raise ValueError("a stored value is not plain bytes")
+            return super().fetch(mode, filename, value, read)
+
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return diskcache.Cache(str(folder), disk=BytesOnly, eviction_policy="none", timeout=5)

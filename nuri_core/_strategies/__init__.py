@@ -1,0 +1,1 @@
+"""The paper's strategies, which call plain-Python user functions."""

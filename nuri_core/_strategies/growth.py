@@ -1,0 +1,176 @@
+"""How subgraphs grow, by a vertex or by an edge, so that each is generated exactly once.
+
+The order is Arabesque's: a subgraph starts at its least element, and each next element is
+the least of those left that touch it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._graph.graph import Graph, PerVertex
+from .subgraph import Edge, EdgeSet, Subgraph
+
+
+class Growth(ABC):
+    """The subgraphs of one graph, as a tree."""
+
+    shape: type[Subgraph]
+    induced = False
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.make: Any = type("Subgraph", (self.shape,), {"graph": graph})
+
+    @abstractmethod
+    def seeds(self, vertex: int) -> list[Any]:
+        """The smallest subgraphs that start at `vertex`."""
+
+    @abstractmethod
+    def deltas(self, s: Any) -> Sequence[Any]:
+        """What may be added to `s` in canonical order."""
+
+    @abstractmethod
+    def narrow(self, s: Any, offered: Iterable[Any]) -> Sequence[Any]:
+        """Those of `deltas(s)` that are among `offered`."""
+
+    @abstractmethod
+    def children(self, s: Any, deltas: Iterable[Any]) -> list[Any]: ...
+
+    @abstractmethod
+    def encode(self, s: Any) -> Any:
+        """Plain data that tells `s` from every other subgraph."""
+
+    @abstractmethod
+    def decode(self, data: Any) -> Any: ...
+
+
+class ByVertex(Growth):
+    """Connected induced subgraphs."""
+
+    shape = Subgraph
+    induced = True
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        self._recent: dict[int, Subgraph] = {}  # by size: decoded neighbours share parents
+
+    def seeds(self, vertex: int) -> list[Any]:
+        return [self.make(None, (vertex,))]
+
+    def deltas(self, s: Any) -> Sequence[int]:
+        known: list[int] | None = getattr(s, "_deltas", None)
+        if known is None:
+            parent, first, last = s.parent, s.vertices[0], s.vertices[-1]
+            new, known = self.graph.adjacent[last], []
+            if parent is not None:
+                known = [vertex for vertex in self.deltas(parent) if vertex > last]
+                new = new.difference(parent.neighbors, parent.vertices)
+            s._deltas = known = sorted(known + [vertex for vertex in new if vertex > first])
+        return known
+
+    def narrow(self, s: Any, offered: Iterable[int]) -> Sequence[int]:
+        vertices = s.vertices
+        largest, beside_last = max(vertices), self.graph.adjacent[vertices[-1]]
+        return [
+            vertex
+            for vertex in sorted(set(offered))
+            if (vertex > largest and vertex in beside_last) or self._follows(vertices, vertex)
+        ]
+
+    def children(self, s: Any, deltas: Iterable[int]) -> list[Any]:
+        make, vertices = self.make, s.vertices
+        return [make(s, (*vertices, vertex)) for vertex in map(int, deltas)]
+
+    def encode(self, s: Any) -> Any:
+        return s.vertices
+
+    def decode(self, data: Any) -> Any:
+        s = self._recent.get(len(data))
+        if s is None or s.vertices != data:
+            parent = self.decode(data[:-1]) if len(data) > 1 else None
+            s = self._recent[len(data)] = self.make(parent, data)
+        return s
+
+    def _follows(self, vertices: tuple[int, ...], vertex: int) -> bool:
+        if vertex < vertices[0] or vertex in vertices:
+            return False
+        for position, own in enumerate(vertices):
+            if vertex in self.graph.adjacent[own]:
+                return vertex > max(vertices[position + 1 :], default=-1)
+        return False
+
+
+class ByEdge(Growth):
+    """Connected sets of edges. An edge is (source, target), or has its lower end first."""
+
+    shape = EdgeSet
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        self._incident = PerVertex(self._edges_at)
+        self._recent: dict[int, EdgeSet] = {}
+
+    def seeds(self, vertex: int) -> list[Any]:
+        return [self.make(None, e, (e,)) for e in self._incident[vertex] if e[0] == vertex]
+
+    def lone(self, vertex: int) -> EdgeSet:
+        """A vertex with no edge, which grows no further."""
+        return self.make(None, (vertex,), ())  # type: ignore[no-any-return]
+
+    def deltas(self, s: Any) -> Sequence[Edge]:
+        known: list[Edge] | None = getattr(s, "_deltas", None)
+        if known is None:
+            if not s.edges:
+                return []
+            parent, first, last = s.parent, s.edges[0], s.edges[-1]
+            old = () if parent is None else parent.vertices
+            known = [] if parent is None else [e for e in self.deltas(parent) if e > last]
+            known += {
+                edge
+                for vertex in s.vertices[len(old) :]
+                for edge in self._incident[vertex]
+                if edge > first and edge[0] not in old and edge[1] not in old
+            }
+            known.sort()
+            s._deltas = known
+        return known
+
+    def narrow(self, s: Any, offered: Iterable[Edge]) -> Sequence[Edge]:
+        if self.graph.directed:
+            edges = {(int(u), int(v)) for u, v in offered}
+        else:
+            edges = {(int(u), int(v)) if u < v else (int(v), int(u)) for u, v in offered}
+        return [edge for edge in sorted(edges) if self._follows(s.edges, edge)]
+
+    def children(self, s: Any, deltas: Iterable[Edge]) -> list[Any]:
+        make, vertices, edges = self.make, s.vertices, s.edges
+        grown = []
+        for edge in deltas:
+            end = edge[1] if edge[0] in vertices else edge[0]
+            grown.append(make(s, vertices if end in vertices else (*vertices, end), (*edges, edge)))
+        return grown
+
+    def encode(self, s: Any) -> Any:
+        return s.edges or (s.vertices,)
+
+    def decode(self, data: Any) -> Any:
+        if len(data) == 1:
+            return self.make(None, data[0], data) if len(data[0]) == 2 else self.lone(data[0][0])
+        s = self._recent.get(len(data))
+        if s is None or s.edges != data:
+            s = self._recent[len(data)] = self.children(self.decode(data[:-1]), data[-1:])[0]
+        return s
+
+    def _edges_at(self, vertex: int) -> list[Edge]:
+        graph = self.graph
+        pairs = [pair for v in graph.adjacent[vertex] for pair in ((vertex, v), (v, vertex))]
+        return sorted(e for e in pairs if (graph.has_edge(*e) if graph.directed else e[0] < e[1]))
+
+    def _follows(self, edges: tuple[Edge, ...], edge: Edge) -> bool:
+        if not edges or edge < edges[0] or edge in edges:
+            return False
+        for position, own in enumerate(edges):
+            if edge[0] in own or edge[1] in own:
+                return edge > max(edges[position + 1 :], default=()) and self.graph.has_edge(*edge)
+        return False

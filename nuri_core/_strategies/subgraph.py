@@ -1,0 +1,159 @@
+"""What user functions are given: a subgraph, or a group of them."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
+
+from .._errors import counted, listing
+from .._graph.graph import Graph
+
+T = TypeVar("T")
+Edge: TypeAlias = tuple[int, int]
+
+
+def fact(compute: Callable[[Any], T]) -> Callable[[Any], T]:
+    """Remember a function of a subgraph or group. It may build on its value for `s.parent`."""
+    name = f"{compute.__module__}.{compute.__qualname__}:{compute.__code__.co_firstlineno}"
+
+    @functools.wraps(compute)
+    def remembered(s: Any) -> T:
+        known = s.__dict__
+        if name not in known:
+            known[name] = compute(s)
+        return known[name]  # type: ignore[no-any-return]
+
+    return remembered
+
+
+class kept(Generic[T]):
+    """`cached_property` without its lock, which before Python 3.12 costs more than most facts."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute = compute
+        self._name = compute.__name__
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: Any, owner: object = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = self._compute(instance)
+        setattr(instance, self._name, value)
+        return value
+
+
+class Subgraph:
+    """A connected subgraph. Each fact is computed from the parent's, when first asked for."""
+
+    graph: ClassVar[Graph]  # each search has its own subclass
+
+    def __init__(self, parent: "Subgraph | None", vertices: tuple[int, ...]) -> None:
+        self.parent = parent
+        self.vertices = vertices  # vertex numbers, in the order in which they were added
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.vertices)
+
+    def __contains__(self, vertex: int) -> bool:
+        return vertex in self.vertices
+
+    def __repr__(self) -> str:
+        return f"the subgraph of vertices {listing(map(self.graph.name, self.vertices), 20)}"
+
+    @kept
+    def edges(self) -> tuple[Edge, ...]:
+        """Its edges: under `vertex`, all those among its vertices."""
+        return tuple(self.graph.edges_among(self.vertices))
+
+    @kept
+    def edge_count(self) -> int:
+        if self.parent is None or self.graph.directions is not None:
+            return len(self.edges)
+        added = self.graph.adjacent[self.vertices[-1]].intersection(self.vertices)
+        return self.parent.edge_count + len(added)
+
+    @kept
+    def weight(self) -> float:
+        """The sum of its vertices' weights, each 1 where the graph has none."""
+        weights = self.graph.weights
+        if weights is None:
+            return float(len(self.vertices))
+        before = 0.0 if self.parent is None else self.parent.weight
+        return float(before + sum(map(weights.item, self._added())))
+
+    @kept
+    def edge_weight(self) -> float:
+        """The sum of its edges' weights, each 1 where the graph has none."""
+        return sum(self.graph.edge_weight(*edge) for edge in self.edges)
+
+    @kept
+    def neighbors(self) -> frozenset[int]:
+        """The vertices outside it that are adjacent to any of its own."""
+        before = frozenset() if self.parent is None else self.parent.neighbors
+        around = [self.graph.adjacent[vertex] for vertex in self._added()]
+        return before.union(*around).difference(self.vertices)
+
+    @kept
+    def common_neighbors(self) -> frozenset[int]:
+        """The vertices that are adjacent to all of its own."""
+        adjacent = self.graph.adjacent
+        before = adjacent[self.vertices[0]] if self.parent is None else self.parent.common_neighbors
+        return before & adjacent[self.vertices[-1]]
+
+    def _added(self) -> tuple[int, ...]:
+        return self.vertices[0 if self.parent is None else len(self.parent.vertices) :]
+
+
+class EdgeSet(Subgraph):
+    """A subgraph that holds only the edges that were added to it."""
+
+    parent: "EdgeSet | None"
+
+    def __init__(
+        self, parent: "EdgeSet | None", vertices: tuple[int, ...], edges: tuple[Edge, ...]
+    ) -> None:
+        self.parent = parent
+        self.vertices = vertices
+        self.edges = edges
+
+    def __repr__(self) -> str:
+        name = self.graph.name
+        edges = listing((f"{name(u)}-{name(v)}" for u, v in self.edges), 20)
+        return f"the subgraph of edges {edges}" if self.edges else super().__repr__()
+
+    @kept
+    def edge_count(self) -> int:
+        return len(self.edges)
+
+    @kept
+    def edge_weight(self) -> float:
+        before = 0.0 if self.parent is None else self.parent.edge_weight
+        return before + self.graph.edge_weight(*self.edges[-1]) if self.edges else 0.0
+
+
+class Group:
+    """All the subgraphs that share a key."""
+
+    def __init__(self, key: Any, subgraphs: Sequence[Any]) -> None:
+        self.key = key
+        self.subgraphs = subgraphs
+
+    def __len__(self) -> int:
+        return len(self.subgraphs)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.subgraphs)
+
+    def __repr__(self) -> str:
+        return f"the group with key {self.key!r} ({counted(len(self), 'subgraph')})"
+
+    @property
+    def graph(self) -> Graph:
+        return self.subgraphs[0].graph  # type: ignore[no-any-return]
+
+    @kept
+    def support(self) -> int:
+        """The fewest distinct vertices at any one position: under `pattern`, minimum-image."""
+        return min(len(set(image)) for image in zip(*(s.vertices for s in self), strict=False))

@@ -1,0 +1,19 @@
+"""Type aliases shared by the whole core."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# A number, a string, or a tuple of them. Higher is better.
+Score: TypeAlias = Any
+
+# What `pack` can store: None, numbers, strings, bytes, and tuples and dicts of them.
+Plain: TypeAlias = Any
+
+# (priority, bound, state). Plain tuples, because a search makes millions of them.
+Node: TypeAlias = tuple[Score, Score, Any]
+
+# (score, identity, state). The identity is plain, hashable data by which repeats are dropped.
+Found: TypeAlias = tuple[Score, Plain, Any]

@@ -1,0 +1,36 @@
+"""What strategies, queues, executors, readers and outputs are written against."""
+
+from ._engine.executors import Executor, ExecutorLost
+from ._engine.expansion import Cutoff, Description, Expansion, Search, Step
+from ._engine.explore import explore
+from ._engine.queue import MemoryQueue, Queue, QueueSetup
+from ._graph.build import GraphData
+from ._outputs.files import Output
+from ._packing import pack, unpack
+from ._readers.source import Reader, Source
+from ._store import open_store
+from ._types import Array, Found, Node
+
+__all__ = [
+    "Array",
+    "Cutoff",
+    "Description",
+    "Executor",
+    "ExecutorLost",
+    "Expansion",
+    "Found",
+    "GraphData",
+    "MemoryQueue",
+    "Node",
+    "Output",
+    "Queue",
+    "QueueSetup",
+    "Reader",
+    "Search",
+    "Source",
+    "Step",
+    "explore",
+    "open_store",
+    "pack",
+    "unpack",
+]
