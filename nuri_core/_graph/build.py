@@ -6,12 +6,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._errors import InputError, counted
+from .._errors import InputError, NuriError, counted
 from .._machine import available_memory
 from .._types import Array
 from .graph import IN, OUT, Graph, Origin, assemble
 
 MAX_VERTICES = 2**31 - 2
+BY_EDGES = object()  # vertices are introduced by their first edge
+_SMALL = 256
 _BYTES_PER_VERTEX = 48
 _BYTES_PER_EDGE = 40
 
@@ -33,8 +35,9 @@ class GraphData:
     targets: Any
     # Columns by name, with None for a missing value. The core chooses names, labels and
     # weights among them, by the user's options or by what they are called.
-    vertex_attributes: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
-    edge_attributes: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
+    vertex_attributes: Mapping[str, Any] = attrs.Factory(dict)
+    edge_attributes: Mapping[str, Any] = attrs.Factory(dict)
+    introduced: Any = None  # positions in `names`, in the source's own order, if that differs
     symmetric: bool = False  # edges go both ways, even under --directed
     notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
 
@@ -60,6 +63,22 @@ def check_room(where: str, vertices: int, edges: int = 0) -> None:
             f"{where}: {vertices:,} vertices and {edges:,} edges need about "
             f"{needed / 2**30:,.1f} GB, and {available / 2**30:,.1f} GB of memory is available. "
             "Check these counts, or use a larger machine."
+        )
+
+
+def check_data(where: str, data: GraphData) -> None:
+    """Refuse what a faulty reader gave, since kernels do not check their indices."""
+    count = len(data.names)
+    if not count:
+        raise InputError(f"{where}: there are no vertices. It may be cut off.")
+    ends = [np.asarray(each) for each in (data.sources, data.targets) if len(each)]
+    inside = all(each.min() >= 0 and each.max() < count for each in ends)
+    sizes = [(x, count) for x in data.vertex_attributes.values()]
+    sizes += [(x, len(data.sources)) for x in (data.targets, *data.edge_attributes.values())]
+    if not inside or any(len(x.codes if isinstance(x, Coded) else x) != n for x, n in sizes):
+        raise NuriError(
+            f"{where}: its reader is faulty. Sources and targets must be positions in names, "
+            "and each attribute must have one value for each vertex or edge."
         )
 
 
@@ -96,6 +115,8 @@ def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: boo
     if columns.labels is not None:
         parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
         parts["label_names"] = tuple(columns.labels.values)
+    if count <= _SMALL:
+        parts["_introduced"] = _order_introduced(data, sources, targets)
     names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
     if columns.display_names is not None:
         parts["_ids"], names = names, tuple(columns.display_names)
@@ -109,6 +130,14 @@ def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: boo
         origin=attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=tuple(notes)),
         **parts,
     )
+
+
+def _order_introduced(data: GraphData, sources: Array, targets: Array) -> Array | None:
+    """A query's results follow the order in which its source gave the vertices."""
+    if data.introduced is BY_EDGES:
+        mentions = np.column_stack([sources, targets]).ravel().tolist()
+        return np.array(list(dict.fromkeys([*mentions, *range(len(data.names))])), dtype=np.int64)
+    return None if data.introduced is None else np.asarray(data.introduced, dtype=np.int64)
 
 
 class _Arcs:

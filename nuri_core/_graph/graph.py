@@ -74,6 +74,7 @@ class Graph:
     origin: Origin
     _ids: Sequence[Any] | None  # a file's ids, where it has names as well
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
+    _introduced: Array | None  # of a small graph: the vertices in the order of its source
     _indexes: dict[Hashable, "VertexIndex"]
 
     def __init__(self, source: object, **options: Any) -> None:
@@ -221,7 +222,7 @@ _CONTENT = (
 )
 _EMPTY: dict[str, Any] = {
     **dict.fromkeys(("labels", "weights", "edge_labels", "edge_weights", "directions")),
-    **dict.fromkeys(("_ids", "_label_conflict")),
+    **dict.fromkeys(("_ids", "_label_conflict", "_introduced")),
     "label_names": (),
     "edge_label_names": (),
     "origin": Origin(),

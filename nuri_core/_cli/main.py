@@ -1,0 +1,115 @@
+"""The command group, and the one place where errors become messages and exit statuses."""
+
+import gc
+import os
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
+from .._registry import how_to_install, registry
+from .loader import load_file
+from .search import computation_command, run
+from .terminal import listen_to_logs, say
+from .tools import clear_cache, convert, info, plugins
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class _Commands(click.Group):
+    """The tools, and a subcommand for each installed computation."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*sorted(registry().parts["computation"].keys() - self.commands), *self.commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name in self.commands:
+            return self.commands[cmd_name]
+        installed = registry().parts["computation"]
+        if cmd_name not in installed:
+            hint = did_you_mean(cmd_name, self.list_commands(ctx)) or " See `nuri --help`."
+            raise InputError(
+                f"No computation named {cmd_name!r} is installed (installed: "
+                f"{listing(sorted(installed))}).{how_to_install('computation', cmd_name) or hint}"
+            )
+        return computation_command(cmd_name, installed[cmd_name].cls)
+
+
+def _load(ctx: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        load_file(Path(path))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--load",
+    metavar="FILE.py",
+    multiple=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_load,
+    help="Run a Python file, and add the computations in it.",
+)
+@click.version_option(__version__, prog_name="nuri")
+def nuri() -> None:
+    """Find the k best subgraphs of one large graph, exactly.
+
+    For example: nuri clique GRAPH -k 10
+    """
+
+
+for _tool in (run, info, convert, plugins, clear_cache):
+    nuri.add_command(_tool)
+
+
+def main() -> None:
+    # A search makes millions of small objects and almost no cycles.
+    gc.set_threshold(200_000, 50, 1000)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    status = execute(sys.argv[1:])
+    gc.freeze()  # collecting numba's objects at exit would take longer than most searches
+    sys.exit(status)
+
+
+def execute(arguments: list[str]) -> int:
+    """Run the command, and return its exit status."""
+    listen_to_logs(0)
+    try:
+        status: Any = nuri.main(arguments, prog_name="nuri", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        say("Interrupted.")
+        return 130
+    except (BrokenPipeError, SystemExit) as error:
+        if not isinstance(error.__context__ or error, BrokenPipeError):  # click exits on one
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except NuriError as error:
+        if isinstance(error, UserFunctionError):
+            _show_users_traceback(error.__cause__)
+        say(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        say("Error: out of memory. Lower --queue-memory or -k, or use a larger machine.")
+        return 1
+    except OSError as error:
+        say(f"Error: {error}.")
+        return 1
+
+
+def _show_users_traceback(error: BaseException | None) -> None:
+    if error is not None:
+        report = traceback.TracebackException.from_exception(error)
+        report.stack[:] = [x for x in report.stack if not x.filename.startswith(_PACKAGE)]
+        say("".join(report.format()).rstrip())

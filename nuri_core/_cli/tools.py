@@ -1,0 +1,106 @@
+"""The subcommands that do not search."""
+
+import json as json_module
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._atomic import check_writable
+from .._errors import InputError, listing
+from .._graph import index_cache
+from .._graph.graph import Graph
+from .._options import options_of
+from .._outputs.text import printable
+from .._readers.binary import write_binary
+from .._readers.loading import load_graph
+from .._registry import KINDS, registry
+from .._settings import ReadOptions
+from .flags import flags_for, given
+from .terminal import live_display, say
+
+_JSON = click.option("--json", is_flag=True, help="Print JSON.")
+
+
+@click.command(params=flags_for(options_of(ReadOptions).values()))
+@click.argument("graph")
+@_JSON
+def info(graph: str, json: bool, **options: Any) -> None:
+    """Show how a file is read: format, counts, labels, what was dropped."""
+    loaded = _read(graph, options)
+    origin = loaded.origin
+    facts = {
+        "format": origin.format,
+        "vertices": loaded.vertex_count,
+        "edges": loaded.edge_count,
+        "directed": loaded.directed,
+        "largest_degree": int(loaded.degrees.max(initial=0)),
+        "vertex_labels": len(loaded.label_names),
+        "edge_labels": len(loaded.edge_label_names),
+        "vertex_weights": loaded.weights is not None,
+        "edge_weights": loaded.edge_weights is not None,
+        "self_loops_dropped": origin.self_loops,
+        "repeated_edges_merged": origin.repeated_edges,
+    }
+    if json:
+        print(json_module.dumps({**facts, "notes": origin.notes}))
+        return
+    examples = {
+        "vertices": [loaded.name(vertex) for vertex in range(min(loaded.vertex_count, 4))],
+        "vertex_labels": loaded.label_names[:4],
+        "edge_labels": loaded.edge_label_names[:4],
+    }
+    for key, value in facts.items():
+        text = ("no", "yes")[value] if isinstance(value, bool) else value
+        text = f"{text:,}" if isinstance(text, int) else text
+        such_as = f"  (such as {listing(examples[key])})" if examples.get(key) else ""
+        print(printable(f"{key.replace('_', ' '):<23}{text}{such_as}"))
+    for note in origin.notes:
+        print(printable(note))
+
+
+@click.command(params=flags_for(options_of(ReadOptions).values()))
+@click.argument("graph")
+@click.argument("out", metavar="OUT.nuri", type=Path)
+def convert(graph: str, out: Path, **options: Any) -> None:
+    """Write a binary form that opens memory-mapped, at once."""
+    if out.suffix.lower() != ".nuri" or os.path.realpath(out) == os.path.realpath(graph):
+        raise InputError(f"{out}: name a new file that ends in .nuri, the only form written.")
+    check_writable(out, "convert")
+    loaded = _read(graph, options)
+    write_binary(loaded, out)
+    say(f"Wrote {out}: {loaded.vertex_count:,} vertices, {loaded.edge_count:,} edges.")
+
+
+@click.command()
+@_JSON
+def plugins(json: bool) -> None:
+    """List what is installed, by kind, with versions."""
+    installed = registry()
+    parts = {
+        plural: [
+            {"name": name, "plugin": part.plugin, "version": part.version}
+            for name, part in sorted(installed.parts[kind].items())
+        ]
+        for kind, plural in KINDS.items()
+    }
+    if json:
+        print(json_module.dumps({**parts, "problems": installed.problems}))
+        return
+    for plural, rows in parts.items():
+        print(plural if rows else f"{plural}: none")
+        for row in rows:
+            print(printable("  {name:<20}{plugin} {version}".format(**row)).rstrip())
+
+
+@click.command("clear-cache")
+def clear_cache() -> None:
+    """Delete the vertex indexes that are kept on disk."""
+    index_cache.clear()
+    say(f"Cleared {index_cache.folder()}.")
+
+
+def _read(path: str, options: dict[str, Any]) -> Graph:
+    with live_display(True):
+        return load_graph(path, given(options))

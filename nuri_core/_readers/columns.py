@@ -1,0 +1,188 @@
+"""Which attributes are the names, labels and weights: by option, or by what they are called."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, counted, did_you_mean, listing
+from .._graph.build import Coded, Columns, GraphData
+from .._options import flag
+from .._settings import ReadOptions
+from .._types import Array
+from .fields import to_number
+
+VERTEX_LABELS = ("class", "label", "type", "category", "group", "kind", "community", "value")
+VERTEX_WEIGHTS = ("weight",)
+EDGE_LABELS = ("label", "edgelabel", "interaction", "relation", "relationship", "type")
+EDGE_WEIGHTS = ("weight", "value", "combinedscore", "score")
+_NAMES = ("name", "label")
+_MISSING = ("", "na", "n/a", "#n/a", "null", "none")
+_GEPHI_TYPES = {"directed", "undirected", "mixed", ""}
+
+
+def folded(name: object) -> str:
+    """A column's name without its case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def find_column(names: Iterable[str], usual: Sequence[str]) -> str | None:
+    """The first of the `usual` names that a column has."""
+    known = {folded(name): name for name in reversed(list(names))}
+    return next((known[name] for name in usual if name in known), None)
+
+
+def named_column(where: str, names: Iterable[str], chosen: str, option: str) -> str:
+    """The column that an option names."""
+    names = list(names)
+    if (found := chosen if chosen in names else find_column(names, [folded(chosen)])) is None:
+        raise InputError(
+            f"{where}: {flag(option)} names {chosen!r}, but the columns or attributes are: "
+            f"{listing(names, 30)}.{did_you_mean(chosen, names)}"
+        )
+    return found
+
+
+def edge_columns(
+    where: str, names: Sequence[str], options: ReadOptions
+) -> tuple[str | None, str | None]:
+    """The attributes that hold the labels and the weights of edges."""
+    label, weight = options.edge_label_column, options.edge_weight_column
+    label = label and named_column(where, names, label, "edge_label_column")
+    weight = weight and named_column(where, names, weight, "edge_weight_column")
+    left = [name for name in names if name not in (label, weight)]
+    label, weight = label or find_column(left, EDGE_LABELS), weight or find_column(left, EDGE_WEIGHTS)
+    return None if options.ignore_edge_labels else label, weight
+
+
+def choose_columns(
+    where: str, data: GraphData, options: ReadOptions, labels_can_name: bool = True
+) -> Columns:
+    """Pick and convert the attributes, adding to `data.notes` whatever was decided."""
+    chooser = _Chooser(where, data, options)
+    columns = Columns()
+    chooser.choose_for_vertices(columns, labels_can_name)
+    chooser.choose_for_edges(columns)
+    return columns
+
+
+def as_coded(values: Any) -> Coded:
+    """Any values as text labels. A missing one is empty, and 2.0 is `2`."""
+    if isinstance(values, Coded):
+        return values
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        distinct, codes = np.unique(values, return_inverse=True)
+        return Coded(codes, [_label_text(value) for value in distinct.tolist()])
+    numbers: dict[str, int] = {}
+    listed = [numbers.setdefault(_label_text(value), len(numbers)) for value in values]
+    return Coded(np.array(listed, dtype=np.int32), list(numbers))
+
+
+def as_weights(values: Any, where: str) -> Array:
+    """Any values as finite numbers, with NaN for a missing one."""
+    if isinstance(values, Coded):
+        return as_weights(values.values, where)[values.codes]  # type: ignore[no-any-return]
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        weights = values.astype(np.float64)
+    else:
+        weights = np.array([to_number(value) for value in values], dtype=np.float64)
+    for position in np.flatnonzero(~np.isfinite(weights)).tolist():
+        if _label_text(values[position]).strip().lower() not in _MISSING:
+            raise InputError(f"{where} must hold finite numbers, but holds {values[position]!r}.")
+    return weights
+
+
+def _label_text(value: Any) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(int(value) if float(value).is_integer() else value)
+    return "" if value is None else str(value)
+
+
+def _all_distinct(values: Any) -> bool:
+    coded = as_coded(values)
+    return len(coded.values) == len(coded.codes) and "" not in coded.values
+
+
+class _Chooser:
+    def __init__(self, where: str, data: GraphData, options: ReadOptions) -> None:
+        self.where, self.data, self.options = where, data, options
+
+    def choose_for_vertices(self, columns: Columns, labels_can_name: bool) -> None:
+        given, options = self.data.vertex_attributes, self.options
+        name = self._named(options.name_column, "name_column")
+        label = None if options.labels is not None else self._named(options.label_column, "label_column")
+        weight = None
+        if options.weights is None:
+            weight = self._named(options.weight_column, "weight_column")
+        left = [each for each in given if each not in (name, label, weight)]
+        if name is not None and not _all_distinct(given[name]):
+            raise InputError(
+                f"{self.where}: --name-column {name} must give each vertex a name of its own."
+            )
+        namers = [find_column(left, [usual]) for usual in _NAMES[: 2 if labels_can_name else 1]]
+        name = name or next((x for x in namers if x and _all_distinct(given[x])), None)
+        left = [each for each in left if each != name and not self._only_names(each, labels_can_name)]
+        label = label or find_column(left, VERTEX_LABELS)
+        weight = weight or find_column(left, VERTEX_WEIGHTS)
+        if name is not None:
+            coded = as_coded(given[name])
+            names = [coded.values[code] for code in coded.codes.tolist()]
+            columns.display_names = None if names == list(map(str, self.data.names)) else names
+        if label is not None and any((coded := as_coded(given[label])).values):
+            columns.labels = coded
+        columns.weights = self._weights(given, weight, "vertex", "vertices")
+        self._explain("vertex", given, {"names": name, "labels": label, "weights": weight})
+
+    def choose_for_edges(self, columns: Columns) -> None:
+        given = dict(self.data.edge_attributes)
+        kind = find_column(given, ["type"])
+        if kind and {text.lower() for text in as_coded(given[kind]).values} <= _GEPHI_TYPES:
+            if "undirected" in map(str.lower, as_coded(given[kind]).values):
+                self.data.symmetric = len(as_coded(given[kind]).values) == 1
+            del given[kind]
+        label, weight = edge_columns(self.where, list(given), self.options)
+        if label is not None and any((coded := as_coded(given[label])).values):
+            columns.edge_labels = coded
+        try:
+            columns.edge_weights = self._weights(given, weight, "edge", "edges")
+        except InputError:
+            if self.options.edge_weight_column or folded(weight) == "weight":
+                raise
+            weight = None
+        if self.options.ignore_edge_labels:
+            given.pop("label", None)
+        self._explain("edge", given, {"labels": label, "weights": weight})
+
+    def _named(self, chosen: str | None, option: str) -> str | None:
+        return chosen and named_column(self.where, self.data.vertex_attributes, chosen, option)
+
+    def _only_names(self, attribute: str, labels_can_name: bool) -> bool:
+        """Whether a `label` is a caption that few vertices share, and so no class."""
+        if not labels_can_name or folded(attribute) != "label":
+            return False
+        coded = as_coded(self.data.vertex_attributes[attribute])
+        return len(coded.values) > max(0.9 * len(coded.codes), 10) or _all_distinct(coded)
+
+    def _weights(
+        self, given: Mapping[str, Any], name: str | None, noun: str, plural: str
+    ) -> Array | None:
+        if name is None:
+            return None
+        weights = as_weights(given[name], f"{self.where}: the {noun} attribute {name!r}")
+        missing = np.isnan(weights)
+        if missing.all():
+            return None
+        if missing.any():
+            weights[missing] = 1.0
+            count = counted(int(missing.sum()), noun, plural)
+            self.data.notes.append(f"{count} had no weight, and got the weight 1.")
+        return weights
+
+    def _explain(self, noun: str, given: Iterable[str], uses: Mapping[str, str | None]) -> None:
+        expected = {"names": ["name"], "labels": ["label", "class"], "weights": ["weight"]}
+        for use, name in uses.items():
+            if name is not None and folded(name) not in expected[use]:
+                self.data.notes.append(f"{noun.title()} {use} were taken from {name!r}.")
+        if unused := [name for name in given if name not in uses.values()]:
+            self.data.notes.append(f"Unused {noun} attributes: {listing(unused)}.")

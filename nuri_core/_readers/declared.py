@@ -1,0 +1,89 @@
+"""The counts that headers declare, checked against the body."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._graph.build import GraphData, check_room
+from .._types import Array
+from .source import Source
+
+_SNAP = re.compile(r"#\s*Nodes:\s*(\d{1,18})[\s,]*Edges:\s*(\d{1,18})", re.IGNORECASE)
+_THREE_COUNTS = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
+
+
+def check_count(source: Source, declared: int, found: int, what: str) -> None:
+    if found != declared:
+        cause = "It may be cut off: fetch it again, or correct" if found < declared else "Correct"
+        raise source.error(
+            f"the header declares {declared:,} {what}, but the file holds {found:,}. "
+            f"{cause} the header"
+        )
+
+
+def check_edge_count(source: Source, declared: int, sources: Array, targets: Array) -> None:
+    """Some headers count an edge once though it is listed both ways, and some the reverse."""
+    rows = len(sources)
+    if rows == declared:
+        return
+    low, high = np.minimum(sources, targets), np.maximum(sources, targets)
+    distinct = len(np.unique(low.astype(np.int64) << 32 | high))
+    if declared == distinct:
+        return
+    if declared == 2 * rows and distinct == rows:
+        source.notes.append(
+            f"The header declares {declared:,} edges, twice those listed: either it counts both "
+            "directions, or the file is cut off at its middle."
+        )
+    else:
+        check_count(source, declared, rows, "edges")
+
+
+def apply_comment_counts(source: Source, comments: Sequence[str], data: GraphData) -> None:
+    """Honour the comment lines of SNAP, KONECT and Network Repository."""
+    bipartite = bool(comments) and bool(re.match(r"%\s*bip\b", comments[0]))
+    sides = None
+    for comment in comments:
+        if match := _SNAP.match(comment):
+            check_edge_count(source, int(match[2]), data.sources, data.targets)
+            _declare_snap_vertices(source, int(match[1]), data)
+        elif match := _THREE_COUNTS.fullmatch(comment):
+            a, b, c = map(int, match.groups())
+            edges_last = not bipartite and a == b != c
+            check_edge_count(source, c if edges_last else a, data.sources, data.targets)
+            sides = (a, b) if edges_last else (b, c)
+    if comments and re.match(r"%\s*sym\b", comments[0]):
+        data.symmetric = True
+    if not isinstance(data.names, np.ndarray) or not len(data.names):
+        return
+    starts, ends = data.names[data.sources], data.names[data.targets]
+    if bipartite and data.names[0] >= 1:
+        left, right = sides or (0, 0)
+        split_sides(source, data, starts, ends, max(left, starts.max()), max(right, ends.max()))
+    elif sides and data.names[0] >= 1 and data.names[-1] <= max(sides):
+        check_room(source.name, max(sides))
+        data.names, data.sources, data.targets = np.arange(1, max(sides) + 1), starts - 1, ends - 1
+
+
+def split_sides(
+    source: Source, data: GraphData, starts: Array, ends: Array, left: int, right: int
+) -> None:
+    """Make `data` two-sided, where rows and columns are each numbered from 1."""
+    check_room(source.name, 4 * int(left + right))
+    data.names = [f"r{n + 1}" for n in range(left)] + [f"c{n + 1}" for n in range(right)]
+    data.sources, data.targets = starts - 1, ends - 1 + left
+    data.notes.append("The graph is bipartite: its sides are named r1, r2... and c1, c2...")
+
+
+def _declare_snap_vertices(source: Source, declared: int, data: GraphData) -> None:
+    names = data.names
+    if declared == len(names):
+        return
+    first = int(names[0] > 0) if isinstance(names, np.ndarray) and len(names) else None
+    if first is not None and declared > len(names) and names[-1] < first + declared:
+        check_room(source.name, declared)
+        data.sources, data.targets = names[data.sources] - first, names[data.targets] - first
+        data.names = np.arange(first, first + declared)
+    else:
+        data.notes.append(f"The header declares {declared:,} vertices; {len(names):,} were found.")

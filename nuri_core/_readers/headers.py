@@ -1,0 +1,150 @@
+"""Finding the header of an edge table, and which columns hold each edge's ends."""
+
+import re
+from collections.abc import Sequence
+
+import attrs
+
+from .._errors import InputError
+from .._settings import ReadOptions
+from .columns import find_column, folded, named_column
+from .fields import is_number
+from .layout import Layout, Line, usual_width
+from .rows import split_line
+
+_TITLE_LINES = 6
+_NOUN = r"(node|vertex)?(id|name)?"
+_STARTS = re.compile(rf"(source|src|from|start|origin|sender|head|subject|parent|bait|ego){_NOUN}")
+_ENDS = re.compile(
+    r"(target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|tail|object|child|prey|alter)"
+    + _NOUN
+)
+_NUMBERED = re.compile(r"([^\W\d]{2,}?)(?:1|a|x)|([^\W\d]{2,})0")
+_ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
+
+
+@attrs.frozen
+class Heading:
+    names: list[str] | None  # None if the table has no header
+    body: list[Line]  # the sample's rows of data
+    notes: list[str]
+
+
+def find_heading(layout: Layout) -> Heading:
+    """Split the sample into title, header and data."""
+    lines, source = layout.sample, layout.source
+    start, is_header = _start_of_table(layout)
+    if source.options.header is not None:
+        is_header = source.options.header
+    notes = layout.titles(lines[start].number)
+    if is_header:
+        names = lines[start].fields
+        if not ends_by_name(names) and source.options.header is None:
+            notes.append(f"Line {lines[start].number} was read as a header (--no-header).")
+        return Heading(names, lines[start + 1 :], notes)
+    if layout.comments and source.options.header is not False:
+        names = split_line(layout.comments[-1].lstrip("#%/ "), layout.delimiter)
+        if len(names) == usual_width(lines[start:]) and ends_by_name(names):
+            return Heading(names, lines[start:], notes)
+    return Heading(None, lines[start:], notes)
+
+
+def end_columns(where: str, names: Sequence[str], options: ReadOptions) -> tuple[int, int]:
+    """The positions of the two columns that hold each edge's ends."""
+    chosen = [
+        names.index(named_column(where, names, column, option)) if column else None
+        for option in ("source_column", "target_column")
+        for column in [getattr(options, option)]
+    ]
+    usual = ends_by_name(names)
+    if usual is None and chosen == [None, None] and find_column(names[:1], _ID_COLUMNS):
+        raise InputError(
+            f"{where}: this looks like a table of vertices, not of edges: it has the column "
+            f"{names[0]!r}, and no source and target. Give it to --labels or --weights beside "
+            "the edges, or name two columns with --source-column and --target-column."
+        )
+    named = [position for position, name in enumerate(names) if name]  # pandas' index has no name
+    spare = [x for x in dict.fromkeys([*(usual or ()), *named, 0, 1]) if x not in chosen]
+    start = spare.pop(0) if chosen[0] is None else chosen[0]
+    end = chosen[1]
+    if end is None:
+        end = usual[1] if usual and usual[1] != start else spare[0]
+    if start == end:
+        raise InputError(f"{where}: --source-column and --target-column must differ.")
+    return start, end
+
+
+def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of a pair such as source and target, or gene1 and gene2."""
+    keys = [folded(name) for name in names]
+    start = next((x for x, key in enumerate(keys) if _STARTS.fullmatch(key)), None)
+    end = next((x for x, key in enumerate(keys) if _ENDS.fullmatch(key)), None)
+    if start is not None and end is not None:
+        return start, end
+    for position, key in enumerate(keys):
+        if _NUMBERED.fullmatch(key) and (partner := key[:-1] + chr(ord(key[-1]) + 1)) in keys:
+            return position, keys.index(partner)
+    return None
+
+
+def _start_of_table(layout: Layout) -> tuple[int, bool]:
+    """The place in the sample of the table's first row, and whether that is a header."""
+    lines, options = layout.sample, layout.source.options
+    wanted = {folded(x) for x in (options.source_column, options.target_column) if x}
+    for position, line in enumerate(lines[:_TITLE_LINES]):
+        body = lines[position + 1 :]
+        by_option = any(not x.isdigit() for x in wanted) and wanted <= set(map(folded, line.fields))
+        if by_option or _is_known_header(layout, line, body):
+            return position, True
+        if _numeric(line) or (position and not _is_title(lines[position - 1], lines[position:])):
+            break
+    start = 0
+    while start < min(_TITLE_LINES, len(lines) - 1) and _is_title(lines[start], lines[start + 1 :]):
+        start += 1
+    return start, _stands_out(lines[start], lines[start + 1 :])
+
+
+def _is_known_header(layout: Layout, line: Line, body: Sequence[Line]) -> bool:
+    ends = ends_by_name(line.fields)
+    if ends is None:
+        return len(line.fields) > 1 and folded(line.fields[0]) in _ID_COLUMNS[:2]
+    if len(line.fields) > usual_width(body) + 1 > 1 and layout.delimiter is None:
+        return False  # a title such as `Edges from the survey to be read`
+    names = [line.fields[end] for end in ends]
+    others = {field for row in body for field in row.fields}
+    if not _STARTS.fullmatch(folded(names[0])):  # `gene1 gene2` may be the first of many genes
+        stem = folded(names[0])[:-1]
+        alike = re.compile(rf"{re.escape(stem)}(\d+|.)")
+        return bool(body) and not any(alike.fullmatch(folded(other)) for other in others)
+    repeated = any(row.fields == line.fields for row in body)
+    return repeated or not all(name in others for name in names)
+
+
+def _is_title(line: Line, body: Sequence[Line]) -> bool:
+    """Whether `line` is words that cannot be a row of the table below it."""
+    if is_number(line.fields[0]) and all(map(is_number, line.fields)):
+        return False
+    width, rows = usual_width(body), body[_TITLE_LINES:] or body[-1:]
+    if len(line.fields) == 1:
+        return width > 1
+    if len(line.fields) > width and all(len(row.fields) == width for row in rows):
+        return not _numeric(line) and (all(map(_numeric, rows)) or bool(ends_by_name(body[0].fields)))
+    return bool(ends_by_name(body[0].fields)) and not _numeric(line) and _recurs(line, body) is False
+
+
+def _recurs(line: Line, body: Sequence[Line]) -> bool:
+    return any(field in row.fields for row in body for field in line.fields[:2])
+
+
+def _numeric(line: Line) -> bool:
+    return len(line.fields) > 1 and all(map(is_number, line.fields[:2]))
+
+
+def _stands_out(line: Line, body: Sequence[Line]) -> bool:
+    """Whether `line` is all words, though some column below it is all numbers."""
+    if not body or any(map(is_number, line.fields)) or _recurs(line, body):
+        return False
+    return not line.fields[0] or any(
+        all(position < len(row.fields) and is_number(row.fields[position]) for row in body)
+        for position in range(len(line.fields))
+    )

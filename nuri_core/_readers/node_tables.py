@@ -1,0 +1,230 @@
+"""`--labels` and `--weights`: values for vertices, from a table or from Python."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._errors import InputError, counted, listing
+from .._graph.graph import Graph, altered, assemble
+from .._settings import ReadOptions
+from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_coded, as_weights, find_column, named_column
+from .fields import is_number
+from .files import open_source
+from .layout import Line, layout_of, usual_width
+from .objects import frame_columns, is_frame
+
+_KEYS = ("id", "nodeid", "vertexid", "node", "vertex", "name")
+
+
+@attrs.frozen
+class _Table:
+    where: str
+    keys: Sequence[Any]
+    columns: dict[str, Sequence[Any]]
+    lines: Sequence[int] | None = None
+
+    def place(self, row: int) -> str:
+        return self.where if self.lines is None else f"{self.where}, line {self.lines[row]}"
+
+
+def with_node_tables(graph: Graph, options: ReadOptions) -> Graph:
+    """`graph` with the labels and weights that the options give."""
+    for use in ("labels", "weights"):
+        if (given := getattr(options, use)) is not None:
+            graph = _apply(graph, use, given, options)
+    return graph
+
+
+def _apply(graph: Graph, use: str, given: Any, options: ReadOptions) -> Graph:
+    notes: list[str] = []
+    numbers = _numbers(graph)
+    table = _table(graph, use, given, options, numbers, notes)
+    column = _value_column(table, use, options, notes)
+    rows, strangers = _match(table, column, numbers, graph.vertex_count)
+    if strangers and len(strangers) == len(table.keys):
+        raise InputError(
+            f"{table.where}: none of its vertices ({listing(strangers, 3)}) is in the graph, "
+            f"whose own are {listing(graph.names[:3])}... Put the vertices in the first column."
+        )
+    if strangers:
+        graph = _with_lone_vertices(graph, list(strangers))
+        rows += strangers.values()
+        count = counted(len(strangers), "vertex", "vertices")
+        notes.append(f"{count} in {table.where} had no edge: {listing(strangers, 3)}.")
+    values = [None if row is None else table.columns[column][row] for row in rows]
+    parts = _labels(values, notes) if use == "labels" else _weights(graph, table, values, rows)
+    parts |= _names(graph, table, column, rows, options)
+    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, *notes))
+    return altered(graph, origin=origin, **parts)
+
+
+def _numbers(graph: Graph) -> dict[Any, int]:
+    """Each vertex by its name, its id, and the text of either."""
+    numbers: dict[Any, int] = {}
+    for names in (graph.names, graph._ids):
+        listed = names.tolist() if isinstance(names, np.ndarray) else names or ()
+        numbers.update({str(name): vertex for vertex, name in enumerate(listed)})
+        numbers.update({name: vertex for vertex, name in enumerate(listed)})
+    return numbers
+
+
+def _table(
+    graph: Graph, use: str, given: Any, options: ReadOptions, known: Any, notes: list[str]
+) -> _Table:
+    if isinstance(given, str | os.PathLike):
+        return _read_table(given, options, known, notes)
+    if is_frame(given):
+        columns = frame_columns(given)
+        key = find_column(columns, _KEYS) or next(iter(columns), "")
+        return _Table(use, list(columns.pop(key, ())), columns)
+    if hasattr(given, "items"):
+        pairs = list(given.items())
+        return _Table(use, [key for key, _ in pairs], {use[:-1]: [value for _, value in pairs]})
+    if not hasattr(given, "__len__") or len(given) != graph.vertex_count:
+        raise InputError(f"{use} must be a path, a dict, a data frame, or a value for each vertex.")
+    names = [graph.name(vertex) for vertex in range(graph.vertex_count)]
+    return _Table(use, names, {use[:-1]: list(given)})
+
+
+def _read_table(path: Any, options: ReadOptions, known: Any, notes: list[str]) -> _Table:
+    source = open_source(path, ReadOptions(encoding=options.encoding))
+    layout = layout_of(source)
+    sample = layout.sample
+    while len(sample) > 1 and _is_title(sample[0], sample[1:], known):
+        sample = sample[1:]
+    if not sample or (width := max(usual_width(sample), len(sample[0].fields))) < 2:
+        raise source.error("expected a vertex and its value on each row")
+    notes += source.notes + layout.titles(sample[0].number)
+    has_header = _is_header(sample[0], sample[1:], known)
+    names = sample[0].fields if has_header else []
+    names = names + [str(position + 1) for position in range(len(names), width)]
+    cells: list[list[str]] = [[] for _ in names]
+    lines: list[int] = []
+    for rows in layout.rows_from(sample[0].number + has_header):
+        rows.require(rows.widths <= width, f"there are more than {width} fields. Quote the value")
+        lines += rows.lines.tolist()
+        for position, column in enumerate(cells):
+            column += rows.column(position).strings()
+    if not lines:
+        raise source.error("there is a header, but no vertices. It may be cut off")
+    columns: dict[str, Sequence[Any]] = dict(zip(names, cells, strict=True))
+    candidates = [name for key in _KEYS if (name := find_column(names, [key]))]
+    candidates.append(next(name for name in names if name))
+    key = max(candidates, key=lambda name: sum(cell in known for cell in columns[name][:1000]))
+    return _Table(source.name, columns.pop(key), columns, lines)
+
+
+def _is_title(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bool:
+    fits = len(line.fields) >= usual_width(body) and (
+        len(line.fields) == usual_width(body) or not _is_header(body[0], body[1:], known)
+    )
+    return line.fields[0] not in known and not fits
+
+
+def _is_header(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bool:
+    if line.fields[0] in known or any(map(is_number, line.fields)):
+        return False
+    usual = find_column(line.fields, (*_KEYS, *VERTEX_LABELS, *VERTEX_WEIGHTS))
+    return bool(usual) or not any(line.fields[-1] in row.fields for row in body)
+
+
+def _value_column(table: _Table, use: str, options: ReadOptions, notes: list[str]) -> str:
+    option = f"{use[:-1]}_column"
+    if chosen := getattr(options, option):
+        return named_column(table.where, table.columns, chosen, option)
+    names = [name for name in table.columns if name]
+    if len(names) == 1:
+        return names[0]
+    varied = [name for name in names if len(set(table.columns[name])) < len(table.keys)]
+    usual = VERTEX_LABELS if use == "labels" else VERTEX_WEIGHTS
+    column = find_column(varied, usual) or find_column(names, usual)
+    flag = f"--{use[:-1]}-column"
+    if column is None:
+        raise InputError(f"{table.where}: choose a column with {flag}: {listing(names, 30)}.")
+    others = listing(name for name in names if name != column)
+    notes.append(f"Vertex {use} were taken from {column!r}; {flag} chooses among: {others}.")
+    return column
+
+
+def _match(
+    table: _Table, column: str, numbers: Mapping[Any, int], count: int
+) -> tuple[list[int | None], dict[Any, int]]:
+    """The row of each vertex, and of each name that the graph lacks."""
+    rows: dict[int, int] = {}
+    strangers: dict[Any, int] = {}
+    values = table.columns[column]
+    for row, key in enumerate(table.keys):
+        if key is None or key == "":
+            raise InputError(f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row.")
+        vertex = numbers.get(key, numbers.get(str(key)))
+        first = strangers.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
+        if first != row and values[first] != values[row]:
+            raise InputError(
+                f"{table.place(row)}: {key!r} has both {values[first]!r} and {values[row]!r}. "
+                "Keep one row for each vertex."
+            )
+    return [rows.get(vertex) for vertex in range(count)], strangers
+
+
+def _labels(values: list[Any], notes: list[str]) -> dict[str, Any]:
+    coded = as_coded(values)
+    if "" in coded.values:
+        count = int(np.count_nonzero(coded.codes == coded.values.index("")))
+        notes.append(f"{counted(count, 'vertex', 'vertices')} had no label, and got the empty one.")
+    return {"labels": coded.codes.astype(np.int32), "label_names": tuple(coded.values)}
+
+
+def _weights(graph: Graph, table: _Table, values: list[Any], rows: list[Any]) -> dict[str, Any]:
+    for value, row in zip(values, rows, strict=True):
+        if isinstance(value, str) and value and not is_number(value):
+            raise InputError(f"{table.place(row)}: a weight must be a number, not {value!r}.")
+    weights = as_weights(values, table.where)
+    if len(missing := np.flatnonzero(np.isnan(weights))):
+        raise InputError(
+            f"{table.where}: there is no weight for {counted(len(missing), 'vertex', 'vertices')}: "
+            f"{listing(map(graph.name, missing[:5]))}. Give every vertex one."
+        )
+    return {"weights": weights}
+
+
+def _names(
+    graph: Graph, table: _Table, used: str, rows: list[Any], options: ReadOptions
+) -> dict[str, Any]:
+    """Names to show in place of ids, if the table has a distinct one for each vertex."""
+    others = [name for name in table.columns if name != used]
+    if options.name_column:
+        column: str | None = named_column(table.where, table.columns, options.name_column, "name_column")
+    else:
+        column = find_column(others, ("name", "label")) if graph._ids is None else None
+    if column is None or table.lines is None and not options.name_column:
+        return {}
+    cells = table.columns[column]
+    names = tuple(str(graph.name(v) if row is None else cells[row]) for v, row in enumerate(rows))
+    if len(set(names) - {""}) == len(names):
+        return {"names": names, "_ids": graph.names if graph._ids is None else graph._ids}
+    if options.name_column:
+        raise InputError(f"{table.where}: --name-column must give each vertex a name of its own.")
+    return {}
+
+
+def _with_lone_vertices(graph: Graph, added: list[Any]) -> Graph:
+    def extended(names: Any) -> Any:
+        if not isinstance(names, np.ndarray):
+            return (*names, *added)
+        if all(str(x).isdecimal() and len(str(x)) < 19 and str(int(x)) == str(x) for x in added):
+            return np.concatenate([names, list(map(int, added))])
+        return (*map(str, names.tolist()), *added)
+
+    parts = {key: part for key, part in graph.__getstate__().items() if key not in ("vertices", "degrees")}
+    parts.update(offsets=np.pad(graph.offsets, (0, len(added)), "edge"), names=extended(graph.names))
+    if graph._ids is not None:
+        parts["_ids"] = extended(graph._ids)
+    if graph.labels is not None:
+        names = parts["label_names"] = tuple(dict.fromkeys((*graph.label_names, "")))
+        parts["labels"] = np.pad(graph.labels, (0, len(added)), constant_values=names.index(""))
+    if graph.weights is not None:
+        parts["weights"] = np.pad(graph.weights, (0, len(added)), constant_values=1.0)
+    return assemble(**{**parts, "_indexes": {}, "_introduced": None})

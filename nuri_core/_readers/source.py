@@ -1,0 +1,150 @@
+"""What a reader is given: a file's content, unpacked and decoded."""
+
+import codecs
+import io
+import re
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cached_property
+from pathlib import PurePath
+from typing import Protocol
+
+from .._errors import InputError
+from .._graph.build import GraphData
+from .._outputs.text import printable
+from .._settings import ReadOptions
+
+MAX_LINE_BYTES = 1 << 26
+_HEAD_LINES = 400
+_HEAD_BYTES = 1 << 20
+_SHOWN = 100
+_MARKS = (
+    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+)
+
+# Told the name of the file being read and the share of it that is done.
+reading_listener: ContextVar[Callable[[str, float], None] | None] = ContextVar(
+    "reading_listener", default=None
+)
+
+
+class Reader(Protocol):
+    """A file format."""
+
+    def recognizes(self, source: "Source") -> float:
+        """From 0 (not this format) to 1 (certainly). The most confident reader is used."""
+
+    def read(self, source: "Source") -> GraphData:
+        """The graph, or else raise `source.error(...)`."""
+
+
+class Source:
+    """A whole file in memory, already decompressed."""
+
+    def __init__(self, name: str, raw: bytes, options: ReadOptions | None = None) -> None:
+        self.name = name
+        self.raw = raw
+        self.options = options or ReadOptions()
+        self.notes: list[str] = []
+
+    @property
+    def suffix(self) -> str:
+        """In lower case, past any suffix of compression."""
+        return PurePath(re.sub(r"\.(gz|bz2|xz|zip)$", "", self.name.lower())).suffix
+
+    @cached_property
+    def data(self) -> bytes:
+        """The text as UTF-8, with no byte-order mark and `\\n` for each line ending."""
+        data = self._as_utf8().removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        if b"\0" in data:
+            kind = "an old Excel workbook" if self.raw.startswith(b"\xd0\xcf") else "binary"
+            raise self.error(
+                f"this is not a text file, or is damaged (it looks like {kind} data). "
+                "Save the graph as CSV or an edge list"
+            )
+        if b"\r" in data:
+            data = re.sub(rb"\r\r\n", b"\n", data).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return data
+
+    @property
+    def text(self) -> str:
+        return self.data.decode()
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, up to a few hundred past any opening comments."""
+        lines: list[str] = []
+        stream, counted, size = io.BytesIO(self.data), 0, 0
+        while counted < _HEAD_LINES and (size < _HEAD_BYTES or counted < 3):
+            line = stream.readline(MAX_LINE_BYTES)
+            if not line:
+                break
+            lines.append(line.decode(errors="ignore").removesuffix("\n"))
+            if counted or not (line.isspace() or line.startswith((b"#", b"%", b"c "))):
+                counted, size = counted + 1, size + len(line)
+        return lines
+
+    def offset_of(self, line: int) -> int:
+        """Where a line starts in `data`, counting lines from 1."""
+        stream = io.BytesIO(self.data)
+        for _ in range(line - 1):
+            stream.readline()
+        return stream.tell()
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        """An error that names the file and, given its number, shows the line."""
+        if line is None:
+            return InputError(f"{self.name}: {problem}.")
+        start = self.offset_of(line)
+        shown = self.data[start : start + _SHOWN].split(b"\n")[0].decode(errors="ignore")
+        shown = printable(shown.replace("\t", " "))
+        return InputError(f"{self.name}, line {line}: {problem}.\n    {shown}")
+
+    def _as_utf8(self) -> bytes:
+        raw, encoding = self.raw, self.options.encoding or _wide_encoding(self.raw)
+        if encoding:
+            try:
+                return raw.decode(encoding).encode()
+            except LookupError:
+                raise InputError(f"--encoding: {encoding!r} is unknown. Try cp1252.") from None
+            except UnicodeError as error:
+                raise self.error(
+                    f"the text is not {encoding}, or is cut off ({error}). Check --encoding"
+                ) from None
+        if raw.isascii():
+            return raw
+        try:
+            raw.decode()
+        except UnicodeDecodeError as error:
+            return self._from_code_page(error.start)
+        return raw
+
+    def _from_code_page(self, bad_byte: int) -> bytes:
+        raw = self.raw
+        if not raw[:bad_byte].isascii() and b"\0" not in raw:  # so it began as sound UTF-8
+            line = raw.count(b"\n", 0, bad_byte) + 1
+            raise InputError(
+                f"{self.name}, line {line}: the text stops being UTF-8 here. Save the file "
+                "again in one encoding, or name it with --encoding."
+            )
+        declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", raw)
+        for encoding in (*([declared[1].decode()] if declared else []), "cp1252", "latin-1"):
+            try:
+                text = raw.decode(encoding)
+            except (UnicodeError, LookupError):
+                continue
+            self.notes.append(f"The text is not UTF-8, and was read as {encoding} (--encoding).")
+            break
+        return text.encode()
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[:400:2], raw[1:400:2]
+    for encoding, zeros, letters in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None

@@ -1,0 +1,1 @@
+"""The k largest or heaviest cliques, for Nuri."""

@@ -1,0 +1,1 @@
+"""Runs Nuri searches on a Dask cluster."""

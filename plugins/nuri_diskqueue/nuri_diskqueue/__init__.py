@@ -1,0 +1,1 @@
+"""Queues that spill to disk, for Nuri."""

@@ -1,0 +1,1 @@
+"""GraphML, GML, GEXF, Pajek and node-link JSON, for Nuri."""

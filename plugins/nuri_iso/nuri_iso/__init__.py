@@ -1,0 +1,1 @@
+"""The k best matches of a query graph, for Nuri."""

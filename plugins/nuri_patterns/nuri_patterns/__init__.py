@@ -1,0 +1,1 @@
+"""The k most frequent labelled patterns, for Nuri."""
