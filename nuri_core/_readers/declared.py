@@ -28,7 +28,8 @@ def check_edge_count(source: Source, declared: int, sources: Array, targets: Arr
     if rows == declared:
         return
     low, high = np.minimum(sources, targets), np.maximum(sources, targets)
-    distinct = len(np.unique(low.astype(np.int64) << 32 | high))
+    pairs = np.sort(low.astype(np.int64) << 32 | high)
+    distinct = np.count_nonzero(np.diff(pairs, prepend=-1))
     if declared == distinct:
         return
     if declared == 2 * rows and distinct == rows:

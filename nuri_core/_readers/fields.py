@@ -54,7 +54,8 @@ class Fields:
     def numbers(self) -> tuple[Array, Array]:
         """Each field's value, NaN if it is empty, and whether it is empty or a finite number."""
         whole, sound = self.integers()
-        values = whole.astype(np.float64)
+        values = np.where(self.lengths == 0, np.nan, whole)
+        sound |= self.lengths == 0
         if not sound.all():
             texts = self.pick(np.flatnonzero(~sound)).texts()
             values[~sound] = _floats(texts)
@@ -89,6 +90,9 @@ class Numbering:
         self._seen: defaultdict[bytes, int] | None = None
 
     def add(self, fields: Fields) -> None:
+        if self._seen is not None and len(fields) and not fields.lengths.any():
+            self._pieces.append(np.full(len(fields), self._seen[b""], dtype=np.int32))
+            return
         if self._seen is None:
             values = fields.plain_integers()
             if values is not None:

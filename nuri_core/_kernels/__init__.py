@@ -1,0 +1,1 @@
+"""What compiled strategies share. Nothing here imports numba: a plugin hands it in."""

@@ -1,0 +1,41 @@
+"""Weights as whole numbers, so that a sum does not depend on the order of its terms."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Array
+
+_EXACT = 2.0**50  # below this, whole numbers survive the trip through a float score
+_LARGEST, _SMALLEST = 1e280, 1e-280
+
+
+class FixedPoint:
+    """`units` holds the values, scaled so that any sum of `terms` of them is exact.
+
+    Decimals such as 0.25 are held exactly. Others are rounded, by 2**-50 of the largest sum.
+    """
+
+    def __init__(self, values: Array, terms: int) -> None:
+        largest = float(np.abs(values).max(initial=0)) or 1.0
+        if not _SMALLEST < largest < _LARGEST:
+            raise InputError(f"A weight of {largest:g} is out of range. Rescale the weights.")
+        room = _EXACT / (largest * max(terms, 1))
+        decimal = (10.0**digits for digits in range(16) if 10.0**digits <= room)
+        exact = (x for x in decimal if _holds(values[:64], x) and _holds(values, x))
+        self.scale = next(exact, 2.0 ** math.floor(math.log2(room)))
+        self.units: Array = np.rint(values * self.scale).astype(np.int64)
+        self.units.flags.writeable = False
+
+    def score(self, units: int) -> Any:
+        """The score that a sum of units stands for: an int if all the values are whole."""
+        return units if self.scale == 1 else units / self.scale
+
+    def units_of(self, score: float) -> int:
+        return round(score * self.scale)
+
+
+def _holds(values: Array, scale: float) -> bool:
+    return bool((np.rint(values * scale) / scale == values).all())

@@ -1,0 +1,91 @@
+"""The options of `clique`, and the paper's definition of it as user functions."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.kernels import FixedPoint
+
+
+@nuri.fact
+def later(s: nuri.Subgraph) -> list[int]:
+    """The vertices that are adjacent to all of the clique, and come after its last."""
+    last = s.vertices[-1]
+    beside = s.graph.adjacent[last]
+    return [v for v in (later(s.parent) if s.parent else beside) if v > last and v in beside]
+
+
+@attrs.define
+class Clique:
+    """The largest, or heaviest, maximal cliques."""
+
+    expansion = "compiled-clique"
+    expansions = ("compiled-clique", "vertex")
+
+    score: Literal["size", "weight"] = nuri.option("size", help="What cliques are ranked by.")
+    maximal: bool = nuri.option(True, help="Only cliques that no vertex can be added to.")
+    min_size: int = nuri.option(1, minimum=1, help="Leave out smaller cliques.")
+    containing: tuple[object, ...] = nuri.option(
+        (), metavar="VERTEX", help="Only cliques with this vertex. May be repeated."
+    )
+
+    required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
+    fixed: Any = attrs.field(init=False, default=None, repr=False)  # the weights, if they count
+
+    def prepare(self, graph: nuri.Graph) -> None:
+        if graph.directed:
+            raise nuri.InputError("Cliques have no direction. Leave out --directed.")
+        self.required = frozenset(map(graph.number, self.containing))
+        self.fixed = _fixed_weights(graph) if self.score == "weight" else None
+
+    def extensions(self, s: nuri.Subgraph) -> list[int]:
+        return later(s) if self._may_hold_required(s) else []
+
+    def relevant(self, s: nuri.Subgraph) -> bool:
+        if len(s.vertices) < self.min_size or not self.required.issubset(s.vertices):
+            return False
+        return not (self.maximal and (later(s) or s.common_neighbors))
+
+    def priority(self, s: nuri.Subgraph) -> tuple[int, int]:
+        return len(s.vertices), len(later(s))
+
+    def score_of(self, s: nuri.Subgraph) -> Any:
+        return len(s.vertices) if self.fixed is None else self._weight(s.vertices)
+
+    def bound(self, s: nuri.Subgraph) -> Any:
+        if self.fixed is None:
+            return len(s.vertices) + len(later(s))
+        return self._weight([*s.vertices, *later(s)])
+
+    def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
+        for u in self.required:
+            if apart := self.required - graph.adjacent[u] - {u}:
+                return [f"{graph.name(u)!r} and {graph.name(min(apart))!r} are not adjacent."]
+        if not results and self.min_size > 1:
+            return [f"No such clique has {self.min_size} vertices. Lower --min-size."]
+        return []
+
+    def _may_hold_required(self, s: nuri.Subgraph) -> bool:
+        return not self.required or self.required.issubset([*s.vertices, *later(s)])
+
+    def _weight(self, vertices: Sequence[int]) -> Any:
+        return self.fixed.score(sum(map(self.fixed.units.item, vertices)))
+
+
+def _fixed_weights(graph: nuri.Graph) -> FixedPoint:
+    if graph.weights is None:
+        raise nuri.InputError("--score weight needs vertex weights. Give them with --weights FILE.")
+    # No clique is larger than this, whichever vertices --disjoint has taken away.
+    terms = int(np.count_nonzero(np.sort(graph.degrees)[::-1] >= np.arange(graph.vertex_count)))
+    fixed = FixedPoint(graph.weights, terms)
+    if len(unfit := np.flatnonzero(fixed.units <= 0)):
+        weight = graph.weights[unfit[0]]
+        rule = "must be positive" if weight <= 0 else "must lie within a factor of some 10^12"
+        raise nuri.InputError(
+            f"With --score weight, weights {rule}, but the vertex {graph.name(unfit[0])!r} "
+            f"weighs {weight:g}. Shift or rescale them."
+        )
+    return fixed
