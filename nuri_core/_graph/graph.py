@@ -150,19 +150,19 @@ class Graph:
         """Whether there is an edge from `source` to `target`."""
         if target not in self.adjacent[source]:
             return False
-        return self.directions is None or bool(self.directions[self._slot(source, target)] & OUT)
+        return self.directions is None or bool(self.directions[self.slot(source, target)] & OUT)
 
     def edge_label(self, source: int, target: int) -> str | None:
         if self.edge_labels is None:
             return None
         self.require_single_edge_labels()
-        return self.edge_label_names[self.edge_labels.item(self._slot(source, target))]
+        return self.edge_label_names[self.edge_labels.item(self.slot(source, target))]
 
     def edge_weight(self, source: int, target: int) -> float:
         """The edge's weight; 1 where the graph has none."""
         if self.edge_weights is None:
             return 1.0
-        return float(self.edge_weights.item(self._slot(source, target)))
+        return float(self.edge_weights.item(self.slot(source, target)))
 
     def edges_among(self, vertices: Iterable[int]) -> list[tuple[int, int]]:
         """The edges with both ends in `vertices`: (source, target), or the lower end first."""
@@ -191,7 +191,8 @@ class Graph:
 
         return index_of(self, index, options)
 
-    def _slot(self, source: int, target: int) -> int:
+    def slot(self, source: int, target: int) -> int:
+        """The position in `neighbors` of the edge from `source` to `target`."""
         end = self.offsets.item(source + 1)
         slot = bisect.bisect_left(self.neighbors.data, target, self.offsets.item(source), end)
         if slot == end or self.neighbors.item(slot) != target:

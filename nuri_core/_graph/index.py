@@ -49,6 +49,10 @@ class VertexIndex:
         array = self._arrays.get(key[1:])
         return self._values.get(key) if array is None else array.item(key[0])
 
+    def get_all(self, *rest: Any) -> Array:
+        """The array that was given to `put_all`."""
+        return self._arrays[rest]
+
 
 def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str, Any]) -> Any:
     """The graph's index: from memory, else from disk, else built now."""

@@ -28,6 +28,7 @@ class FixedPoint:
         self.scale = next(exact, 2.0 ** math.floor(math.log2(room)))
         self.units: Array = np.rint(values * self.scale).astype(np.int64)
         self.units.flags.writeable = False
+        self.largest = int(self.units.max(initial=0))
 
     def score(self, units: int) -> Any:
         """The score that a sum of units stands for: an int if all the values are whole."""
@@ -38,4 +39,4 @@ class FixedPoint:
 
 
 def _holds(values: Array, scale: float) -> bool:
-    return bool((np.rint(values * scale) / scale == values).all())
+    return values.dtype.kind == "i" or bool((np.rint(values * scale) / scale == values).all())

@@ -2,27 +2,33 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, cast
 
 from .._errors import counted, listing
 from .._graph.graph import Graph
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 Edge: TypeAlias = tuple[int, int]
 
 
-def fact(compute: Callable[[Any], T]) -> Callable[[Any], T]:
-    """Remember a function of a subgraph or group. It may build on its value for `s.parent`."""
+def fact(compute: F) -> F:
+    """Remember a function, or method, of a subgraph. It may build on its value for `s.parent`."""
     name = f"{compute.__module__}.{compute.__qualname__}:{compute.__code__.co_firstlineno}"
 
-    @functools.wraps(compute)
-    def remembered(s: Any) -> T:
+    def function(s: Any) -> Any:
         known = s.__dict__
         if name not in known:
             known[name] = compute(s)
-        return known[name]  # type: ignore[no-any-return]
+        return known[name]
 
-    return remembered
+    def method(self: Any, s: Any) -> Any:
+        known = s.__dict__
+        if name not in known:
+            known[name] = compute(self, s)
+        return known[name]
+
+    return cast(F, functools.wraps(compute)(method if compute.__code__.co_argcount > 1 else function))
 
 
 class kept(Generic[T]):

@@ -1,0 +1,70 @@
+"""The vertex indexes that matching uses."""
+
+import weakref
+from typing import Literal
+
+import attrs
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.kernels import FixedPoint
+from nuri_core.plugin import Array
+
+from ._query import ANY, MAX_QUERY_VERTICES, edge_values
+
+NONE = -(1 << 56)  # the gain of a vertex that is not there
+_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[str, FixedPoint]] = weakref.WeakKeyDictionary()
+
+
+def gains(graph: nuri.Graph, score: str) -> FixedPoint:
+    """What each vertex adds to a score or, for `edge-weight`, each slot."""
+    known = _gains.setdefault(graph, {})
+    if score not in known:
+        values = graph.degrees if score == "degree" else graph.weights
+        if score == "edge-weight":
+            known[score] = FixedPoint(edge_values(graph), MAX_QUERY_VERTICES**2)
+        elif values is None:
+            raise nuri.InputError("--score vertex-weight needs weights. Give them with --weights.")
+        else:
+            known[score] = FixedPoint(values, MAX_QUERY_VERTICES)
+    return known[score]
+
+
+@attrs.define
+class BestNearby(nuri.VertexIndex):
+    """`get(v, label, d)`: the best gain of a vertex with that label *within* d hops of v.
+
+    The paper keeps the best at exactly d hops, but a match may fold a query's far vertex near.
+    """
+
+    hops: int = nuri.option(3, minimum=0)
+    score: Literal["degree", "vertex-weight"] = nuri.option("degree")
+
+    def fill(self) -> None:
+        graph = self.graph
+        own = gains(graph, self.score).units
+        linked = np.flatnonzero(np.diff(graph.offsets))
+        neighbors, starts = graph.neighbors.astype(np.intp), graph.offsets[linked]
+        for label in (ANY, *range(len(graph.label_names))):
+            best = own if label == ANY else np.where(graph.labels == label, own, NONE)
+            for hops in range(1, self.hops + 1):
+                around = np.maximum.reduceat(best.take(neighbors), starts)
+                best = best.copy()
+                best[linked] = np.maximum(best[linked], around)
+                self.put_all(label, hops, values=best)
+
+
+class ByLabel(nuri.VertexIndex):
+    """The vertices sorted by label, so that a query reads only those of its own labels."""
+
+    def fill(self) -> None:
+        labels = self.graph.labels
+        assert labels is not None
+        narrow = labels.astype(np.uint16) if len(self.graph.label_names) < 1 << 16 else labels
+        order = np.argsort(narrow, kind="stable").astype(np.int32)  # radix sort, if narrow
+        self.put_all("vertex", values=order)
+        self.put_all("label", values=labels[order])
+
+    def having(self, label: int) -> Array:
+        start, end = self.get_all("label").searchsorted(np.array([label, label + 1], dtype=np.int32))
+        return self.get_all("vertex")[start:end]

@@ -1,0 +1,68 @@
+"""Ordering constraints that leave one mapping of each match (Grochow and Kellis).
+
+Orbits come from colour refinement, so a query's automorphisms are never listed.
+"""
+
+from collections.abc import Sequence
+
+from ._query import Query
+
+Colours = Sequence[int]
+
+
+def ordering_constraints(query: Query) -> list[int]:
+    """For each vertex, a mask of the lower vertices whose images must come before its own."""
+    kinds: dict[object, int] = {}
+    links = [
+        {y: kinds.setdefault(query.relation(x, y), len(kinds)) for y in query.beside[x]}
+        for x in range(query.size)
+    ]
+    before = [0] * query.size
+    colours = _refined(links, query.labels)
+    for x in range(query.size):
+        equals = [y for y in range(x + 1, query.size) if colours[y] == colours[x]]
+        if equals:
+            fixed = _singled_out(links, colours, x)
+            for y in equals:
+                if _twins(links, x, y) or _alike(links, fixed, _singled_out(links, colours, y)):
+                    before[y] |= 1 << x
+            colours = fixed
+    return before
+
+
+def _refined(links: Sequence[dict[int, int]], colours: Colours) -> Colours:
+    while True:
+        marks = [
+            (colour, *sorted([(kind, colours[y]) for y, kind in around.items()]))
+            for colour, around in zip(colours, links, strict=True)
+        ]
+        numbers = {mark: number for number, mark in enumerate(sorted(set(marks)))}
+        settled = len(numbers) in (len(set(colours)), len(links))
+        colours = [numbers[mark] for mark in marks]
+        if settled:
+            return colours
+
+
+def _singled_out(links: Sequence[dict[int, int]], colours: Colours, x: int) -> Colours:
+    return _refined(links, [-1 if y == x else colour for y, colour in enumerate(colours)])
+
+
+def _twins(links: Sequence[dict[int, int]], x: int, y: int) -> bool:
+    swapped = {x if z == y else z: kind for z, kind in links[x].items()}
+    return swapped == links[y]
+
+
+def _alike(links: Sequence[dict[int, int]], ours: Colours, theirs: Colours) -> bool:
+    """Whether some automorphism carries one colouring onto the other."""
+    if sorted(ours) != sorted(theirs):
+        return False
+    vertices = range(len(links))
+    image = dict(zip(*(sorted(vertices, key=each.__getitem__) for each in (ours, theirs)), strict=True))
+    if all({image[y]: kind for y, kind in links[x].items()} == links[image[x]] for x in vertices):
+        return True
+    x = next((x for x in vertices if ours.count(ours[x]) > 1), None)
+    if x is None:
+        return False
+    fixed = _singled_out(links, ours, x)
+    options = (y for y in vertices if theirs[y] == ours[x])
+    return any(_alike(links, fixed, _singled_out(links, theirs, y)) for y in options)
