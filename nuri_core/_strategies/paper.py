@@ -1,5 +1,6 @@
 """Algorithms 1 and 2 of the paper, as steps of the engine."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
@@ -153,6 +154,7 @@ class _UserFunctions(Expansion):
         priority_of, ties = self._priority, cutoff.ties
         kth = cutoff.kth if cutoff.prune else None
         dominated = kth and self._dominated
+        hopeless = -math.inf if cutoff.prune else None
         results: list[Found] = []
         children: list[Node] = []
         bound = None if score_of else 0
@@ -172,6 +174,8 @@ class _UserFunctions(Expansion):
                     if bound is not None:
                         if bound != bound:
                             raise ValueError("it returned nan")
+                        if bound == hopeless:
+                            continue
                         if kth and (bound < kth[0] if ties else bound <= kth[0]):
                             continue
                 doing = "dominated"

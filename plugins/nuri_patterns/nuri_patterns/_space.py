@@ -1,0 +1,72 @@
+"""The graph as the kernels see it: vertices sorted by label, and neighbours by kind.
+
+A neighbour's *kind* is its label together with the edge's. Those of one kind are a *run*.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.plugin import Array
+
+_MAX_TABLE = 1 << 23
+
+
+class Space(NamedTuple):
+    offsets: Array
+    neighbors: Array
+    kinds: Array  # of each slot
+    kind_count: int
+    tabled: bool  # whether `runs` exists; if not, a run is found by bisection
+    runs: Array  # where each starts, at `vertex * kind_count + kind`
+
+
+class SortedGraph:
+    """Vertex i here is `original[i]`; those of label l are `firsts[l]` up to `firsts[l + 1]`."""
+
+    def __init__(self, graph: nuri.Graph) -> None:
+        count = graph.vertex_count
+        labels = np.zeros(count, dtype=np.int32) if graph.labels is None else graph.labels
+        label_count = max(len(graph.label_names), 1)
+        narrow = labels.astype(np.uint16) if label_count < 1 << 16 else labels
+        self.original = np.argsort(narrow, kind="stable")
+        labels = labels[self.original]
+        self.firsts: list[int] = np.searchsorted(labels, np.arange(label_count + 1)).tolist()
+        number = np.empty(count, dtype=np.int32)
+        number[self.original] = np.arange(count, dtype=np.int32)
+        degrees = np.diff(graph.offsets)
+        offsets = np.concatenate([[0], np.cumsum(degrees[self.original])])
+        if len(graph.edge_label_names) > 1:
+            neighbors, kinds = self._sort_with_edge_labels(graph, number, degrees, labels)
+        else:
+            keys = np.repeat(number.astype(np.int64) << 32, degrees)
+            keys |= number[graph.neighbors]
+            keys.sort()
+            neighbors = keys.astype(np.int32)
+            del keys
+            kinds = labels[neighbors]
+            self.kinds = [(label, 0) for label in range(label_count)]
+        self.kind_of = {pair: kind for kind, pair in enumerate(self.kinds)}
+        self.kind_labels = np.array([label for label, _ in self.kinds], dtype=np.int64)
+        cells, runs = count * len(self.kinds), np.zeros(1, dtype=np.int32)
+        tabled = cells <= min(_MAX_TABLE, 64 * len(kinds)) and len(kinds) < 1 << 31
+        if tabled:
+            rows = np.repeat(np.arange(count) * len(self.kinds), np.diff(offsets))
+            runs = np.cumsum(np.bincount(rows + kinds + 1, minlength=cells + 1), dtype=np.int32)
+        self.space = Space(offsets, neighbors, kinds, len(self.kinds), tabled, runs)
+
+    def words(self, label: int) -> int:
+        """The length of a bitset over the vertices of one label."""
+        return (self.firsts[label + 1] - self.firsts[label]) // 64 + 1
+
+    def _sort_with_edge_labels(
+        self, graph: nuri.Graph, number: Array, degrees: Array, labels: Array
+    ) -> tuple[Array, Array]:
+        ends, width = number[graph.neighbors], len(graph.edge_label_names)
+        pairs = labels[ends].astype(np.int64) * width + graph.edge_labels
+        distinct, kinds = np.unique(pairs, return_inverse=True)
+        self.kinds = [divmod(pair, width) for pair in distinct.tolist()]
+        # Within a run the ends are in order already, since sorting by label was stable.
+        order = np.argsort(np.repeat(number.astype(np.int64) << 32, degrees) | kinds, kind="stable")
+        return ends[order], kinds[order].astype(np.int32)
