@@ -81,7 +81,9 @@ def _checked(
         if key in checked:
             raise source.error(f"{key} is given twice. Keep one", line)
         if key not in known:
-            hint = did_you_mean(key.lower(), {**known, **elsewhere}) or f" Use: {listing(known, 50)}."
+            hint = (
+                did_you_mean(key.lower(), {**known, **elsewhere}) or f" Use: {listing(known, 50)}."
+            )
             problem = f"belongs {where}." if key in elsewhere else f"is unknown.{hint}"
             raise source.error(f"the key {written!r} {problem}".rstrip("."), line)
         try:

@@ -21,7 +21,9 @@ def load_file(path: Path) -> None:
         spec.loader.exec_module(module)
         installed.add(module, str(path), "")
     except Exception as error:
-        raise UserFunctionError(f"--load: {path} failed: {type(error).__name__}: {error}") from error
+        raise UserFunctionError(
+            f"--load: {path} failed: {type(error).__name__}: {error}"
+        ) from error
     if not hasattr(module, "nuri_computations"):
         for key, cls in vars(module).items():
             own = isinstance(cls, type) and cls.__module__ == name and not key.startswith("_")

@@ -92,7 +92,9 @@ class _Display:
 
         if self._live is None:
             console = Console(stderr=True)
-            self._live = Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False)
+            self._live = Live(
+                console=console, transient=True, auto_refresh=False, redirect_stdout=False
+            )
             self._live.start()
         self._live.update(Text(printable(line), no_wrap=True, overflow="ellipsis"), refresh=True)
         self._due = time.perf_counter() + 0.1

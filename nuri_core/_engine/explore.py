@@ -1,12 +1,14 @@
 """The engine's own loop on a private queue, for a worker that is handed a large budget."""
 
+import sys
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from .._types import Node, Score
 from .engine import Engine
 from .executors import Executor
 from .expansion import Cutoff, Expansion, Step
-from .queue import QueueSetup, greatest
+from .queue import MemoryQueue, QueueSetup, greatest
 from .topk import TopK
 
 
@@ -14,7 +16,8 @@ def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget:
     """Search below `nodes` until `budget` is spent, and hand back the rest."""
     top = TopK(cutoff.k, cutoff.ties, cutoff.prune)
     top.start_from(cutoff)
-    engine = Engine(expansion, top, _Stack())
+    setup = QueueSetup(expansion, lambda: top.cutoff, sys.maxsize, Path())
+    engine = Engine(expansion, top, (MemoryQueue if expansion.compiled else _Stack)(setup))
     engine.merge(Step(children=nodes))
     engine.run(Executor(expansion), lambda: engine.work >= budget)
     known = {found[1] for found in cutoff.best}
@@ -33,7 +36,7 @@ class _Stack:
     spilled = 0
     full = False
 
-    def __init__(self, setup: QueueSetup | None = None) -> None:
+    def __init__(self, setup: QueueSetup) -> None:
         self._nodes: list[Node] = []
 
     def __len__(self) -> int:

@@ -24,6 +24,17 @@ class VertexIndex:
     _values: dict[tuple[Any, ...], Any]
     _arrays: dict[tuple[Any, ...], Array]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For a cluster's workers. attrs would send a subclass's options, and not its values."""
+        return (
+            object.__new__,
+            (type(self),),
+            {**vars(self), **values_of(self)},
+            None,
+            None,
+            _set_all,
+        )
+
     def initialize(self, vertex: int) -> None:
         """Compute the values of one vertex, and `put` them."""
         raise NuriError(f"The index {type(self).__name__} must define initialize or fill.")
@@ -64,8 +75,7 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
     key: Hashable = (cls, chosen)
     if key in graph._indexes:
         return graph._indexes[key]
-    for name, value in {"graph": graph, "_values": {}, "_arrays": {}}.items():
-        object.__setattr__(index, name, value)
+    _set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
     if not index_cache.load(index, chosen):
         started = time.perf_counter()
         try:
@@ -80,3 +90,8 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
             index_cache.save(index, chosen)
     graph._indexes[key] = index
     return index
+
+
+def _set_all(index: VertexIndex, attributes: Mapping[str, Any]) -> None:
+    for name, value in attributes.items():
+        object.__setattr__(index, name, value)  # a subclass may be frozen

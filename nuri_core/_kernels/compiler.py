@@ -66,7 +66,9 @@ class Compiler:
         return cast(F, call)
 
     def _inner(self, function: F, forceinline: bool) -> F:
-        kernel = self._njit(no_cpython_wrapper=True, forceinline=forceinline, **self._options)(function)
+        kernel = self._njit(no_cpython_wrapper=True, forceinline=forceinline, **self._options)(
+            function
+        )
         typed, types = kernel.get_call_template, self._types
 
         def widened(arguments: Any, named: Any) -> Any:

@@ -107,7 +107,9 @@ class ArabesqueReader:
         order = np.argsort(listed, kind="stable")
         names = listed[order]
         if (repeats := names[1:][names[1:] == names[:-1]]).size:
-            raise source.error(f"the vertex {repeats[0]} has two rows (read as Arabesque). Keep one")
+            raise source.error(
+                f"the vertex {repeats[0]} has two rows (read as Arabesque). Keep one"
+            )
         starts, ends = (np.searchsorted(names, _joined(each)) for each in (sources, targets))
         if (absent := _joined(targets)[names.take(ends, mode="clip") != _joined(targets)]).size:
             raise source.error(
@@ -144,7 +146,9 @@ class SifReader:
         if any(ends_by_name(row) for row in rows[:3]) and len(kinds) > len(edges) / 4:
             return 0
         few_kinds = len(kinds) <= len(edges) / 4 and not all(map(is_number, ends))
-        return 0.5 if kinds <= _SIF_TYPES or (starts & ends and (few_kinds or len(kinds) == 1)) else 0
+        return (
+            0.5 if kinds <= _SIF_TYPES or (starts & ends and (few_kinds or len(kinds) == 1)) else 0
+        )
 
     def read(self, source: Source) -> GraphData:
         names, kinds = Numbering(), Numbering()

@@ -90,7 +90,9 @@ def read_binary(name: str, content: Any) -> Graph:
         _check_shapes(parts)
         origin = Origin(**{**header["origin"], "source": name, "format": "nuri"})
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, struct.error) as error:
-        raise InputError(f"{name}: cut off or damaged ({error}). Convert the graph again.") from None
+        raise InputError(
+            f"{name}: cut off or damaged ({error}). Convert the graph again."
+        ) from None
     return assemble(origin=origin, **parts)
 
 

@@ -52,7 +52,10 @@ def edge_columns(
     label = label and named_column(where, names, label, "edge_label_column")
     weight = weight and named_column(where, names, weight, "edge_weight_column")
     left = [name for name in names if name not in (label, weight)]
-    label, weight = label or find_column(left, EDGE_LABELS), weight or find_column(left, EDGE_WEIGHTS)
+    label, weight = (
+        label or find_column(left, EDGE_LABELS),
+        weight or find_column(left, EDGE_WEIGHTS),
+    )
     return None if options.ignore_edge_labels else label, weight
 
 
@@ -111,7 +114,11 @@ class _Chooser:
     def choose_for_vertices(self, columns: Columns, labels_can_name: bool) -> None:
         given, options = self.data.vertex_attributes, self.options
         name = self._named(options.name_column, "name_column")
-        label = None if options.labels is not None else self._named(options.label_column, "label_column")
+        label = (
+            None
+            if options.labels is not None
+            else self._named(options.label_column, "label_column")
+        )
         weight = None
         if options.weights is None:
             weight = self._named(options.weight_column, "weight_column")
@@ -122,7 +129,9 @@ class _Chooser:
             )
         namers = [find_column(left, [usual]) for usual in _NAMES[: 2 if labels_can_name else 1]]
         name = name or next((x for x in namers if x and _all_distinct(given[x])), None)
-        left = [each for each in left if each != name and not self._only_names(each, labels_can_name)]
+        left = [
+            each for each in left if each != name and not self._only_names(each, labels_can_name)
+        ]
         label = label or find_column(left, VERTEX_LABELS)
         weight = weight or find_column(left, VERTEX_WEIGHTS)
         if name is not None:

@@ -67,7 +67,9 @@ class _Table:
         for rows in self._checked_rows():
             both = (rows.first[:, None] + np.array(self.ends)).ravel()
             ends = rows.fields.pick(both)
-            rows.require((ends.lengths > 0).reshape(-1, 2).all(axis=1), "an end of the edge is blank")
+            rows.require(
+                (ends.lengths > 0).reshape(-1, 2).all(axis=1), "an end of the edge is blank"
+            )
             vertices.add(ends)
             if self.label is not None:
                 labels.add(rows.column(self.names.index(self.label)))
@@ -133,12 +135,20 @@ class _Table:
                 "the separator, or check --format",
             )
             if header and (repeats := self._repeated_headers(rows, header)).any():
-                self.notes.append(f"Line {rows.lines[repeats][0]} repeats the header, and was skipped.")
+                self.notes.append(
+                    f"Line {rows.lines[repeats][0]} repeats the header, and was skipped."
+                )
                 rows = rows.where(~repeats)
             yield rows
         full = all(len(line.fields) == self.width for line in self.heading.body[:-1])
         unended = not self.layout.source.data.endswith((b"\n", b",", b";", b"\t", b'"'))
-        if rows and full and unended and len(self.heading.body) > 1 and rows.widths[-1] < self.width:
+        if (
+            rows
+            and full
+            and unended
+            and len(self.heading.body) > 1
+            and rows.widths[-1] < self.width
+        ):
             raise rows.error("the last line is cut short. Fetch the file again", -1)
 
     def _repeated_headers(self, rows: Rows, header: Sequence[str]) -> Array:
@@ -146,7 +156,9 @@ class _Table:
         same = np.ones(len(rows), dtype=np.bool_)
         for end in self.ends:
             name, column = self.names[end].encode(), rows.column(end)
-            same &= (column.lengths == len(name)) & (column.buffer[column.starts] == (name or b" ")[0])
+            same &= (column.lengths == len(name)) & (
+                column.buffer[column.starts] == (name or b" ")[0]
+            )
             same[same] = [text == name for text in column.pick(np.flatnonzero(same)).texts()]
         return same
 

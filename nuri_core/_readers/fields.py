@@ -66,7 +66,9 @@ class Fields:
         longest = int(lengths.max(initial=1))
         if longest > PADDING:
             data = self.buffer.tobytes()
-            return [data[a:b] for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+            return [
+                data[a:b] for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+            ]
         words = np.empty((len(self), -(-longest // 8)), dtype="<u8")
         for word in range(words.shape[1]):
             mask = _LOW_BYTES.take(lengths - 8 * word, mode="clip")

@@ -26,7 +26,9 @@ def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
             with open(os.path.expanduser(name), "rb") as file:
                 raw = _read_all(name, file, os.fstat(file.fileno()).st_size)
     except FileNotFoundError:
-        raise InputError(f"{name}: no such file.{_near(Path(name)) or ' Check the path.'}") from None
+        raise InputError(
+            f"{name}: no such file.{_near(Path(name)) or ' Check the path.'}"
+        ) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{name}: cannot be read ({reason}). Name a readable file.") from None

@@ -128,8 +128,12 @@ def _is_title(line: Line, body: Sequence[Line]) -> bool:
     if len(line.fields) == 1:
         return width > 1
     if len(line.fields) > width and all(len(row.fields) == width for row in rows):
-        return not _numeric(line) and (all(map(_numeric, rows)) or bool(ends_by_name(body[0].fields)))
-    return bool(ends_by_name(body[0].fields)) and not _numeric(line) and _recurs(line, body) is False
+        return not _numeric(line) and (
+            all(map(_numeric, rows)) or bool(ends_by_name(body[0].fields))
+        )
+    return (
+        bool(ends_by_name(body[0].fields)) and not _numeric(line) and _recurs(line, body) is False
+    )
 
 
 def _recurs(line: Line, body: Sequence[Line]) -> bool:

@@ -88,7 +88,9 @@ def graph_from(
         data.vertex_attributes, labels_can_name = kept, False
     own = _for_edges(options, data.vertex_attributes)
     if options.labels is not None or options.weights is not None:
-        own = attrs.evolve(own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)]))
+        own = attrs.evolve(
+            own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)])
+        )
     columns = choose_columns(where, data, own, labels_can_name)
     return build_graph(data, columns, attrs.evolve(origin, notes=tuple(data.notes)), own.directed)
 
@@ -136,7 +138,9 @@ def _reread(graph: Graph, options: ReadOptions) -> Graph:
     for name, value in values_of(options).items():
         usable = name in _FOR_ANY_GRAPH or (tables and name in _FOR_NODE_TABLES)
         if value is not None and not usable and (name, value) != ("format", "nuri"):
-            raise InputError(f"{flag(name)} applies to the original file. Pass it when reading that.")
+            raise InputError(
+                f"{flag(name)} applies to the original file. Pass it when reading that."
+            )
     if options.directed and not graph.directed:
         raise InputError(
             "This graph was read without direction. Read or convert its source with --directed."

@@ -158,7 +158,9 @@ def _match(
     values = table.columns[column]
     for row, key in enumerate(table.keys):
         if key is None or key == "":
-            raise InputError(f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row.")
+            raise InputError(
+                f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row."
+            )
         vertex = numbers.get(key, numbers.get(str(key)))
         first = strangers.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
         if first != row and values[first] != values[row]:
@@ -196,10 +198,12 @@ def _names(
     """Names to show in place of ids, if the table has a distinct one for each vertex."""
     others = [name for name in table.columns if name != used]
     if options.name_column:
-        column: str | None = named_column(table.where, table.columns, options.name_column, "name_column")
+        column: str | None = named_column(
+            table.where, table.columns, options.name_column, "name_column"
+        )
     else:
         column = find_column(others, ("name", "label")) if graph._ids is None else None
-    if column is None or table.lines is None and not options.name_column:
+    if column is None or (table.lines is None and not options.name_column):
         return {}
     cells = table.columns[column]
     names = tuple(str(graph.name(v) if row is None else cells[row]) for v, row in enumerate(rows))
@@ -218,8 +222,14 @@ def _with_lone_vertices(graph: Graph, added: list[Any]) -> Graph:
             return np.concatenate([names, list(map(int, added))])
         return (*map(str, names.tolist()), *added)
 
-    parts = {key: part for key, part in graph.__getstate__().items() if key not in ("vertices", "degrees")}
-    parts.update(offsets=np.pad(graph.offsets, (0, len(added)), "edge"), names=extended(graph.names))
+    parts = {
+        key: part
+        for key, part in graph.__getstate__().items()
+        if key not in ("vertices", "degrees")
+    }
+    parts.update(
+        offsets=np.pad(graph.offsets, (0, len(added)), "edge"), names=extended(graph.names)
+    )
     if graph._ids is not None:
         parts["_ids"] = extended(graph._ids)
     if graph.labels is not None:

@@ -89,7 +89,9 @@ def _from_igraph(graph: Any) -> GraphData:
 
 def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: Any) -> GraphData:
     if len(shape) != 2 or shape[0] != shape[1] or values.dtype.kind not in "biuf":
-        raise InputError(f"An adjacency matrix must be real and square, not {values.dtype} {shape}.")
+        raise InputError(
+            f"An adjacency matrix must be real and square, not {values.dtype} {shape}."
+        )
     check_room("The matrix", shape[0])
     kept = values != 0
     return GraphData(
@@ -133,7 +135,9 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
 def _from_rows(edges: Iterable[Any]) -> GraphData:
     rows = []
     for edge in edges:
-        row = tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()
+        row = (
+            tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()
+        )
         if len(row) not in (2, 3):
             raise InputError(f"Edge {len(rows) + 1} is {edge!r}, not a pair. {_ACCEPTED}")
         rows.append(row)
@@ -156,14 +160,19 @@ def _from_ends(starts: Any, ends: Any) -> GraphData:
         return GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
     starts, ends = (x.tolist() if isinstance(x, np.ndarray) else x for x in (starts, ends))
     try:
-        names = _ordered(list(dict.fromkeys(x for pair in zip(starts, ends, strict=True) for x in pair)))
+        names = _ordered(
+            list(dict.fromkeys(x for pair in zip(starts, ends, strict=True) for x in pair))
+        )
     except TypeError as error:
         raise InputError(f"A vertex must be hashable, like a number or text ({error}).") from None
     if any(name is None or name != name for name in names):
         raise InputError("An end of an edge is missing (None or NaN). Drop those rows.")
     number = {name: position for position, name in enumerate(names)}
     return GraphData(
-        names=names, sources=[number[x] for x in starts], targets=[number[x] for x in ends], introduced=BY_EDGES
+        names=names,
+        sources=[number[x] for x in starts],
+        targets=[number[x] for x in ends],
+        introduced=BY_EDGES,
     )
 
 

@@ -34,7 +34,9 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
     if isinstance(value, Graph):
         query = value
         if query.directed != graph.directed:
-            raise InputError("The graph and the query must both be read with --directed, or neither.")
+            raise InputError(
+                "The graph and the query must both be read with --directed, or neither."
+            )
     else:
         data, origin = read_data(value, options)
         # In a small file all labels may differ, which would otherwise mark them as names.

@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Protocol
 
 from .._errors import InputError
-from .._graph.build import GraphData
+from .._graph.build import GraphData, check_room
 from .._outputs.text import printable
 from .._settings import ReadOptions
 
@@ -91,6 +91,10 @@ class Source:
         for _ in range(line - 1):
             stream.readline()
         return stream.tell()
+
+    def check_room(self, vertices: int, edges: int = 0, line: int | None = None) -> None:
+        """Refuse a declared size that memory cannot hold, before allocating anything for it."""
+        check_room(self.name if line is None else f"{self.name}, line {line}", vertices, edges)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """An error that names the file and, given its number, shows the line."""

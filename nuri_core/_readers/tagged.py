@@ -75,7 +75,9 @@ def _read_binary(source: Source, match: re.Match[bytes]) -> GraphData:
     if (targets > sources).any():
         raise source.error("a row has an edge past the diagonal. Fetch the file again")
     check_edge_count(source, declared, sources, targets)
-    return GraphData(names=np.arange(1, count + 1), sources=sources, targets=targets, symmetric=True)
+    return GraphData(
+        names=np.arange(1, count + 1), sources=sources, targets=targets, symmetric=True
+    )
 
 
 def _problem(source: Source) -> tuple[int, int, int]:

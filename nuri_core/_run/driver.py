@@ -110,7 +110,9 @@ class Driver:
             if self._stopped_by:
                 self._bound = engine.bound()
             if not self._results:
-                self._watcher.record(top.best_score, self._bound if self._stopped_by else top.best_score)
+                self._watcher.record(
+                    top.best_score, self._bound if self._stopped_by else top.best_score
+                )
             found = top.results()
             unfilled = settings.disjoint and len(self._results) + 1 < (settings.k or 1)
             more = bool(found) and unfilled and not self._stopped_by

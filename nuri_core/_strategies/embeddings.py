@@ -63,7 +63,9 @@ class ByPattern(Growth):
 
     def decode(self, data: Any) -> Any:
         (u, v), label = data[0], self._labels
-        s = self._embed(None, (u, v), (u, v), ((0, 1, label[u], self._edge_labels[u][v], label[v]),))
+        s = self._embed(
+            None, (u, v), (u, v), ((0, 1, label[u], self._edge_labels[u][v], label[v]),)
+        )
         for edge in data[1:]:
             s = self.children(s, [edge])[0]
         return s

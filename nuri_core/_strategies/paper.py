@@ -164,7 +164,11 @@ class _UserFunctions(Expansion):
                 if relevant(s):
                     doing = "score"
                     score = score_of(s) if score_of else 0
-                    if score is None or score != score or (promised is not None and score > promised):
+                    if (
+                        score is None
+                        or score != score
+                        or (promised is not None and score > promised)
+                    ):
                         raise _bad_score(s, score, promised)
                     if cutoff.accepts(score):
                         results.append((score, self._identity(s), s))

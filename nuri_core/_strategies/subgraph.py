@@ -28,7 +28,9 @@ def fact(compute: F) -> F:
             known[name] = compute(self, s)
         return known[name]
 
-    return cast(F, functools.wraps(compute)(method if compute.__code__.co_argcount > 1 else function))
+    return cast(
+        F, functools.wraps(compute)(method if compute.__code__.co_argcount > 1 else function)
+    )
 
 
 class kept(Generic[T]):

@@ -42,7 +42,10 @@ def branches_by_colour(bench: Any, depth: int, need: int) -> int:
             return 0
     if spare > 1 and state.effort > 0:
         absorb_by_recolouring(bench, spare)
-    branches, limits = at(bench.branches, depth * state.count), at(bench.limits, depth * state.count)
+    branches, limits = (
+        at(bench.branches, depth * state.count),
+        at(bench.limits, depth * state.count),
+    )
     count, limit, more = 0, size + spare, True
     absorbing = spare > 1 and state.effort > 1
     for page in range((spare + 63) >> 6):
@@ -72,7 +75,10 @@ def branches_by_weight(bench: Any, depth: int, need: int) -> int:
         while bits:
             member = word * 64 + lowest_bit(bits)
             residues[member], bits = bench.weights[member], without_lowest_bit(bits)
-    branches, limits = at(bench.branches, depth * state.count), at(bench.limits, depth * state.count)
+    branches, limits = (
+        at(bench.branches, depth * state.count),
+        at(bench.limits, depth * state.count),
+    )
     count, limit = 0, bench.scores[depth]
     while True:
         size = _list_class(bench)

@@ -142,7 +142,9 @@ class CompiledClique(Expansion):
         """The shallowest frame apart from the deeper ones, so that two workers can share them."""
         starts = [0]
         while starts[-1] < len(frames):
-            starts.append(starts[-1] + 3 + frames.item(starts[-1] + 1) + frames.item(starts[-1] + 2))
+            starts.append(
+                starts[-1] + 3 + frames.item(starts[-1] + 1) + frames.item(starts[-1] + 2)
+            )
         nodes = []
         for part in (starts[:-1], starts[-2:]):
             if len(part) > 1:

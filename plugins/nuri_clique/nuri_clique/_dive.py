@@ -116,7 +116,9 @@ def _dive(graph: Any, bench: Any, board: Any, weights: Any, budget: int) -> int:
         else:
             bench.branch_counts[depth] = last
             member = bench.branches[depth * state.count + last]
-            count = bench.branch_counts[depth + 1] = _add(graph, bench, board, weights, depth, member)
+            count = bench.branch_counts[depth + 1] = _add(
+                graph, bench, board, weights, depth, member
+            )
             depth, made = depth + (count > 0), made + 1
     return made  # type: ignore[no-any-return]
 
@@ -126,7 +128,10 @@ def _add(graph: Any, bench: Any, board: Any, weights: Any, depth: int, member: i
     """Put `member` in the clique. Returns the number of branches below it."""
     state, need = bench.state, board.tally.need
     words, size = state.words, state.base + depth + 1
-    before, after = nth_set(bench.candidates, depth, words), nth_set(bench.candidates, depth + 1, words)
+    before, after = (
+        nth_set(bench.candidates, depth, words),
+        nth_set(bench.candidates, depth + 1, words),
+    )
     intersect(after, before, nth_set(bench.rows, member, words), words)
     flip(before, member)
     left = count_common(after, after, words)
@@ -151,5 +156,7 @@ def _report(graph: Any, bench: Any, board: Any, size: int, score: int) -> None:
     if score >= board.tally.floor and size >= bench.state.min_size:
         row = record(board, score)
         for position in range(board.tally.width):
-            board.rows[row + position] = graph.order[bench.clique[position]] if position < size else -1
+            board.rows[row + position] = (
+                graph.order[bench.clique[position]] if position < size else -1
+            )
         bench.state.work += board.tally.width

@@ -131,7 +131,9 @@ def _pool_outer(graph: Any, bench: Any) -> int:
         rank = bench.pool[found] = graph.rank[vertex]
         fits, position = rank >= 0 and bench.place[rank] == 0, 1
         while fits and position < bench.state.base:
-            fits = are_adjacent(graph.offsets, graph.neighbors, graph.order[bench.clique[position]], vertex)
+            fits = are_adjacent(
+                graph.offsets, graph.neighbors, graph.order[bench.clique[position]], vertex
+            )
             position += 1
         found += fits
     return found

@@ -16,12 +16,17 @@ MOST_VERTICES = 1 << _INDEX_BITS
 
 
 @jit.entry
-def wander(strangers: Array, weights: Array, room: Array, best: Array, seed: int, moves: int) -> int:
+def wander(
+    strangers: Array, weights: Array, room: Array, best: Array, seed: int, moves: int
+) -> int:
     """`strangers[u, v]` is 1 where two vertices are not adjacent. Returns the size of `best`."""
     count, apart = len(weights), pointers(strangers)
     # For each vertex: its strangers in the clique, whether it is in, whether it may come back.
     clashes, inside, barred, uses = (
-        pointers(room[0]), pointers(room[1]), pointers(room[2]), pointers(room[3])
+        pointers(room[0]),
+        pointers(room[1]),
+        pointers(room[2]),
+        pointers(room[3]),
     )
     chance, thrifty = seed * 2654435761 + 1, seed % 3 > 0
     score = top = top_size = swaps = 0
@@ -31,7 +36,9 @@ def wander(strangers: Array, weights: Array, room: Array, best: Array, seed: int
         if vertex < 0 or (clashes[vertex] and swaps > count // 16):
             vertex, swaps = (chance >> 8) % count, 0
             for other in range(count):
-                uses[other] = min(max(uses[other] + 2 * inside[other] * thrifty - (chance % 8 == 0), 0), 255)
+                uses[other] = min(
+                    max(uses[other] + 2 * inside[other] * thrifty - (chance % 8 == 0), 0), 255
+                )
                 barred[other] = 0
         swaps += clashes[vertex] > 0
         other = 0

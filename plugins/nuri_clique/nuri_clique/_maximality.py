@@ -45,7 +45,10 @@ def pivot(bench: Any, depth: int, count: int) -> int:
     state.work += size + bench.outer_counts[depth]
     if size - most >= count:
         return count
-    branches, limits = at(bench.branches, depth * state.count), at(bench.limits, depth * state.count)
+    branches, limits = (
+        at(bench.branches, depth * state.count),
+        at(bench.limits, depth * state.count),
+    )
     limit, count = limits[count - 1], 0
     for word in range(words):
         bits = candidates[word] & ~best[word]

@@ -86,7 +86,9 @@ def peel(
 
 
 @jit.helper
-def _drop_small(offsets: Any, neighbors: Any, count: int, least: int, degrees: Any, rest: Any) -> int:
+def _drop_small(
+    offsets: Any, neighbors: Any, count: int, least: int, degrees: Any, rest: Any
+) -> int:
     """List the vertices of degree `least` or more, and count their neighbours among themselves."""
     left = 0
     for vertex in range(count):
@@ -105,7 +107,14 @@ def _drop_small(offsets: Any, neighbors: Any, count: int, least: int, degrees: A
 
 @jit.helper
 def _peel_exactly(
-    offsets: Any, neighbors: Any, degrees: Any, rest: Any, left: int, order: Any, cores: Any, done: int
+    offsets: Any,
+    neighbors: Any,
+    degrees: Any,
+    rest: Any,
+    left: int,
+    order: Any,
+    cores: Any,
+    done: int,
 ) -> int:
     """In a dense graph the order within a core matters, and a scan for each vertex is cheap."""
     core = cores[done - 1] if done else 0

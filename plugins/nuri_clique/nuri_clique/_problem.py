@@ -22,11 +22,15 @@ class Problem:
 
     def __init__(self, graph: nuri.Graph, options: Clique) -> None:
         self.required = np.array(sorted(options.required), dtype=np.int32)
-        self.possible = all(graph.has_edge(u, v) for u in options.required for v in options.required - {u})
+        self.possible = all(
+            graph.has_edge(u, v) for u in options.required for v in options.required - {u}
+        )
         self.eligible: Array | None = None
         self.offsets, self.neighbors = graph.offsets, graph.neighbors
         if options.required or len(graph.vertices) < graph.vertex_count:
-            around = [graph.neighbors[graph.offsets[v] : graph.offsets[v + 1]] for v in self.required]
+            around = [
+                graph.neighbors[graph.offsets[v] : graph.offsets[v + 1]] for v in self.required
+            ]
             self.eligible = functools.reduce(np.intersect1d, around) if around else graph.vertices
             self.offsets, self.neighbors = _induced(graph, self.eligible)
         self.count = len(self.offsets) - 1
@@ -74,7 +78,9 @@ class Ordered:
         rank[order] = np.arange(count, dtype=np.int32)
         later = np.empty(len(problem.neighbors) // 2 + 1, dtype=np.int32)
         later_offsets, bounds = np.empty(count + 1, dtype=np.int64), np.empty(count, dtype=np.int64)
-        self.space = Space(problem.offsets, problem.neighbors, order, rank, later_offsets, later, bounds)
+        self.space = Space(
+            problem.offsets, problem.neighbors, order, rank, later_offsets, later, bounds
+        )
         self.weights = None if problem.weights is None else problem.weights[order]
         colours = np.empty(count, dtype=np.int32)
         seen = np.full(problem.largest_degree + 2, -1, dtype=np.int32)

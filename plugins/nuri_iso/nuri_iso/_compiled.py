@@ -87,14 +87,20 @@ class CompiledIso(Expansion):
 
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
         shape, directed = self._options.shape, self.search.graph.directed
-        found = zip(map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True)
+        found = zip(
+            map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True
+        )
         if not shape.ambiguous:
             return [(score, tuple(images), None) for score, images in found]
-        return [(score, tuple(sorted(shape.matched_edges(x, directed))), tuple(x)) for score, x in found]
+        return [
+            (score, tuple(sorted(shape.matched_edges(x, directed))), tuple(x)) for score, x in found
+        ]
 
     def _bench(self) -> Bench:
         if not hasattr(self._threads, "bench"):
             self._threads.bench = make_bench(self._space)
             self._fill(self._space, self._threads.bench)
-            import os; self._threads.bench.state["chosen"] = int(os.environ.get("CH", 1))
+            import os
+
+            self._threads.bench.state["chosen"] = int(os.environ.get("CH", 1))
         return self._threads.bench  # type: ignore[no-any-return]

@@ -78,7 +78,9 @@ class Iso:
             before = [(x,) for x in range(self.shape.size) if self._fits(s.graph, vertices[0], x)]
         if not s.edges:
             return before
-        return [x for roles in before for x in self._with_edge(s.graph, vertices, roles, s.edges[-1])]
+        return [
+            x for roles in before for x in self._with_edge(s.graph, vertices, roles, s.edges[-1])
+        ]
 
     def describe(self, s: nuri.Subgraph) -> Description:
         pairs = sorted(zip(self.mappings(s)[0], s.vertices, strict=True))
@@ -131,7 +133,9 @@ class Iso:
         if self.score == "edge-weight":
             return (len(shape.edges) - len(s.edges)) * self.fixed.largest  # type: ignore[no-any-return]
         if self.nearby is None:  # only this strategy needs it
-            self.nearby = s.graph.index(BestNearby, hops=max(map(max, shape.hops)), score=self.score)
+            self.nearby = s.graph.index(
+                BestNearby, hops=max(map(max, shape.hops)), score=self.score
+            )
         rest = 0
         for x in set(range(shape.size)).difference(roles):
             pairs = zip(s.vertices, roles, strict=True)

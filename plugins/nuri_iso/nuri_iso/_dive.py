@@ -147,7 +147,9 @@ def _choose(graph: Any, bench: Any, depth: int) -> int:
         count = 0
         for y in range(graph.size):
             count += heads[y] == heads[x]
-        if count > 1 and (contested < 0 or (heads[x], sizes[x]) < (heads[contested], sizes[contested])):
+        if count > 1 and (
+            contested < 0 or (heads[x], sizes[x]) < (heads[contested], sizes[contested])
+        ):
             contested, rivals = x, count
     if contested >= 0 and rivals * bench.state.chosen < sizes[smallest] and not graph.by_edges:
         return contested

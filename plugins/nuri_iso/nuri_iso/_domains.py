@@ -19,7 +19,11 @@ def link(
     slots: Array,
 ) -> None:
     """The edges among `vertices`, by rank. `slots`, if it has room, gets where each came from."""
-    rank, neighbors, around = pointers(rank_array), pointers(neighbor_array), pointers(graph_neighbors)
+    rank, neighbors, around = (
+        pointers(rank_array),
+        pointers(neighbor_array),
+        pointers(graph_neighbors),
+    )
     for own in range(len(vertices)):
         rank[vertices[own]] = own + 1
     end = offsets[0] = 0

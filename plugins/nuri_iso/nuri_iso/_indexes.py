@@ -66,5 +66,7 @@ class ByLabel(nuri.VertexIndex):
         self.put_all("label", values=labels[order])
 
     def having(self, label: int) -> Array:
-        start, end = self.get_all("label").searchsorted(np.array([label, label + 1], dtype=np.int32))
+        start, end = self.get_all("label").searchsorted(
+            np.array([label, label + 1], dtype=np.int32)
+        )
         return self.get_all("vertex")[start:end]

@@ -101,7 +101,9 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
         vertices = graph.vertices if label == ANY else graph.index(ByLabel).having(label)
         if len(graph.vertices) < graph.vertex_count:
             vertices = np.intersect1d(vertices, graph.vertices, assume_unique=True)
-        least = min(len(query.beside[x]) for x in range(query.size) if label in (ANY, query.labels[x]))
+        least = min(
+            len(query.beside[x]) for x in range(query.size) if label in (ANY, query.labels[x])
+        )
         pieces.append(vertices[graph.degrees[vertices] >= least])
     vertices = np.concatenate(pieces)
     if options.score == "degree":
@@ -124,7 +126,9 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
     tables = _NO_EDGE_TABLES
     if not plain:
         slots = slots[: offsets[-1]]
-        tables = _edge_tables(graph, options, pairs, slots, _reverse(offsets, neighbors[: len(slots)]))
+        tables = _edge_tables(
+            graph, options, pairs, slots, _reverse(offsets, neighbors[: len(slots)])
+        )
     return Space(
         count=count,
         offsets=offsets,
@@ -138,7 +142,9 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
         query_labels=np.array(query.labels, dtype=np.int64),
         beside=_masks([sum(1 << y for y in around) for around in query.beside]),
         before=_masks(before),
-        peers=_masks([sum((b == a) << y for y, b in enumerate(query.labels)) for a in query.labels]),
+        peers=_masks(
+            [sum((b == a) << y for y, b in enumerate(query.labels)) for a in query.labels]
+        ),
         **tables,
     )
 
@@ -156,7 +162,10 @@ def _masks(masks: Any) -> Array:
 
 def _reverse(offsets: Array, neighbors: Array) -> Array:
     """For each slot, the slot of the same edge at its other end."""
-    owners, ends = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)), neighbors.astype(np.int64)
+    owners, ends = (
+        np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)),
+        neighbors.astype(np.int64),
+    )
     reverse = np.empty(len(owners), dtype=np.int64)
     reverse[np.argsort(owners << 32 | ends)] = np.argsort(ends << 32 | owners)
     return reverse
@@ -178,7 +187,8 @@ def _edge_tables(
     distinct, kinds = np.unique(classes << 32 | classes[reverse], return_inverse=True)
     relations = sorted({query.relation(*pair) for pair in pairs}, key=repr)
     fits = [
-        _accepts(distinct >> 32, there, named, options) & _accepts(distinct & 0xFFFFFFFF, back, named, options)
+        _accepts(distinct >> 32, there, named, options)
+        & _accepts(distinct & 0xFFFFFFFF, back, named, options)
         for there, back in relations
     ]
     outward = options.fixed.units[slots] if options.score == "edge-weight" else classes[:0]

@@ -67,7 +67,9 @@ class Query:
 
     def _codes(self, kind: str, texts: Iterable[str | None], known: Sequence[str]) -> list[int]:
         texts = list(texts)
-        codes = [ANY if x in (None, "*") else known.index(x) if x in known else UNKNOWN for x in texts]
+        codes = [
+            ANY if x in (None, "*") else known.index(x) if x in known else UNKNOWN for x in texts
+        ]
         if UNKNOWN in codes:
             remedy = "Give some with --labels" if kind == "vertex" else "Pass --ignore-edge-labels"
             has = f"Its own are: {', '.join(known[:_SHOWN])}{'...' * (len(known) > _SHOWN)}"

@@ -57,7 +57,9 @@ def _alike(links: Sequence[dict[int, int]], ours: Colours, theirs: Colours) -> b
     if sorted(ours) != sorted(theirs):
         return False
     vertices = range(len(links))
-    image = dict(zip(*(sorted(vertices, key=each.__getitem__) for each in (ours, theirs)), strict=True))
+    image = dict(
+        zip(*(sorted(vertices, key=each.__getitem__) for each in (ours, theirs)), strict=True)
+    )
     if all({image[y]: kind for y, kind in links[x].items()} == links[image[x]] for x in vertices):
         return True
     x = next((x for x in vertices if ours.count(ours[x]) > 1), None)

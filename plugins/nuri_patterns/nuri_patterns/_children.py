@@ -23,7 +23,9 @@ class Breeder:
         for label in range(len(graph.firsts) - 1):
             counts = self._room(self.all_of(label), label, [])
             kinds = np.flatnonzero(counts)
-            self._edge_bounds[label] = dict(zip(kinds.tolist(), counts[kinds].tolist(), strict=True))
+            self._edge_bounds[label] = dict(
+                zip(kinds.tolist(), counts[kinds].tolist(), strict=True)
+            )
 
     def all_of(self, label: int) -> Array:
         """The set of every vertex with this label."""
@@ -48,10 +50,16 @@ class Breeder:
             kinds = shape.kinds[x * size : (x + 1) * size].tolist()
             counts = self._room(alive[shape.starts[x] : shape.starts[x + 1]], labels[x], kinds)
             # No label in a minimal code is less than its first.
-            for kind in np.flatnonzero((counts >= least) & (graph.kind_labels >= labels[0])).tolist():
+            for kind in np.flatnonzero(
+                (counts >= least) & (graph.kind_labels >= labels[0])
+            ).tolist():
                 label, edge_label = graph.kinds[kind]
-                bound = min(upper, counts.item(kind), self._edge_support(labels[x], edge_label, label))
-                ends = [y for y in path[:-2] if x == path[-1] and kinds[y] < 0 and labels[y] == label]
+                bound = min(
+                    upper, counts.item(kind), self._edge_support(labels[x], edge_label, label)
+                )
+                ends = [
+                    y for y in path[:-2] if x == path[-1] and kinds[y] < 0 and labels[y] == label
+                ]
                 if bound >= least:
                     rows += [(bound, x, y, labels[x], edge_label, label) for y in (*ends, size)]
         if size == MAX_PATTERN_VERTICES and rows:
@@ -63,7 +71,9 @@ class Breeder:
 
     def _edge_support(self, label: int, edge_label: int, other: int) -> int:
         kind_of, bounds = self._graph.kind_of, self._edge_bounds
-        return min(bounds[label][kind_of[other, edge_label]], bounds[other][kind_of[label, edge_label]])
+        return min(
+            bounds[label][kind_of[other, edge_label]], bounds[other][kind_of[label, edge_label]]
+        )
 
     def _room(self, alive: Array, label: int, taken_kinds: list[int]) -> Array:
         taken, counts = np.zeros((2, len(self._graph.kinds) + 1), dtype=np.int64)

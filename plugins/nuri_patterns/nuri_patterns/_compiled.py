@@ -31,7 +31,9 @@ class CompiledPatterns(Expansion):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         if not isinstance(search.computation, Patterns):
-            raise nuri.InputError("--expansion compiled-patterns runs only the computation patterns.")
+            raise nuri.InputError(
+                "--expansion compiled-patterns runs only the computation patterns."
+            )
         with compiling():
             from . import _images, _support
         self._start_sheet, self._refine = _images.start_sheet, _support.refine
@@ -62,7 +64,9 @@ class CompiledPatterns(Expansion):
             sheet.alive[: len(inherited)] = inherited
             self._start_sheet(self._graph.space, shape, sheet, edge[0], edge[1])
             sheet.state["upper"] = min(bound, sheet.state["upper"])
-            step = self._advance(code, shape, buffer, sheet, cutoff, budget, _bound(brood, position + 1))
+            step = self._advance(
+                code, shape, buffer, sheet, cutoff, budget, _bound(brood, position + 1)
+            )
         step.children = [*step.children, *self._brood_node(parent, alive, brood, position + 1)]
         return step
 
@@ -81,7 +85,9 @@ class CompiledPatterns(Expansion):
     ) -> Step:
         """Refine a pattern until it falls behind another, or can be reported and extended."""
         options, least = self._options, self._least(cutoff)
-        wanted = options.edges in (None, len(code)) and (not options.largest or cutoff.accepts(len(code)))
+        wanted = options.edges in (None, len(code)) and (
+            not options.largest or cutoff.accepts(len(code))
+        )
         target = least
         if cutoff.next_priority is not None and not options.largest:
             target = max(least, int(_YIELD_AT * max(cutoff.next_priority[0], sibling)))

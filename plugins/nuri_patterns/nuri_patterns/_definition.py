@@ -32,7 +32,9 @@ class Patterns:
 
     def prepare(self, graph: nuri.Graph) -> None:
         if graph.directed:
-            raise nuri.InputError("Patterns are not mined with direction yet. Leave out --directed.")
+            raise nuri.InputError(
+                "Patterns are not mined with direction yet. Leave out --directed."
+            )
         if self.edges and self.max_edges:
             raise nuri.InputError("--edges cannot go with --max-edges. Drop one.")
         if self.largest and not self.min_support:
@@ -76,7 +78,9 @@ class Patterns:
         if not graph.edge_count:
             notes.append("The graph has no edges, and a pattern needs at least one.")
         elif not results and self.min_support:
-            notes.append(f"No such pattern has a support of {self.min_support:,}. Lower --min-support.")
+            notes.append(
+                f"No such pattern has a support of {self.min_support:,}. Lower --min-support."
+            )
         elif not results:
             notes.append(f"No connected part of the graph has {self.edges} edges. Lower --edges.")
         return notes

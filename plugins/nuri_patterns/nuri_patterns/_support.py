@@ -13,7 +13,13 @@ _SAMPLE = 16
 
 @jit.entry
 def refine(
-    space: Any, shape_arrays: Any, sheet_arrays: Any, arrays: Any, target: int, exact: bool, budget: int
+    space: Any,
+    shape_arrays: Any,
+    sheet_arrays: Any,
+    arrays: Any,
+    target: int,
+    exact: bool,
+    budget: int,
 ) -> int:
     """Test images until the support is known, or known to be under `target`.
 

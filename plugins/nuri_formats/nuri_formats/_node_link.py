@@ -1,0 +1,65 @@
+"""Node-link JSON, as networkx, D3 and Cytoscape.js write it."""
+
+import json
+from typing import Any
+
+from nuri_core.plugin import GraphData, Source
+
+from ._records import Records, starts_with
+
+
+class NodeLinkReader:
+    def recognizes(self, source: Source) -> float:
+        return starts_with(source, r'\s*\{\s*"')
+
+    def read(self, source: Source) -> GraphData:
+        document = _parse(source)
+        directed = document.get("directed", True) is not False
+        if isinstance(document.get("elements"), dict):
+            document = document["elements"]
+        nodes = _objects(source, document, "nodes")
+        links = _objects(source, document, "links" if "links" in document else "edges")
+        ends = [(link.pop("source", None), link.pop("target", None)) for link in links]
+        ids, records = _ids(source, nodes, ends), Records(source)
+        for identifier, node in zip(ids, nodes, strict=True):
+            records.add_node(identifier, node)
+        for (start, end), link in zip(ends, links, strict=True):
+            records.add_edge(start, end, directed, link)
+        return records.graph()
+
+
+def _parse(source: Source) -> dict[str, Any]:
+    try:
+        document = json.loads(source.text)
+        json.dumps(document, ensure_ascii=False).encode()  # no lone surrogates
+    except (ValueError, RecursionError) as error:
+        reason = getattr(error, "msg", "it is nested too deeply, or holds a bad number or escape")
+        problem = f"the JSON is malformed or cut off ({reason}). Export it again"
+        raise source.error(problem, getattr(error, "lineno", None)) from None
+    return document if isinstance(document, dict) else {}
+
+
+def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    items = document.get(key)
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise source.error(
+            f"node-link JSON needs `nodes` and `links` or `edges`, each a list of objects; "
+            f"`{key}` is not"
+        )
+    return [item["data"] if isinstance(item.get("data"), dict) else item for item in items]
+
+
+def _ids(source: Source, nodes: list[dict[str, Any]], ends: list[Any]) -> list[Any]:
+    """What the links call each node: its id, its name or, in D3's older files, its position."""
+    used = {str(end) for pair in ends for end in pair}
+    for key in ("id", "key", "name"):
+        if all(key in node for node in nodes) and used <= {str(node[key]) for node in nodes}:
+            return [node.pop(key) for node in nodes]
+    textual = all(isinstance(node.get("id", ""), str) for node in nodes)
+    if not textual or not all(type(end) is int for pair in ends for end in pair):
+        return [node.pop("id", node.get("name")) for node in nodes]
+    source.notes.append("The links name nodes by their position.")
+    for node in nodes:
+        if "id" in node:
+            node.setdefault("name", node.pop("id"))
+    return list(range(len(nodes)))

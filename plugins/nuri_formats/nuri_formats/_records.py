@@ -1,0 +1,64 @@
+"""From records of nodes and edges to the columns that the core takes."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from nuri_core.plugin import GraphData, Source
+
+_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,17}")
+
+
+def starts_with(source: Source, pattern: str) -> float:
+    """Full confidence if the text opens so, and none otherwise."""
+    opening = source.data[:16384].decode(errors="ignore")
+    return float(bool(re.match(pattern, opening, re.DOTALL | re.IGNORECASE)))
+
+
+class Records:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.nodes: dict[str, Mapping[str, Any]] = {}
+        self.edges: list[tuple[str, str, bool, Mapping[str, Any]]] = []
+
+    def add_node(self, identifier: object, attributes: Mapping[str, Any]) -> None:
+        if identifier is None:
+            raise self.source.error(f"node {len(self.nodes) + 1} has no id. Give it one")
+        if str(identifier) in self.nodes:
+            raise self.source.error(f"two nodes have the id {identifier!r}. Rename one")
+        self.nodes[str(identifier)] = attributes
+
+    def add_edge(self, start: object, end: object, directed: bool, data: Mapping[str, Any]) -> None:
+        if start is None or end is None:
+            raise self.source.error(f"edge {len(self.edges) + 1} lacks its source or its target")
+        self.edges.append((str(start), str(end), directed, data))
+
+    def graph(self) -> GraphData:
+        numeric = all(map(_PLAIN_INTEGER.fullmatch, self.nodes))
+        ids = sorted(self.nodes, key=int) if numeric else list(self.nodes)
+        number = {identifier: position for position, identifier in enumerate(ids)}
+        edges, symmetric = self.edges, not any(edge[2] for edge in self.edges)
+        if self.source.options.directed and not symmetric:
+            edges = edges + [(v, u, True, data) for u, v, directed, data in edges if not directed]
+        try:
+            sources, targets = ([number[edge[end]] for edge in edges] for end in (0, 1))
+        except KeyError as error:
+            raise self.source.error(f"an edge ends at {error}, which is no node. Add it") from None
+        return GraphData(
+            names=np.array(list(map(int, ids)), dtype=np.int64) if numeric else ids,
+            sources=sources,
+            targets=targets,
+            vertex_attributes=_columns([self.nodes[identifier] for identifier in ids]),
+            edge_attributes=_columns([edge[3] for edge in edges]),
+            introduced=[number[identifier] for identifier in self.nodes],
+            symmetric=symmetric,
+        )
+
+
+def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """Nested values, such as a drawing's coordinates, are left out."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    columns = {key: [row.get(key) for row in rows] for key in list(keys)[:1000]}
+    return {key: x for key, x in columns.items() if not any(isinstance(v, dict | list) for v in x)}

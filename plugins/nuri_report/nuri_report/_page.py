@@ -1,0 +1,113 @@
+"""Gathers what the page shows, and fills the template. Escaping is on."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import jinja2
+
+import nuri_core as nuri
+
+from . import _charts, _drawing
+from ._drawing import Drawing, draw
+
+_MOST_DRAWN = 24
+_MOST_LISTED = 1000
+# Paul Tol's colours, which colour-blind readers can tell apart.
+_PALETTE = (
+    *("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee"),
+    *("#aa3377", "#ee7733", "#332288", "#44aa99", "#882255"),
+)
+_OTHER, _WILDCARD = "#b5b9bf", "#ffffff"
+
+
+@attrs.frozen
+class _Card:
+    title: str
+    score: Any
+    pattern: str | None
+    drawing: Drawing
+    members: list[tuple[str, str | None, str]]  # name, label, colour
+
+
+def render_page(results: nuri.Results) -> str:
+    graph, drawn = results.graph, results[:_MOST_DRAWN]
+    labels = Counter(graph.label(vertex) for result in drawn for vertex in result.vertex_numbers)
+    common = [label for label, _ in labels.most_common(len(_PALETTE))]
+    colours: dict[str | None, str] = dict(zip(common, _PALETTE, strict=False))
+    queries = {key: x for key, x in results.options.items() if isinstance(x, nuri.Graph)}
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("nuri_report", "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["score"] = lambda x: f"{x:.12g}" if isinstance(x, float) else x
+    patterns = any(hasattr(result, "pattern") for result in drawn)
+    return environment.get_template("report.html").render(
+        results=results,
+        question=_question(results),
+        notes=[*graph.origin.remarks, *results.notes],
+        queries=[_query_card(key, query, colours) for key, query in queries.items()],
+        cards=[_result_card(graph, result, colours) for result in drawn],
+        rest=results[_MOST_DRAWN:_MOST_LISTED],
+        legend=[] if graph.labels is None else list(colours.items()),
+        uncoloured=(len(labels) - len(colours), _OTHER),
+        overlap=_charts.overlap_of(results) if len(results) > 1 and not patterns else None,
+        timeline=_charts.timeline_of(results.timeline),
+        chart=_charts,
+        picture=_drawing,
+        version=nuri.__version__,
+    )
+
+
+def _question(results: nuri.Results) -> list[tuple[str, str]]:
+    rows = []
+    for key, value in {**results.options, "k": results.options["k"] or 1}.items():
+        if isinstance(value, nuri.Graph):
+            value = f"{value.vertex_count} vertices, {value.edge_count} edges"
+        elif isinstance(value, tuple):
+            value = ", ".join(map(str, value))
+        hidden = value is None or value == "" or (value is False and key != "maximal")
+        if not hidden and not (key == "k" and results.options["all"]):
+            rows.append(
+                (key.replace("_", " "), ("no", "yes")[value] if isinstance(value, bool) else value)
+            )
+    return rows
+
+
+def _query_card(title: str, query: nuri.Graph, colours: dict[str | None, str]) -> _Card:
+    vertices = range(query.vertex_count)
+    labels = [query.label(vertex) or "*" for vertex in vertices]
+    fills = [_WILDCARD if label == "*" else colours.get(label, _OTHER) for label in labels]
+    texts = [f"{query.name(v)}:{label}" for v, label in zip(vertices, labels, strict=True)]
+    edges = query.edges_among(vertices)
+    drawing = draw(texts, texts, fills, edges, _edge_texts(query, edges), query.directed)
+    return _Card(f"The {title}", None, None, drawing, [])
+
+
+def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | None, str]) -> _Card:
+    vertices, names = result.vertex_numbers, list(map(str, result.vertices))
+    labels = [graph.label(vertex) for vertex in vertices]
+    fills = [colours.get(label, _OTHER) for label in labels]
+    titles = [
+        x if label is None else f"{x} ({label})" for x, label in zip(names, labels, strict=True)
+    ]
+    pattern = getattr(result, "pattern", None)
+    texts = [label or "" for label in labels] if pattern else names
+    position, edges = {vertex: n for n, vertex in enumerate(vertices)}, result.edge_numbers
+    pairs = [(position[u], position[v]) for u, v in edges]
+    drawing = draw(texts, titles, fills, pairs, _edge_texts(graph, edges), graph.directed)
+    members = list(zip(names, labels, fills, strict=True))
+    return _Card(f"#{result.rank}", result.score, pattern, drawing, members)
+
+
+def _edge_texts(graph: nuri.Graph, edges: Sequence[tuple[int, int]]) -> list[str] | None:
+    if not set(graph.edge_label_names) - {"*", "0"}:
+        return None
+    try:
+        return [(graph.edge_label(*edge) or "").removeprefix("*") for edge in edges]
+    except nuri.InputError:  # repeated edges differ in label, and this search did not use them
+        return None
