@@ -106,7 +106,8 @@ def options_of(cls: type[Any]) -> dict[str, Option]:
     """The options of an attrs class; any other class has none."""
     if not attrs.has(cls):
         return {}
-    fields = [field for field in attrs.fields(cls) if field.init and field.name != "expansion"]
+    # `expansion: str = "vertex"` names a computation's strategy, and is no option.
+    fields = [x for x in attrs.fields(cls) if x.init and (x.name != "expansion" or x.metadata)]
     return {field.name: _describe(cls, field) for field in fields}
 
 

@@ -13,7 +13,10 @@ from .._settings import ReadOptions
 from .._types import Array
 from .fields import to_number
 
-VERTEX_LABELS = ("class", "label", "type", "category", "group", "kind", "community", "value")
+VERTEX_LABELS = (
+    *("class", "label", "type", "category", "group", "kind", "community", "cluster"),
+    *("faction", "club", "modularityclass", "value"),
+)
 VERTEX_WEIGHTS = ("weight",)
 EDGE_LABELS = ("label", "edgelabel", "interaction", "relation", "relationship", "type")
 EDGE_WEIGHTS = ("weight", "value", "combinedscore", "score")

@@ -174,7 +174,9 @@ def _square(rows: list[Line], size: int) -> bool:
     """Too wide for an edge list or, at three columns, all zeros and ones with a clear diagonal."""
     if size < 3 or len(rows) > size or any(len(row.fields) != size for row in rows):
         return False
-    if (len(rows) < min(size, 100) and size < 10) or not all(_cells(row.fields) for row in rows[:5]):
+    if (len(rows) < min(size, 100) and size < 10) or not all(
+        _cells(row.fields) for row in rows[:5]
+    ):
         return False
     binary = all(cell in ("0", "1", "0.0", "1.0") for row in rows[:5] for cell in row.fields)
     hollow = all(re.fullmatch(r"0([.,]0*)?(e.0+)?", row.fields[x]) for x, row in enumerate(rows))
@@ -196,7 +198,5 @@ def _vertex_names(
     numbers = {key(name): number for number, name in enumerate(texts)}
     columns = [numbers.get(key(name), -1) for name in top or ()]
     if sorted(columns) != list(range(size)):
-        raise source.error(
-            "the rows and the columns of a matrix must have the same names, once each"
-        )
+        raise source.error("rows and columns must have the same names, once each")
     return names, (codes, np.array(columns))

@@ -73,5 +73,5 @@ def fail_on_smallest(samples: Iterator[Sample], fault_in: Callable[[Graph], str 
             while simpler := next((x for x in sample.smaller() if fault_in(x.graph())), None):
                 sample = simpler
             raise AssertionError(
-                f"{fault_in(sample.graph())}\nThe smallest graph found on which this happens:\n{sample}"
+                f"{fault_in(sample.graph())}\nThe smallest graph found that shows it:\n{sample}"
             )

@@ -139,9 +139,9 @@ def _add(graph: Any, bench: Any, board: Any, weights: Any, depth: int, member: i
     score = size if weights is None else bench.scores[depth] + bench.weights[member]
     bench.scores[depth + 1] = score
     state.work += _NODE_WORK + left * (1 + words // 8)
-    if state.mode == EVERY or (left == 0 and score >= board.tally.floor):
-        if state.mode != MAXIMAL or not narrow(bench, depth + 1, member):
-            _report(graph, bench, board, size, score)
+    wanted = state.mode == EVERY or (left == 0 and score >= board.tally.floor)
+    if wanted and (state.mode != MAXIMAL or not narrow(bench, depth + 1, member)):
+        _report(graph, bench, board, size, score)
     if left == 0 or size + left < (need if weights is None else state.min_size):
         return 0
     count = _choose_branches(bench, weights, depth + 1, need)

@@ -74,7 +74,7 @@ class VirtualQueue(MemoryQueue):
         size = max(1, min(room // (4 * _MAX_RUNS), _MAX_BATCH))
         frozen += self._freeze(size)
         # Of equal priorities the newest are the worst, and a stable sort keeps them first.
-        for batch in sorted(reversed(self._resident), key=lambda batch: batch.last):
+        for batch in sorted(self._resident[::-1], key=lambda batch: batch.last):
             if frozen <= room // 2:
                 break
             frozen -= batch.size

@@ -97,12 +97,10 @@ def _order_symmetric(graph: Any, bench: Any, depth: int) -> bool:
         while earlier:
             y, earlier = lowest_bit(earlier), without_lowest_bit(earlier)
             bench.lows[own + x] = max(bench.lows[own + x], bench.heads[own + y] + 1)
-        if bench.lows[own + x] > bench.heads[own + x]:
-            if (
-                bench.images[x] >= 0
-                or keep_between(graph, bench, depth, x, graph.count, NONE) == NONE
-            ):
-                return False
+        if bench.lows[own + x] <= bench.heads[own + x]:
+            continue
+        if bench.images[x] >= 0 or keep_between(graph, bench, depth, x, graph.count, NONE) == NONE:
+            return False
     for x in range(graph.size - 1, -1, -1):
         earlier = graph.before[x] & ~bench.state.assigned
         tail = bench.images[x] if bench.images[x] >= 0 else bench.tails[x]

@@ -38,7 +38,7 @@ def render_page(results: nuri.Results) -> str:
     colours: dict[str | None, str] = dict(zip(common, _PALETTE, strict=False))
     queries = {key: x for key, x in results.options.items() if isinstance(x, nuri.Graph)}
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("nuri_report", "templates"),
+        loader=jinja2.PackageLoader("nuri_report", "_templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

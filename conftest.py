@@ -1,0 +1,62 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from nuri_core._cli.main import execute
+from nuri_core._log import logger
+
+settings.register_profile(
+    "nuri", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("nuri")
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("NURI_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parent.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the public graphs with known answers are not in ../shared")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("handlers", "propagate", "level"):
+        monkeypatch.setattr(logger, name, [] if name == "handlers" else getattr(logger, name))
+
+    def run(*arguments):
+        status = execute([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        data = json.loads(out) if out.startswith("{") else None
+        return SimpleNamespace(status=status, out=out, err=err, json=data)
+
+    return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts the command as a process of its own."""
+    started = []
+
+    def start(*arguments, **options):
+        command = [sys.executable, "-m", "nuri_core", *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        started.append(subprocess.Popen(command, cwd=tmp_path, text=True, **pipes))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
