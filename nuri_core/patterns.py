@@ -18,4 +18,4 @@ def describe_pattern(graph: Graph, code: Code) -> dict[str, Any]:
         edge_labels = [graph.edge_label_names[edge[3]] for edge in code]
     varied = edge_labels if len(graph.edge_label_names) > 1 else None
     fields = {"pattern": format_notation(labels, edges, varied), "labels": labels, "edges": edges}
-    return {**fields, "edge_labels": edge_labels} if varied else fields
+    return {**fields, "edge_labels": edge_labels} if edge_labels else fields

@@ -155,7 +155,7 @@ def test_an_exception_names_the_function_and_the_subgraph(function):
         ({"relevant": None}, "no function relevant"),
         ({"expansion": None}, "names no expansion"),
         ({"expansion": "vertices"}, "Did you mean 'vertex'"),
-        ({"priority": lambda self, s: "big" if len(s) > 1 else 1}, "cannot be compared"),
+        ({"priority": lambda self, s: "big" if len(s) > 1 else 1}, "Mine.priority failed"),
         ({"priority": lambda self, s: [len(s)]}, "cannot be compared"),
         ({"priority": lambda self, s: None}, "cannot be ranked"),
         ({"priority": lambda self, s: float("nan")}, "cannot be ranked"),

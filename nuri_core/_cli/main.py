@@ -26,6 +26,15 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [*sorted(registry().parts["computation"].keys() - self.commands), *self.commands]
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            status = super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        return status
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in self.commands:
             return self.commands[cmd_name]
@@ -82,7 +91,6 @@ def execute(arguments: list[str]) -> int:
     listen_to_logs(0)
     try:
         status: Any = nuri.main(arguments, prog_name="nuri", standalone_mode=False)
-        sys.stdout.flush()
         return int(status or 0)
     except click.ClickException as error:
         error.show()
@@ -90,11 +98,6 @@ def execute(arguments: list[str]) -> int:
     except (click.Abort, KeyboardInterrupt):
         say("Interrupted.")
         return 130
-    except (BrokenPipeError, SystemExit) as error:
-        if not isinstance(error.__context__ or error, BrokenPipeError):  # click exits on one
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except NuriError as error:
         if isinstance(error, UserFunctionError):
             _show_users_traceback(error.__cause__)

@@ -85,7 +85,7 @@ class ArabesqueReader:
         if len(rows) < 2 or rows[0][0] not in ("0", "1") or min(map(len, rows)) < 2:
             return 0
         in_order = all(row[0] == str(n) for n, row in enumerate(rows, int(rows[0][0])))
-        if not in_order or not all(word.isdigit() for row in rows for word in row[2:]):
+        if not in_order or not all(word.isdigit() for row in rows for word in row[1:]):
             return 0
         if source.suffix == ".graph" and (len(rows) == 400 or max(map(len, rows)) > 2):
             return 0.6

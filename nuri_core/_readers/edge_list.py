@@ -49,7 +49,7 @@ class _Table:
         source, options = layout.source, layout.source.options
         self.width = max(len(heading.names or ()), usual_width(heading.body), 2)
         if heading.names is None and self.width == 2:
-            self.width += any(len(line.fields) == 3 for line in heading.body[1:])
+            self.width += any(is_number(x) for line in heading.body[1:] for x in line.fields[2:3])
         self.names = self._column_names()
         self.ends = end_columns(source.name, self.names, options)
         others = [name for x, name in enumerate(self.names) if x not in self.ends]

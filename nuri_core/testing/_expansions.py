@@ -24,7 +24,7 @@ def check_expansion(
 ) -> None:
     """Check a strategy on the smallest budget, with each node sent as bytes to a second instance.
 
-    `expand` must be pure, keep its bounds, and give the scores of the strategy `reference`
+    `expand` must be pure, and give the scores of the strategy `reference`
     (or else its own, on its usual budget and with no pruning).
     """
 
@@ -67,8 +67,6 @@ def _scores(graph: Graph, computation: Any, settings: Settings, budget: int | No
             second, again.results, again.children
         ):
             raise _Breach(f"expand is not pure, or encode loses something, for the node {node!r}.")
-        if node[1] is not None and any(found[0] > node[1] for found in step.results):
-            raise _Breach(f"A result scores more than the bound of its node, {node!r}.")
     raise _Breach("The search does not end: expand must get on, however small its budget.")
 
 

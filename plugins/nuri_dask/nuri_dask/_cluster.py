@@ -24,7 +24,8 @@ def connect(scheduler: Any, workers: int | None, cleanup: contextlib.ExitStack) 
     if scheduler is None:
         # Sampling stacks a hundred times a second slows plain-Python tasks.
         cleanup.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-        scheduler = cleanup.enter_context(_local_cluster(distributed, workers))
+        scheduler = _local_cluster(distributed, workers)
+        cleanup.callback(_close, scheduler)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -36,9 +37,9 @@ def connect(scheduler: Any, workers: int | None, cleanup: contextlib.ExitStack) 
     return client
 
 
-def _close(client: Any) -> None:
-    with contextlib.suppress(OSError):  # the scheduler may be gone
-        client.close(timeout=_CONNECT_SECONDS)
+def _close(client_or_cluster: Any) -> None:
+    with contextlib.suppress(OSError):  # the scheduler may be gone, or a worker may be stuck
+        client_or_cluster.close(timeout=_CONNECT_SECONDS)
 
 
 def _local_cluster(distributed: Any, workers: int | None) -> Any:

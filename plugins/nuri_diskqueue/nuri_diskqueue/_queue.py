@@ -18,7 +18,7 @@ from ._stores import DiskcacheStore, FileStore, Store
 
 _MAX_RUNS = 32  # each may hold one batch in memory
 _MERGED_AT_ONCE = 12
-_MAX_BATCH = 2048
+_MIN_BATCH, _MAX_BATCH = 16, 2048
 
 
 class VirtualQueue(MemoryQueue):
@@ -71,7 +71,7 @@ class VirtualQueue(MemoryQueue):
         frozen = sum(x.size for x in self._resident) + sum(len(run.front) for run in self._runs)
         if super().__len__() + frozen <= room:
             return
-        size = max(1, min(room // (4 * _MAX_RUNS), _MAX_BATCH))
+        size = max(_MIN_BATCH, min(room // (4 * _MAX_RUNS), _MAX_BATCH))
         frozen += self._freeze(size)
         # Of equal priorities the newest are the worst, and a stable sort keeps them first.
         for batch in sorted(self._resident[::-1], key=lambda batch: batch.last):

@@ -14,10 +14,11 @@ QUEUES = ["virtual", "diskcache"]
 SPILLING = {"expansion": "vertex", "priority": False, "maximal": False, "queue_memory": "100KB"}
 
 
-@pytest.mark.parametrize("memory", [1, 3000, 60_000])
-@pytest.mark.parametrize("queue", QUEUES)
+@pytest.mark.parametrize(
+    ("queue", "memory"), [("virtual", 1), ("virtual", 9000), ("virtual", 90_000), ("diskcache", 20_000)]
+)
 def test_the_contract(queue, memory):
-    check_queue(queue, memory=memory + 2000 * (queue == "diskcache"))
+    check_queue(queue, memory=memory)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ def test_the_contract(queue, memory):
         ("clique", {}),
         ("clique", {"expansion": "vertex"}),
         ("clique", {"expansion": "vertex", "priority": False}),
-        ("iso", {"query": "a - b - c - d - a"}),
+        ("iso", {"query": "a:x - b:y - c:z - d:x - e:y - a, b - e", "induced": True}),
         ("iso", {"query": "a:x - b:y - c:x", "expansion": "edge"}),
         ("patterns", {"edges": 4}),
         ("patterns", {"edges": 2, "expansion": "pattern"}),

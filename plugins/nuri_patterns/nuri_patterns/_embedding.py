@@ -3,6 +3,7 @@
 A dead end names the mapped vertices that caused it (a failing set), so that the search jumps
 straight back to the deepest of them. The failure is also kept as a *guard*: the same vertex and
 image fail again for as long as those causes stand, which the stamp of the deepest one shows.
+And a twin of the image that has just failed is skipped, since it would fail in the same way.
 """
 
 from typing import Any
@@ -57,6 +58,7 @@ def choose_next(shape: Any, sheet: Any, depth: int, mapped: int) -> None:
     x, pair = chosen & 63, chosen >> 6
     sheet.order[depth], sheet.causes[depth] = x, shape.beside[x] & mapped
     sheet.slots[depth], sheet.ends[depth] = sheet.run_starts[pair], sheet.run_ends[pair]
+    sheet.images[x] = -1
 
 
 @jit.helper
@@ -122,6 +124,7 @@ def _next_image(graph: Any, shape: Any, sheet: Any, memory: Any, depth: int, map
     x, slot, end = sheet.order[depth], sheet.slots[depth], sheet.ends[depth]
     anchors, found = shape.beside[x] & mapped, False
     closing = without_lowest_bit(anchors) != 0
+    failed = sheet.images[x] if sheet.state.spent > _GUARD_AFTER else -1
     while slot < end and not found:
         v, slot = graph.neighbors[slot], slot + 1
         if not has(sheet.alive, shape.origins[x] + v):
@@ -131,6 +134,8 @@ def _next_image(graph: Any, shape: Any, sheet: Any, memory: Any, depth: int, map
         causes = _objections(sheet, memory, depth, x, v)
         if causes:
             sheet.causes[depth] |= causes
+        elif failed >= 0 and _are_twins(graph, shape, sheet, x, failed, v):
+            continue
         elif look_ahead(graph, shape, sheet, x, v, mapped):
             sheet.images[x], found = v, True
         else:
@@ -164,3 +169,26 @@ def _objections(sheet: Any, memory: Any, depth: int, x: int, v: int) -> int:
         if guard[0] == v << 6 | x and guard[2] < depth and guard[3] == memory.stamps[guard[2]]:
             return guard[1]  # type: ignore[no-any-return]
     return 0
+
+
+@jit.helper
+def _are_twins(graph: Any, shape: Any, sheet: Any, x: int, v: int, w: int) -> bool:
+    """Whether swapping v and w changes none of the edges that this pattern could use."""
+    for y in range(shape.size):
+        around = shape.beside[y] if shape.firsts[y] == shape.firsts[x] else 0
+        while around:
+            kind, around = shape.kinds[y * shape.size + lowest_bit(around)], without_lowest_bit(around)
+            ours, our_end = run_of(graph, v, kind)
+            theirs, their_end = run_of(graph, w, kind)
+            if our_end - ours != their_end - theirs:
+                return False
+            while True:
+                ours += ours < our_end and graph.neighbors[ours] == w
+                theirs += theirs < their_end and graph.neighbors[theirs] == v
+                if ours == our_end:
+                    break
+                if graph.neighbors[ours] != graph.neighbors[theirs]:
+                    return False
+                ours, theirs = ours + 1, theirs + 1
+                sheet.state.spent += 1
+    return True

@@ -160,7 +160,7 @@ def test_a_stopped_run_reports_exact_supports():
 )
 def test_refusals(options, message):
     with pytest.raises(nuri.InputError, match=message):
-        nuri.discover(nx.path_graph(80), "patterns", **options)
+        nuri.discover(nx.path_graph(66), "patterns", **options)
 
 
 def test_empty_results_and_measurements_are_explained():
