@@ -8,7 +8,7 @@ import numpy as np
 from .._engine.expansion import Cutoff
 from .._types import Array
 
-_FIELDS = ("floor", "need", "count", "capacity", "width", "k", "held", "ties", "prune")
+_FIELDS = ("floor", "need", "ceiling", "count", "capacity", "width", "k", "held", "ties", "prune")
 _TALLY = np.dtype([(name, np.int64) for name in _FIELDS])
 _MAX_ROWS = 8192
 _SPARE_ROWS = 64
@@ -34,11 +34,13 @@ class Scoreboard(NamedTuple):
         width: int,
         least: int,
         *,
+        ceiling: int = 1 << 62,
         repeats: bool = False,
         may_be_known: bool = False,
     ) -> "Scoreboard":
         """An empty board for one call of a kernel, which records nothing below `least`.
 
+        `ceiling`: scores from this up belong to another node, and must not be recorded.
         `repeats`: the kernel may find one result twice, so its own finds prove nothing.
         `may_be_known`: it may find what is already in `cutoff`, as after a heuristic.
         """
@@ -52,7 +54,7 @@ class Scoreboard(NamedTuple):
         if cutoff.kth is not None:
             floor = max(least, units_of(cutoff.kth[0]) + (not cutoff.ties))
         need = floor if cutoff.prune else least
-        facts = (floor, need, 0, capacity, width, k, len(known), cutoff.ties, cutoff.prune)
+        facts = (floor, need, ceiling, 0, capacity, width, k, len(known), cutoff.ties, cutoff.prune)
         rows = np.empty((capacity, width), dtype=np.int32)
         return cls(np.array([facts], _TALLY)[0], heap, np.empty(capacity, dtype=np.int64), rows)
 
@@ -62,12 +64,15 @@ class Scoreboard(NamedTuple):
         scores, rows = self.scores[:count], self.rows[:count]
         if count > 1 and 0 < k == self.tally["held"]:
             kept = scores >= self.heap[0]
+            if not self.tally["ties"]:
+                tied = np.flatnonzero(scores == self.heap[0])
+                kept[tied[max(k - np.count_nonzero(kept) + len(tied), 0) :]] = False
             scores, rows = scores[kept], rows[kept]
         return scores.tolist(), rows
 
 
 def record(board: Any, score: int) -> int:
-    """Enter a score of at least the floor. Returns where in `rows` its result must be written."""
+    """Enter a score from the floor to below the ceiling. Returns its place in `rows`."""
     tally, heap = board.tally, board.heap
     board.scores[tally.count] = score
     tally.count += 1

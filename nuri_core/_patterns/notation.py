@@ -101,7 +101,8 @@ class _Parser:
         if label is None:
             self.labels.setdefault(name, None)
             return name
-        if label[0] != '"' and re.match(rf"-{_WORD}(?![^\s,-])", self.text[self.at :]):
+        tail = re.match(rf"-({_WORD})(?![^\s,-])", self.text[self.at :])
+        if tail and label[0] != '"' and tail[1] not in self.labels:
             raise self._error('put spaces round an edge, or quote a label with a dash: "T-cell"')
         label = self._unquoted(label)
         if self.labels.get(name) not in (None, label):

@@ -56,7 +56,7 @@ def apply_comment_counts(source: Source, comments: Sequence[str], data: GraphDat
             sides = (a, b) if edges_last else (b, c)
     if comments and re.match(r"%\s*sym\b", comments[0]):
         data.symmetric = True
-    if not isinstance(data.names, np.ndarray) or not len(data.names):
+    if not (bipartite or sides) or not isinstance(data.names, np.ndarray) or not len(data.names):
         return
     starts, ends = data.names[data.sources], data.names[data.targets]
     if bipartite and data.names[0] >= 1:

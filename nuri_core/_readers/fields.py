@@ -127,6 +127,8 @@ def number_integers(values: Array) -> tuple[Array, Array]:
     if not len(values):
         return values.astype(np.int64), values.astype(np.int32)
     low, high = int(values.min()), int(values.max())
+    if low == high:
+        return np.array([low]), np.zeros(len(values), dtype=np.int32)
     if low >= 0 and high < 4 * len(values) + 1024:
         present = np.zeros(high + 1, dtype=np.bool_)
         present[values] = True

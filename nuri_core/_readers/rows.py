@@ -135,7 +135,7 @@ def _split_at_blanks(buffer: Array) -> tuple[Fields, Array, Array]:
     ink = buffer > _SPACE
     changes = np.flatnonzero(ink[1:] != ink[:-1])
     changes += 1
-    starts, ends = changes[::2], changes[1::2]
+    starts, ends = changes[::2].copy(), changes[1::2].copy()
     newlines = buffer == _NEWLINE
     after = np.flatnonzero(newlines.take(ends)) + 1
     if len(after) != np.count_nonzero(newlines):  # there are blank lines, or trailing blanks

@@ -1,13 +1,13 @@
 """The compiled strategy: nodes in, kernel calls, results and nodes out.
 
-A node is `(low, high, frames)`: the cliques that start at ranks `low` to `high - 1`, and those
-in some frames that a dive handed back. A result's identity is its sorted vertices, as bytes.
+Large cliques lie in a small core of the graph, so sizes are searched in *bands*, the highest
+first, and each band orders only its own core. A node is `(ceiling,)`, for all the bands below
+a size, or `(band, low, high, frames)`: the band's cliques that start at ranks `low` to
+`high - 1`, and those in some frames that a dive handed back.
 """
 
-import threading
 import zlib
-from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -16,8 +16,16 @@ from nuri_core.kernels import Scoreboard, compiling
 from nuri_core.plugin import Array, Cutoff, Description, Expansion, Found, Node, Search, Step
 
 from ._definition import Clique
-from ._layout import ANY, EVERY, MAXIMAL, Bench, make_bench
+from ._layout import ANY, EVERY, MAXIMAL
+from ._results import Translator, vertices_of
 
+if TYPE_CHECKING:
+    from ._problem import Ordered
+
+# The size for which the graph was ordered, the least size wanted, and the ceiling.
+Band: TypeAlias = tuple[int, int, int]
+
+_NO_CEILING = 1 << 62
 _SEEDED_K = 64  # past this k, heuristics seldom find enough cliques to give a cutoff
 _GREEDY_STARTS = 4
 _WANDER_SHARE = 16  # of a spent budget, the local search gets one part in this many
@@ -36,137 +44,132 @@ class CompiledClique(Expansion):
             from . import _dive, _problem
         self._kernel, self._ordered_by = _dive.search, _problem.Ordered
         self._problem = _problem.Problem(search.graph, options)
-        self._fixed = options.fixed
+        self._terms = Translator(self._problem, options.fixed)
         self._min_size = max(options.min_size - len(options.required), 1)
         self._seeded = settings.prune and (settings.wanted or _SEEDED_K + 1) <= _SEEDED_K
+        self._banded = settings.prune and not settings.all and options.fixed is None
         self._mode = MAXIMAL if options.maximal else EVERY
         if settings.wanted == 1 and settings.prune and not settings.with_ties:
             self._mode = ANY
-        self._threads = threading.local()
+        self._orders: dict[Band, Ordered] = {}
 
     def roots(self, cutoff: Cutoff) -> Step:
         problem, options = self._problem, self.search.computation
-        found: dict[bytes, Found] = {}
-        alone = not (options.maximal and problem.count)
-        if problem.possible and alone and len(problem.required) >= options.min_size:
-            self._collect(found, [problem.required[:0]])
-        size = self._seed(found, cutoff, problem.degrees)
-        order, cores = problem.degeneracy_order(size)
-        if self._seeded and len(order):
-            rank = np.full(problem.count, -1, dtype=np.int64)
-            rank[order] = np.arange(len(order))
-            size = self._seed(found, cutoff, rank, order)
-        order = order[np.searchsorted(cores, size - 1) if problem.possible else len(order) :]
-        self._ordered = self._ordered_by(problem, order.copy())
-        return Step(list(found.values()), self._range(0, len(order)), len(found))
+        if not problem.possible:
+            return Step()
+        found = self._seeds(cutoff, problem.degrees, None)
+        if len(problem.required) >= options.min_size and not (options.maximal and problem.count):
+            found += self._terms.from_cliques([problem.required[:0]])
+        return self._open_band(_NO_CEILING, cutoff, found)
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
-        (low, high, packed), ordered, bench = node[2], self._ordered, self._bench()
-        least = self._min_size if ordered.weights is None else 1
+        if len(node[2]) == 1:
+            return self._open_band(node[2][0], cutoff, [])
+        band, low, high, packed = node[2]
+        ordered, frames = self._ordered(band), np.frombuffer(packed, dtype="<i8")
+        bench = ordered.bench()
+        bench.state["mode"], bench.state["min_size"] = self._mode, self._min_size
         board = Scoreboard.start(
-            cutoff, self._units, ordered.most_vertices, least, may_be_known=self._seeded
+            cutoff,
+            self._terms.units,
+            ordered.most_vertices,
+            band[1] if ordered.weights is None else 1,
+            ceiling=band[2],
+            may_be_known=self._seeded,
         )
-        frames = np.frombuffer(packed, dtype="<i8")
         cursor, high, made = self._kernel(
             ordered.space, bench, board, ordered.weights, frames, low, high, budget
         )
-        saved = bench.saved[: bench.state["saved_length"]]
-        middle = (low + high) // 2
+        saved, middle = bench.saved[: bench.state["saved_length"]], (low + high) // 2
         children = [
-            *self._frame_nodes(np.concatenate([saved, frames[cursor:]]), node[1]),
-            *self._range(middle, high),
-            *self._range(low, middle),
+            *self._frame_nodes(band, np.concatenate([saved, frames[cursor:]]), node[1]),
+            *self._range_node(band, middle, high),
+            *self._range_node(band, low, middle),
         ]
         scores, rows = board.results()
-        if self._mode == ANY:  # its best so far may not be maximal yet
-            scores, cliques = [], [row[row >= 0] for row in rows[-1:]]
-        else:
-            cliques = []
+        unfinished = []  # cliques that may not be maximal yet
+        if self._mode == ANY:
+            scores, unfinished = [], [row[row >= 0] for row in rows[-1:]]
         if children and self._seeded:
-            cliques += ordered.wander(zlib.crc32(saved), budget // _WANDER_SHARE)
-        found = {each[1]: each for each in self._results(scores, rows[: len(scores)])}
-        self._collect(found, self._problem.grow(cliques) if cliques else [])
-        return Step(list(found.values()), children, made, int(bench.state["work"]))
+            unfinished += ordered.wander(zlib.crc32(saved), budget // _WANDER_SHARE)
+        found = self._terms.from_rows(scores, rows) + self._grown(unfinished)
+        return Step(found, children, made, int(bench.state["work"]))
 
     def describe(self, found: Found) -> Description:
-        return Description(np.frombuffer(found[1], dtype=">i4"))  # type: ignore[arg-type]
+        return Description(vertices_of(found))
 
-    def save_plan(self) -> bytes:
-        return self._ordered.space.order.astype("<i4").tobytes()
+    def save_plan(self) -> Any:
+        orders = dict(self._orders)  # another thread may add one
+        return {band: each.space.order.astype("<i4").tobytes() for band, each in orders.items()}
 
-    def load_plan(self, plan: bytes) -> None:
-        self._ordered = self._ordered_by(self._problem, np.frombuffer(plan, "<i4").copy())
+    def load_plan(self, plan: Any) -> None:
+        for band, order in plan.items():
+            self._ordered(band, np.frombuffer(order, "<i4"))
 
-    def _seed(
-        self, found: dict[bytes, Found], cutoff: Cutoff, merit: Array, order: Array | None = None
-    ) -> int:
-        """Add greedy cliques. Returns the fewest vertices that another result must have."""
-        problem = self._problem
-        if self._seeded and cutoff.k and problem.possible and problem.count:
-            count = min(_GREEDY_STARTS + cutoff.k, problem.count)
-            starts = _highest(merit, count) if order is None else order[-count:]
-            self._collect(found, problem.grow(starts[:, None], merit))
-        scores = sorted((each[0] for each in found.values()), reverse=True)
-        if not (cutoff.prune and cutoff.k and len(scores) >= cutoff.k):
-            return self._min_size
-        floor = self._units(scores[cutoff.k - 1]) + (not cutoff.ties)
-        return max(self._min_size, problem.size_for(floor))
+    def _open_band(self, ceiling: int, cutoff: Cutoff, found: list[Found]) -> Step:
+        problem, least = self._problem, self._size_needed(cutoff, found)
+        size, order, cores = problem.next_band(least, ceiling if self._banded else 0)
+        if self._seeded and len(order):
+            rank = np.zeros(problem.count, dtype=np.int64)
+            rank[order] = np.arange(1, len(order) + 1)
+            found = list(dict.fromkeys(found + self._seeds(cutoff, rank, order)))
+        band = size, max(size, self._size_needed(cutoff, found)), ceiling
+        order = order[np.searchsorted(cores, band[1] - 1) :]
+        self._ordered(band, order)
+        children = self._range_node(band, 0, len(order))
+        if size > least:
+            bound = self._terms.score(size - 1)
+            children.append((bound, bound, (size,)))
+        return Step(found, children, len(found))
 
-    def _collect(self, found: dict[bytes, Found], cliques: Sequence[Array]) -> None:
-        for clique in cliques:
-            if len(clique) >= self._min_size or not len(clique):
-                (result,) = self._results([self._problem.score_of(clique)], clique[None])
-                found[result[1]] = result
+    def _ordered(self, band: Band, order: Array | None = None) -> "Ordered":
+        if band not in self._orders:
+            if order is None:  # on a cluster, another worker opened this band
+                order, cores = self._problem.degeneracy_order(band[0])
+                order = order[np.searchsorted(cores, band[1] - 1) :]
+            self._orders[band] = self._ordered_by(self._problem, order.copy())
+        return self._orders[band]
 
-    def _results(self, scores: list[int], rows: Array) -> list[Found]:
-        """From rows of the problem's vertices, padded with -1."""
-        if not scores:
+    def _seeds(self, cutoff: Cutoff, merit: Array, order: Array | None) -> list[Found]:
+        """Greedy cliques, from the vertices of most merit."""
+        if not (self._seeded and cutoff.k and self._problem.count):
             return []
-        problem = self._problem
-        if problem.eligible is not None:
-            required = np.tile(problem.required, (len(rows), 1))
-            rows = np.hstack([np.where(rows < 0, -1, problem.eligible[rows]), required])
-        packed, width = np.sort(rows).astype(">i4").tobytes(), 4 * rows.shape[1]
-        ends = np.arange(1, len(rows) + 1) * width
-        starts = ends - 4 * np.count_nonzero(rows >= 0, axis=1)
-        spans = zip(map(self._score, scores), starts.tolist(), ends.tolist(), strict=True)
-        return [(score, packed[start:end], None) for score, start, end in spans]
+        count = min(_GREEDY_STARTS + cutoff.k, self._problem.count)
+        starts = _highest(merit, count) if order is None else order[-count:]
+        return self._grown(starts[:, None], merit)
 
-    def _range(self, low: int, high: int) -> list[Node]:
+    def _grown(self, cliques: Any, merit: Array | None = None) -> list[Found]:
+        grown = self._problem.grow(cliques, merit) if len(cliques) else []
+        return self._terms.from_cliques([each for each in grown if len(each) >= self._min_size])
+
+    def _size_needed(self, cutoff: Cutoff, found: list[Found]) -> int:
+        """The fewest vertices that another result must have."""
+        floors = [] if cutoff.kth is None else [cutoff.kth[0]]
+        if cutoff.k and len(found) >= cutoff.k:
+            floors.append(sorted(each[0] for each in found)[-cutoff.k])
+        if not (cutoff.prune and floors):
+            return self._min_size
+        floor = self._terms.units(max(floors)) + (not cutoff.ties)
+        return max(self._min_size, self._problem.size_for(floor))
+
+    def _range_node(self, band: Band, low: int, high: int) -> list[Node]:
         if low >= high:
             return []
-        bound = self._score(int(self._ordered.space.bounds[low:high].max()))
-        return [(bound, bound, (low, high, b""))]
+        units = int(self._ordered(band).space.bounds[low:high].max())
+        bound = self._terms.score(min(units, band[2] - 1))
+        return [(bound, bound, (band, low, high, b""))]
 
-    def _frame_nodes(self, frames: Array, promised: Any) -> list[Node]:
+    def _frame_nodes(self, band: Band, frames: Array, promised: Any) -> list[Node]:
         """The shallowest frame apart from the deeper ones, so that two workers can share them."""
         starts = [0]
-        while starts[-1] < len(frames):
-            starts.append(
-                starts[-1] + 3 + frames.item(starts[-1] + 1) + frames.item(starts[-1] + 2)
-            )
+        while (last := starts[-1]) < len(frames):
+            starts.append(last + 3 + frames.item(last + 1) + frames.item(last + 2))
         nodes = []
         for part in (starts[:-1], starts[-2:]):
             if len(part) > 1:
-                bound = min(promised, self._score(max(map(frames.item, part[:-1]))))
-                nodes.append((bound, bound, (0, 0, frames[part[0] : part[-1]].tobytes())))
+                bound = min(promised, self._terms.score(max(map(frames.item, part[:-1]))))
+                nodes.append((bound, bound, (band, 0, 0, frames[part[0] : part[-1]].tobytes())))
         return nodes
-
-    def _bench(self) -> Bench:
-        if not hasattr(self._threads, "bench"):
-            ordered = self._ordered
-            bench = make_bench(ordered.space, ordered.most_vertices, self._problem.largest_degree)
-            bench.state["mode"], bench.state["min_size"] = self._mode, self._min_size
-            self._threads.bench = bench
-        return self._threads.bench  # type: ignore[no-any-return]
-
-    def _score(self, units: int) -> Any:
-        total = units + self._problem.base
-        return total if self._fixed is None else self._fixed.score(total)
-
-    def _units(self, score: Any) -> int:
-        total: int = score if self._fixed is None else self._fixed.units_of(score)
-        return total - self._problem.base
 
 
 def _highest(values: Array, count: int) -> Array:

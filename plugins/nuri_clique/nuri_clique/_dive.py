@@ -9,7 +9,7 @@ from ._colouring import branches_by_colour, branches_by_weight
 from ._frames import load_frame, load_outer, save_frames
 from ._jit import jit, make_room, pointers, record
 from ._layout import EVERY, MAXIMAL
-from ._maximality import narrow, pivot
+from ._maximality import is_shadowed, narrow, pivot
 
 _NODE_WORK = 16
 
@@ -70,6 +70,8 @@ def _open_start(graph: Any, bench: Any, board: Any, weights: Any, start: int) ->
         bench.pool[position] = graph.later[first + position]
     if bench.state.mode == EVERY or graph.offsets[vertex] == graph.offsets[vertex + 1]:
         _report(graph, bench, board, bench.state.base, 1 if weights is None else weights[start])
+    if bench.state.mode == MAXIMAL and is_shadowed(graph, bench, start):
+        return 0
     return pooled  # type: ignore[no-any-return]
 
 
@@ -142,7 +144,9 @@ def _add(graph: Any, bench: Any, board: Any, weights: Any, depth: int, member: i
     wanted = state.mode == EVERY or (left == 0 and score >= board.tally.floor)
     if wanted and (state.mode != MAXIMAL or not narrow(bench, depth + 1, member)):
         _report(graph, bench, board, size, score)
-    if left == 0 or size + left < (need if weights is None else state.min_size):
+    if size + left < (need if weights is None else state.min_size):
+        return 0
+    if left == 0 or score >= board.tally.ceiling:
         return 0
     count = _choose_branches(bench, weights, depth + 1, need)
     if count and state.mode == MAXIMAL:
@@ -153,7 +157,7 @@ def _add(graph: Any, bench: Any, board: Any, weights: Any, depth: int, member: i
 
 @jit.helper
 def _report(graph: Any, bench: Any, board: Any, size: int, score: int) -> None:
-    if score >= board.tally.floor and size >= bench.state.min_size:
+    if board.tally.floor <= score < board.tally.ceiling and size >= bench.state.min_size:
         row = record(board, score)
         for position in range(board.tally.width):
             board.rows[row + position] = (

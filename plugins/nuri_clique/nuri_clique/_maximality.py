@@ -56,3 +56,22 @@ def pivot(bench: Any, depth: int, count: int) -> int:
             branches[count], limits[count] = word * 64 + lowest_bit(bits), limit
             bits, count = without_lowest_bit(bits), count + 1
     return count
+
+
+@jit.helper
+def is_shadowed(graph: Any, bench: Any, start: int) -> bool:
+    """Whether the nearest earlier neighbour is adjacent to all the later ones.
+
+    Then no clique from this start is maximal. So it is for most members of a large clique.
+    """
+    vertex, nearest = graph.order[start], -1
+    for slot in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+        rank = graph.rank[graph.neighbors[slot]]
+        nearest = max(nearest, rank if rank < start else -1)
+    if nearest < 0:
+        return False
+    # Both lists are in the order of the graph's own numbers.
+    own, end = graph.later_offsets[start], graph.later_offsets[start + 1]
+    for slot in range(graph.later_offsets[nearest], graph.later_offsets[nearest + 1]):
+        own += own < end and graph.later[slot] == graph.later[own]
+    return bool(own == end)

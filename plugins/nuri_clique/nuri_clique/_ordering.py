@@ -50,6 +50,7 @@ def peel(
     offset_array: Array,
     neighbor_array: Array,
     least_degree: int,
+    alive: Array,
     degree_array: Array,
     rest_array: Array,
     order_array: Array,
@@ -63,7 +64,7 @@ def peel(
     offsets, neighbors = pointers(offset_array), pointers(neighbor_array)
     degrees, rest = pointers(degree_array), pointers(rest_array)
     order, cores = pointers(order_array), pointers(core_array)
-    left = _drop_small(offsets, neighbors, len(degree_array), least_degree, degrees, rest)
+    left = _drop_small(offsets, neighbors, len(degree_array), least_degree, degrees, rest, pointers(alive))
     done, level = 0, least_degree - 1
     while left > _DENSE * level and left > 0:
         end, kept = done, 0
@@ -87,21 +88,37 @@ def peel(
 
 @jit.helper
 def _drop_small(
-    offsets: Any, neighbors: Any, count: int, least: int, degrees: Any, rest: Any
+    offsets: Any, neighbors: Any, count: int, least: int, degrees: Any, rest: Any, alive: Any
 ) -> int:
-    """List the vertices of degree `least` or more, and count their neighbours among themselves."""
+    """List the vertices of degree `least` or more, and count their neighbours among themselves.
+
+    While that leaves far fewer, it counts again: a scan in order is far quicker than peeling.
+    """
     left = 0
     for vertex in range(count):
         degree = offsets[vertex + 1] - offsets[vertex]
-        degrees[vertex] = degree if degree >= least else -1
-        rest[left] = vertex
-        left += degree >= least
-    if left < count:
+        degrees[vertex], alive[vertex] = degree if degree >= least else -1, degree >= least
+    for vertex in range(count):
+        if alive[vertex]:
+            rest[left], left = vertex, left + 1
+    while left < count:
+        small = 0
         for place in range(left):
             degree = 0
             for slot in range(offsets[rest[place]], offsets[rest[place] + 1]):
-                degree += degrees[neighbors[slot]] >= 0
+                degree += alive[neighbors[slot]]
             degrees[rest[place]] = degree
+            small += degree < least
+        if 2 * small <= left:
+            break
+        kept = 0
+        for place in range(left):
+            vertex = rest[kept] = rest[place]
+            if degrees[vertex] < least:
+                degrees[vertex], alive[vertex] = -1, 0
+            else:
+                kept += 1
+        left = kept
     return left
 
 

@@ -1,6 +1,8 @@
 """The graph that the kernels see, its ordering, and the heuristics that run on it."""
 
 import functools
+import math
+import threading
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,10 +12,13 @@ import nuri_core as nuri
 from nuri_core.plugin import Array
 
 from ._definition import Clique
-from ._layout import Space
+from ._layout import Bench, Space, make_bench
 from ._local_search import MOST_VERTICES, wander
 from ._ordering import grow_greedily, orient, peel
 
+BANDED_FROM = 1_500_000  # slots; to order a smaller graph whole costs less than to try its cores
+_BAND_STEP = 0.6
+_SMALL_CORE = 8  # a core is small with about a quarter of the edges, or fewer
 _DENSE = 0.3  # the share of pairs that are adjacent, from which a local search pays
 
 
@@ -54,19 +59,34 @@ class Problem:
         """Each clique made maximal, greedily."""
         room, pool = np.empty((2, self.largest_degree + 1), dtype=np.int32)
         merit = self.degrees if merit is None else merit
-        grown = []
+        grown: list[Array] = []
         for clique in cliques:
+            if grown and len(clique) == 1 and clique[0] in grown[-1]:
+                continue  # it would most likely give the same clique again
             room[: len(clique)] = clique
             size = grow_greedily(self.offsets, self.neighbors, merit, room, len(clique), pool)
             grown.append(room[:size].copy())
         return grown
 
     def degeneracy_order(self, size: int) -> tuple[Array, Array]:
-        """The vertices, with their core numbers, less some that are in no clique of `size`."""
-        degrees = np.empty(self.count, dtype=np.int32)
+        """The vertices with enough neighbours for a clique of `size`, and their core numbers."""
+        alive, degrees = np.empty(self.count, dtype=np.uint8), np.empty(self.count, dtype=np.int32)
         rest, order, cores = np.empty((3, self.count + 1), dtype=np.int32)
-        done = peel(self.offsets, self.neighbors, max(size - 1, 0), degrees, rest, order, cores)
-        return order[:done], cores[:done]
+        done = peel(self.offsets, self.neighbors, size - 1, alive, degrees, rest, order, cores)
+        first = np.searchsorted(cores[:done], size - 1)
+        return order[first:done], cores[first:done]
+
+    def next_band(self, least: int, ceiling: int) -> tuple[int, Array, Array]:
+        """A size under `ceiling` whose cliques lie in a small core, or else `least`; and its order."""
+        size = min(ceiling, self.largest_degree + 1, math.isqrt(len(self.neighbors)) // 4 + 4)
+        while len(self.neighbors) >= BANDED_FROM and int(size * _BAND_STEP) > least:
+            size = int(size * _BAND_STEP)
+            order, cores = self.degeneracy_order(size)
+            if cores.sum() * _SMALL_CORE > len(self.neighbors):
+                break
+            if len(order):
+                return size, order, cores
+        return least, *self.degeneracy_order(least)
 
 
 class Ordered:
@@ -85,6 +105,13 @@ class Ordered:
         colours = np.empty(count, dtype=np.int32)
         seen = np.full(problem.largest_degree + 2, -1, dtype=np.int32)
         self.most_vertices = orient(self.space, colours, seen, self.weights)
+        self._largest_degree, self._threads = problem.largest_degree, threading.local()
+
+    def bench(self) -> Bench:
+        """This thread's own."""
+        if not hasattr(self._threads, "bench"):
+            self._threads.bench = make_bench(self.space, self.most_vertices, self._largest_degree)
+        return self._threads.bench  # type: ignore[no-any-return]
 
     def wander(self, seed: int, work: int) -> list[Array]:
         """A large clique found by local search; none if the graph is too sparse for that."""

@@ -54,8 +54,9 @@ def _span(graph: Any, bench: Any, depth: int, spare: int) -> int:
         earlier = graph.beside[x] & placed
         parent = bench.parents[x] = _smallest(sizes, earlier) if earlier else -1
         if parent >= 0:
-            relax(graph, bench, sizes, x, parent, graph.gains, bench.scratch)
             earlier ^= 1 << parent
+            if depth or 4 * sizes[parent] < sizes[x]:  # or the later passes do as well alone
+                relax(graph, bench, sizes, x, parent, graph.gains, bench.scratch)
         _start_values(graph, bench, sizes, x, earlier)
         top = graph.gains[heads[x]]
         keep_between(graph, bench, depth, x, graph.count, NONE if graph.by_edges else top - slack)

@@ -9,13 +9,13 @@ from typing import Any
 from nuri_core.plugin import Array
 
 from ._bounds import propagate
-from ._domains import discard, edge_gain, holds, move, relax
+from ._domains import discard, edge_gain, fill_domains, holds, move, relax
 from ._indexes import NONE
 from ._jit import at, jit, make_room, pointers, record
 
 
 @jit.entry
-def search(space: Any, bench_arrays: Any, scoreboard: Any, node: Array, budget: int) -> int:
+def search(space: Any, bench_arrays: Any, scoreboard: Any, pool: Any, node: Array, budget: int) -> int:
     """Search a node, given as the image and the least rank of each query vertex.
 
     Returns the candidates made. With no budget, it only propagates. `bench.saved` gets the rest.
@@ -23,6 +23,7 @@ def search(space: Any, bench_arrays: Any, scoreboard: Any, node: Array, budget: 
     graph, bench, board = pointers(space), pointers(bench_arrays), pointers(scoreboard)
     state, tally = bench.state, board.tally
     state.work = state.saved = made = 0
+    fill_domains(graph, bench, pointers(pool), pointers(node), tally.need)
     first = depth = _load(graph, bench, pointers(node))
     if depth < 0 or not _open(graph, bench, depth, tally.need):
         return 0
@@ -48,9 +49,9 @@ def _load(graph: Any, bench: Any, node: Any) -> int:
     size, depth = graph.size, 0
     bench.state.assigned = bench.scores[0] = 0
     for x in range(size):
-        bench.images[x], bench.sizes[x] = -1, bench.full_sizes[x]
+        bench.images[x] = -1
         bench.heads[x] = bench.lows[x] = node[size + x]
-        if node[size + x] >= graph.count:
+        if bench.sizes[x] == 0:
             return -1
     bench.bounds[0] = -NONE
     for x in range(size):
@@ -151,7 +152,7 @@ def _choose(graph: Any, bench: Any, depth: int) -> int:
             contested < 0 or (heads[x], sizes[x]) < (heads[contested], sizes[contested])
         ):
             contested, rivals = x, count
-    if contested >= 0 and rivals * bench.state.chosen < sizes[smallest] and not graph.by_edges:
+    if contested >= 0 and rivals < sizes[smallest] and not graph.by_edges:
         return contested
     return smallest
 
@@ -184,7 +185,7 @@ def _try_next(graph: Any, bench: Any, board: Any, depth: int) -> bool:
             _unassign(bench, x)
     else:
         score = bench.scores[depth] + bench.values[x * graph.count + v]
-        if score >= board.tally.floor:
+        if board.tally.floor <= score < board.tally.ceiling:
             row = record(board, score)
             for y in range(graph.size):
                 board.rows[row + y] = v if y == x else bench.images[y]

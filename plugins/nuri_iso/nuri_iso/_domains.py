@@ -5,7 +5,7 @@ from typing import Any
 from nuri_core.plugin import Array
 
 from ._indexes import NONE
-from ._jit import at, bit_count, jit, pointers
+from ._jit import at, jit, pointers
 
 
 @jit.entry
@@ -36,19 +36,20 @@ def link(
         offsets[own + 1] = end
 
 
-@jit.entry
-def fill_domains(space: Any, bench_arrays: Any) -> None:
-    """Start each domain with the vertices that have the label, and enough neighbours."""
-    graph, bench = pointers(space), pointers(bench_arrays)
+@jit.helper
+def fill_domains(graph: Any, bench: Any, pool: Any, node: Any, need: int) -> None:
+    """Start each domain with those of the pool that the node allows, and that may reach `need`."""
     for x in range(graph.size):
         members, places = at(bench.members, x * graph.count), at(bench.places, x * graph.count)
-        label, degree, size = graph.query_labels[x], bit_count(graph.beside[x]), 0
-        for v in range(graph.count):
-            fits = ((label < 0) | (graph.labels[v] == label)) & (degree_of(graph, v) >= degree)
-            members[size] = v
-            size += fits
-            places[v] = size * fits
-        bench.full_sizes[x] = size
+        for position in range(bench.filled[x]):
+            places[members[position]] = 0
+        size, low = 0, node[graph.size + x]
+        for entry in range(pool.starts[x], pool.starts[x + 1]):
+            if pool.bounds[entry] >= need and pool.ranks[entry] >= low:
+                members[size], size = pool.ranks[entry], size + 1
+                places[pool.ranks[entry]] = size
+        bench.filled[x] = bench.sizes[x] = size
+    bench.state.work += pool.starts[graph.size]
 
 
 @jit.inline
@@ -109,14 +110,14 @@ def edge_gain(graph: Any, pair: int, slot: int) -> int:
 def relax(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, target: Any) -> None:
     """Keep in x's domain what has a neighbour in y's. `target` gets the best `source` among them.
 
-    It walks out from whichever domain has fewer edges.
+    It walks out from whichever domain costs less: from y, each edge costs about double.
     """
     outward = _edges_of(graph, at(bench.members, y * graph.count), sizes[y])
-    inward = outward
+    inward = 2 * outward
     if sizes[x] < outward:
         inward = _edges_of(graph, at(bench.members, x * graph.count), sizes[x])
     bench.state.work += min(inward, outward) + 2 * sizes[y] + 16
-    if inward < outward:
+    if inward < 2 * outward:
         sizes[x] = _pull(graph, bench, sizes, x, y, source, target)
     else:
         sizes[x] = _push(graph, bench, sizes, x, y, source, target)

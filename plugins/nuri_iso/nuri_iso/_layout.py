@@ -1,7 +1,6 @@
 """The arrays that the kernels work on.
 
-Only vertices that could match are kept. Each is known by its *rank*: the best gain first, and
-of equal gains the lowest vertex first.
+Only vertices that could match are kept. Each is known by its *rank*, the best gain first.
 """
 
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ from ._definition import Iso
 from ._indexes import ByLabel
 from ._query import ANY, Query
 
-_STATE = np.dtype([(name, np.int64) for name in ("assigned", "work", "saved", "chosen")])
+_STATE = np.dtype([(name, np.int64) for name in ("assigned", "work", "saved")])
 
 
 class Space(NamedTuple):
@@ -24,7 +23,6 @@ class Space(NamedTuple):
     count: int
     offsets: Array
     neighbors: Array
-    labels: Array
     gains: Array
     plain: bool  # every edge fits every query edge, and adds nothing to the score
     kinds: Array  # of each slot: its directions and labels
@@ -33,7 +31,6 @@ class Space(NamedTuple):
     by_edges: bool  # whether edges score
     size: int
     induced: bool
-    query_labels: Array
     beside: Array  # masks of query vertices
     before: Array  # those whose images must have a lower rank
     peers: Array  # those with the same label
@@ -54,7 +51,7 @@ class Bench(NamedTuple):
     values: Array  # the best score of a subtree, then of the whole tree, with x at v
     messages: Array  # what x's subtree adds to its parent at v
     scratch: Array
-    full_sizes: Array
+    filled: Array  # how many members have a place
     images: Array  # -1 until assigned
     # For each depth, and each query vertex.
     sizes: Array
@@ -81,7 +78,7 @@ def make_bench(space: Space) -> Bench:
         **dict.fromkeys(("values", "messages"), table),
         **dict.fromkeys(("sizes", "lows", "heads"), (size + 1) * size),
         **dict.fromkeys(("scores", "bounds", "branched", "heap_sizes", "due", "best"), size + 1),
-        **dict.fromkeys(("full_sizes", "images", "order", "parents", "tails"), size),
+        **dict.fromkeys(("images", "order", "parents", "tails"), size),
         "scratch": space.count,
         "saved": (size + 1) * (2 * size + 1),
     }
@@ -89,6 +86,7 @@ def make_bench(space: Space) -> Bench:
         state=np.zeros(1, _STATE)[0],
         members=np.empty(table, dtype=np.int32),
         heaps=np.empty(table, dtype=np.int32),
+        filled=np.zeros(size, dtype=np.int64),
         places=np.zeros(table, dtype=np.int32),
         **{name: np.empty(length, dtype=np.int64) for name, length in lengths.items()},
     )
@@ -107,7 +105,9 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
         pieces.append(vertices[graph.degrees[vertices] >= least])
     vertices = np.concatenate(pieces)
     if options.score == "degree":
-        return np.sort(-graph.degrees[vertices] << 32 | vertices).astype(np.int32)
+        shortfalls = graph.degrees[vertices].max(initial=0) - graph.degrees[vertices]
+        narrow = shortfalls.astype(np.min_scalar_type(shortfalls.max(initial=0)))
+        return vertices[np.argsort(narrow, kind="stable")]  # radix sort, if narrow enough
     if options.score == "vertex-weight":
         return vertices[np.lexsort((vertices, -options.fixed.units[vertices]))]
     heaviest = np.maximum.reduceat(np.append(options.fixed.units, 0), graph.offsets[:-1])
@@ -133,13 +133,11 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
         count=count,
         offsets=offsets,
         neighbors=neighbors,
-        labels=np.zeros(count, dtype=np.int32) if graph.labels is None else graph.labels[vertices],
         gains=np.zeros(count, dtype=np.int64) if by_edges else options.fixed.units[vertices],
         plain=plain,
         by_edges=by_edges,
         size=query.size,
         induced=options.induced,
-        query_labels=np.array(query.labels, dtype=np.int64),
         beside=_masks([sum(1 << y for y in around) for around in query.beside]),
         before=_masks(before),
         peers=_masks(
