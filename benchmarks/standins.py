@@ -47,7 +47,9 @@ def generate(vertices: int, edges: int, labels: int, seed: int = 1) -> tuple[Arr
 
     popularity = 1 / np.arange(1, labels + 1)
     local, stray = chance.choice(labels, (2, vertices), p=popularity / popularity.sum())
-    own = np.where(chance.random(vertices) < 0.7, local[np.arange(vertices) // _NEIGHBOURHOOD], stray)
+    own = np.where(
+        chance.random(vertices) < 0.7, local[np.arange(vertices) // _NEIGHBOURHOOD], stray
+    )
     names = chance.permutation(vertices)  # so that ids give no locality away
     return names[np.column_stack(np.divmod(keys[:edges], vertices))], own[np.argsort(names)]
 

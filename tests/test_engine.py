@@ -33,7 +33,12 @@ def test_the_memory_queue_keeps_the_contract():
 def test_progress_is_reported_until_the_time_limit(expansion):
     seen = []
     found = nuri.discover(
-        hard_graph(), "clique", expansion=expansion, maximal=False, time_limit=0.3, progress=seen.append
+        hard_graph(),
+        "clique",
+        expansion=expansion,
+        maximal=False,
+        time_limit=0.3,
+        progress=seen.append,
     )
     assert found.status == "time_limit"
     assert "not proven" in repr(found)

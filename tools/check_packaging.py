@@ -55,13 +55,25 @@ def require(condition: bool, problem: str) -> None:
 def build(name: str, scratch: Path) -> Path:
     """The wheel, built from the sdist. Both must hold only the package's own files."""
     out = scratch / "dist" / name
-    run(UV, "build", "--no-sources", "--python", sys.executable, "-o", out, PROJECTS[name], cwd=scratch)
+    run(
+        UV,
+        "build",
+        "--no-sources",
+        "--python",
+        sys.executable,
+        "-o",
+        out,
+        PROJECTS[name],
+        cwd=scratch,
+    )
     (wheel,), (sdist,) = out.glob("*.whl"), out.glob("*.tar.gz")
     with zipfile.ZipFile(wheel) as zipped, tarfile.open(sdist) as tarred:
         listings = zipped.namelist(), [path.partition("/")[2] for path in tarred.getnames()]
     for paths in listings:
         strays = [path for path in paths if "/" in path and not path.startswith(name)]
-        require(not strays and f"{name}/py.typed" in paths, f"{name} lacks py.typed or has {strays}")
+        require(
+            not strays and f"{name}/py.typed" in paths, f"{name} lacks py.typed or has {strays}"
+        )
     return wheel
 
 
@@ -110,7 +122,9 @@ def main() -> None:
         scratch = Path(folder)
         wheels = dict(zip(PROJECTS, pool.map(lambda x: build(x, scratch), PROJECTS), strict=True))
         list(pool.map(lambda name: check_alone(name, wheels, scratch), ALONE))
-        check_together(scratch / "wheels", *(wheels[f"nuri_{x}"] for x in ("core", "clique", "densest")))
+        check_together(
+            scratch / "wheels", *(wheels[f"nuri_{x}"] for x in ("core", "clique", "densest"))
+        )
         url, parts = git_url(scratch), ("plugins/nuri_clique", "examples/nuri_densest")
         check_together(scratch / "git", url, *(f"{url}#subdirectory={part}" for part in parts))
     print(f"Packaging: {len(wheels)} distributions build, install and run.")

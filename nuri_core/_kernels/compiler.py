@@ -33,6 +33,7 @@ class Compiler:
         self._digest = hashlib.sha256(sources).hexdigest()[:10]
         self.pointers: Any = intrinsics.pointers(numba)
         self.at: Any = intrinsics.at(numba)
+        self.prefetch: Any = intrinsics.prefetch(numba)
         self.lowest_bit: Any = intrinsics.lowest_bit(numba)
         self.without_lowest_bit: Any = intrinsics.without_lowest_bit(numba)
         self.bit_count: Any = intrinsics.bit_count(numba)

@@ -40,6 +40,23 @@ def at(numba: Any) -> Any:
     return numba.extending.intrinsic(typed)
 
 
+def prefetch(numba: Any) -> Any:
+    """`prefetch(pointer, n)`: start to fetch its n-th item, which will be read soon."""
+    ir, tools = numba.core.cgutils.ir, numba.core.cgutils
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [tools.voidptr_t, *[tools.int32_t] * 3])
+        address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), tools.voidptr_t)
+        read_keep_data = map(tools.int32_t, (0, 3, 1))
+        function = tools.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *read_keep_data])
+
+    def typed(_: Any, pointer: Any, offset: Any) -> Any:
+        return numba.void(pointer, numba.int64), emit
+
+    return numba.extending.intrinsic(typed)
+
+
 def lowest_bit(numba: Any) -> Any:
     """`lowest_bit(word)`: the position of the lowest set bit, which must exist."""
     never_zero = numba.core.cgutils.true_bit

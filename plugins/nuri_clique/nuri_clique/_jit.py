@@ -6,6 +6,6 @@ import numba.extending
 from nuri_core.kernels import Compiler
 
 jit = Compiler(numba, __file__)
-at, pointers = jit.at, jit.pointers
+at, pointers, prefetch = jit.at, jit.pointers, jit.prefetch
 bit_count, lowest_bit, without_lowest_bit = jit.bit_count, jit.lowest_bit, jit.without_lowest_bit
 record, make_room = jit.record, jit.make_room

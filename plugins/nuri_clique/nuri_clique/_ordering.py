@@ -4,7 +4,7 @@ from typing import Any
 
 from nuri_core.plugin import Array
 
-from ._jit import jit, pointers
+from ._jit import jit, pointers, prefetch
 
 _GONE = 1 << 30  # the degree of a vertex that has left
 _DENSE = 8  # the rest is dense once each vertex is adjacent to one in this many of it
@@ -64,7 +64,9 @@ def peel(
     offsets, neighbors = pointers(offset_array), pointers(neighbor_array)
     degrees, rest = pointers(degree_array), pointers(rest_array)
     order, cores = pointers(order_array), pointers(core_array)
-    left = _drop_small(offsets, neighbors, len(degree_array), least_degree, degrees, rest, pointers(alive))
+    left = _drop_small(
+        offsets, neighbors, len(degree_array), least_degree, degrees, rest, pointers(alive)
+    )
     done, level = 0, least_degree - 1
     while left > _DENSE * level and left > 0:
         end, kept = done, 0
@@ -76,6 +78,9 @@ def peel(
             kept += degrees[vertex] > level
         while done < end:
             vertex = order[done]
+            if done + 16 < end:
+                prefetch(offsets, order[done + 16])
+                prefetch(neighbors, offsets[order[done + 8]])
             cores[done], degrees[vertex] = level, -1
             done += 1
             for slot in range(offsets[vertex], offsets[vertex + 1]):
@@ -105,6 +110,7 @@ def _drop_small(
         small = 0
         for place in range(left):
             degree = 0
+            prefetch(neighbors, offsets[rest[min(place + 8, left - 1)]])
             for slot in range(offsets[rest[place]], offsets[rest[place] + 1]):
                 degree += alive[neighbors[slot]]
             degrees[rest[place]] = degree

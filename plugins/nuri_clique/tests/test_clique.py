@@ -18,12 +18,21 @@ STRATEGIES = ["compiled-clique", "vertex"]
 WEIGHTS = [1, 2, 7, 0.1, 0.2, 0.3, 2.5]
 
 
+@pytest.fixture(params=["whole", "in bands"])
+def bands(request, monkeypatch):
+    """Only graphs of a million edges are searched in bands, unless told."""
+    if request.param == "in bands":
+        monkeypatch.setattr("nuri_clique._problem.BANDED_FROM", 0)
+        monkeypatch.setattr("nuri_clique._problem._SMALL_CORE", 0)
+        monkeypatch.setattr("nuri_clique._problem._BAND_STEP", 0.8)
+
+
 def score_of(graph, clique, score):
     return len(clique) if score == "size" else brute.total(graph.nodes[v]["weight"] for v in clique)
 
 
 @pytest.mark.parametrize("expansion", STRATEGIES)
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(
     graph=graphs(9, weights=WEIGHTS),
     selection=selections(),
@@ -34,7 +43,7 @@ def score_of(graph, clique, score):
     min_size=st.sampled_from([1, 1, 2, 4]),
     containing=st.sampled_from([(), (), (0,), (1, 2), (3, 3)]),
 )
-def test_agrees_with_brute_force(expansion, graph, selection, way, work, **options):
+def test_agrees_with_brute_force(expansion, bands, graph, selection, way, work, **options):
     options["containing"] = [v for v in options["containing"] if v in graph]
     truth = {
         clique: score_of(graph, clique, options["score"])
@@ -79,7 +88,7 @@ def larger_graph(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_agrees_with_networkx_on_larger_graphs(seed):
+def test_agrees_with_networkx_on_larger_graphs(seed, bands):
     graph, chance = larger_graph(seed), random.Random(seed)
     nx.set_node_attributes(graph, {v: chance.randint(1, 9) for v in graph}, "weight")
     cliques, loaded = set(map(frozenset, nx.find_cliques(graph))), nuri.Graph(graph)

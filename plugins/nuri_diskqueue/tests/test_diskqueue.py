@@ -15,7 +15,8 @@ SPILLING = {"expansion": "vertex", "priority": False, "maximal": False, "queue_m
 
 
 @pytest.mark.parametrize(
-    ("queue", "memory"), [("virtual", 1), ("virtual", 9000), ("virtual", 90_000), ("diskcache", 20_000)]
+    ("queue", "memory"),
+    [("virtual", 1), ("virtual", 9000), ("virtual", 90_000), ("diskcache", 20_000)],
 )
 def test_the_contract(queue, memory):
     check_queue(queue, memory=memory)

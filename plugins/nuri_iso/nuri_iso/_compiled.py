@@ -20,7 +20,6 @@ from ._pools import LOWEST, bounded_pool, fitting_pool
 from ._symmetry import ordering_constraints
 
 
-
 class CompiledIso(Expansion):
     compiled = True
     budget = 3_000_000
@@ -89,7 +88,9 @@ class CompiledIso(Expansion):
             pool = fitting_pool(graph, options.shape, space, vertices)
             self._search(space, self._bench(), board, pool, np.array(self._empty_match), 0)
             whole = bounded_pool(space, self._bench())
-            self._pool = functools.cache(lambda floor: whole if floor == LOWEST else whole.reaching(floor))
+            self._pool = functools.cache(
+                lambda floor: whole if floor == LOWEST else whole.reaching(floor)
+            )
 
     def _node(self, units: int, floor: int, ceiling: int, images: tuple[int, ...]) -> Node:
         bound = self._options.fixed.score(units)
@@ -105,10 +106,14 @@ class CompiledIso(Expansion):
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
         """A match is known by its vertices in the query's order or, if that is ambiguous, its edges."""
         shape, directed = self._options.shape, self.search.graph.directed
-        found = zip(map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True)
+        found = zip(
+            map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True
+        )
         if not shape.ambiguous:
             return [(score, tuple(images), None) for score, images in found]
-        return [(score, tuple(sorted(shape.matched_edges(x, directed))), tuple(x)) for score, x in found]
+        return [
+            (score, tuple(sorted(shape.matched_edges(x, directed))), tuple(x)) for score, x in found
+        ]
 
     def _bench(self) -> Bench:
         if not hasattr(self._threads, "bench"):

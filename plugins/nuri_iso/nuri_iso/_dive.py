@@ -15,7 +15,9 @@ from ._jit import at, jit, make_room, pointers, record
 
 
 @jit.entry
-def search(space: Any, bench_arrays: Any, scoreboard: Any, pool: Any, node: Array, budget: int) -> int:
+def search(
+    space: Any, bench_arrays: Any, scoreboard: Any, pool: Any, node: Array, budget: int
+) -> int:
     """Search a node, given as the image and the least rank of each query vertex.
 
     Returns the candidates made. With no budget, it only propagates. `bench.saved` gets the rest.

@@ -5,7 +5,9 @@ from typing import Any
 from nuri_core.plugin import Array
 
 from ._indexes import NONE
-from ._jit import at, jit, pointers
+from ._jit import at, jit, pointers, prefetch
+
+_AHEAD = 6
 
 
 @jit.entry
@@ -13,26 +15,35 @@ def link(
     graph_offsets: Array,
     graph_neighbors: Array,
     vertices: Array,
+    roles: Array,
+    joins: Array,
     rank_array: Array,
     offsets: Array,
     neighbor_array: Array,
     slots: Array,
 ) -> None:
-    """The edges among `vertices`, by rank. `slots`, if it has room, gets where each came from."""
-    rank, neighbors, around = (
-        pointers(rank_array),
-        pointers(neighbor_array),
-        pointers(graph_neighbors),
-    )
+    """The edges among `vertices`, by rank, where `joins` has a bit for the roles of their ends.
+
+    `slots`, if it has room, gets where each came from.
+    """
+    rank, neighbors = pointers(rank_array), pointers(neighbor_array)
+    firsts, around = pointers(graph_offsets), pointers(graph_neighbors)
     for own in range(len(vertices)):
         rank[vertices[own]] = own + 1
     end = offsets[0] = 0
     for own in range(len(vertices)):
-        for slot in range(graph_offsets[vertices[own]], graph_offsets[vertices[own] + 1]):
+        if own + 3 * _AHEAD < len(vertices):  # in a large graph, each of these misses the cache
+            prefetch(firsts, vertices[own + 3 * _AHEAD])
+            prefetch(around, firsts[vertices[own + 2 * _AHEAD]])
+            coming = vertices[own + _AHEAD]
+            for slot in range(firsts[coming], min(firsts[coming + 1], firsts[coming] + 16)):
+                prefetch(rank, around[slot])
+        wanted = joins[roles[own]]
+        for slot in range(firsts[vertices[own]], firsts[vertices[own] + 1]):
             other = neighbors[end] = rank[around[slot]] - 1
             if len(slots):
                 slots[end] = slot
-            end += other >= 0
+            end += (other >= 0) & wanted >> roles[max(other, 0)]
         offsets[own + 1] = end
 
 

@@ -121,7 +121,8 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
     offsets, neighbors = np.empty(count + 1, dtype=np.int64), np.empty(room, dtype=np.int32)
     slots = np.empty(0 if plain else room, dtype=np.int64)
     rank = np.zeros(graph.vertex_count, dtype=np.int32)
-    link(graph.offsets, graph.neighbors, vertices, rank, offsets, neighbors, slots)
+    roles, joins = _label_pairs(graph, options, vertices)
+    link(graph.offsets, graph.neighbors, vertices, roles, joins, rank, offsets, neighbors, slots)
     pairs = [(x, y) for x in range(query.size) for y in range(query.size)]
     tables = _NO_EDGE_TABLES
     if not plain:
@@ -152,6 +153,19 @@ _NO_EDGE_TABLES = {
     "fits": np.empty(0, dtype=np.uint8),
     **dict.fromkeys(("edge_gains", "relations", "gain_rows"), np.empty(0, dtype=np.int64)),
 }
+
+
+def _label_pairs(graph: nuri.Graph, options: Iso, vertices: Array) -> tuple[Array, Array]:
+    """Each vertex's role (a query vertex with its label), and the roles that each is joined to."""
+    labels = options.shape.labels
+    if graph.labels is None or ANY in labels or options.induced:
+        return np.zeros(len(vertices), dtype=np.uint8), _masks([1])
+    role_of, joins = np.zeros(len(graph.label_names), dtype=np.uint8), [0] * len(labels)
+    for x, label in enumerate(labels):
+        role_of[label] = labels.index(label)
+        for y in options.shape.beside[x]:
+            joins[labels.index(label)] |= 1 << labels.index(labels[y])
+    return role_of[graph.labels[vertices]], _masks(joins)
 
 
 def _masks(masks: Any) -> Array:

@@ -44,7 +44,10 @@ class Pool(NamedTuple):
 
 def fitting_pool(graph: nuri.Graph, query: Query, space: Space, vertices: Array) -> Pool:
     """Those with the label and enough neighbours, not yet bounded."""
-    degrees, labels = np.diff(space.offsets), None if graph.labels is None else graph.labels[vertices]
+    degrees, labels = (
+        np.diff(space.offsets),
+        None if graph.labels is None else graph.labels[vertices],
+    )
     domains = [
         np.flatnonzero((degrees >= len(around)) & (label == ANY or labels == label))
         for label, around in zip(query.labels, query.beside, strict=True)
@@ -56,8 +59,12 @@ def bounded_pool(space: Space, bench: Bench) -> Pool:
     """What a propagation of the empty match has left on the bench."""
     firsts = [x * space.count for x in range(space.size)]
     sizes = bench.sizes[: space.size] if bench.state["saved"] else [0] * space.size
-    domains = [bench.members[first : first + size] for first, size in zip(firsts, sizes, strict=True)]
-    return _joined(domains, [bench.values[first:][x] for first, x in zip(firsts, domains, strict=True)])
+    domains = [
+        bench.members[first : first + size] for first, size in zip(firsts, sizes, strict=True)
+    ]
+    return _joined(
+        domains, [bench.values[first:][x] for first, x in zip(firsts, domains, strict=True)]
+    )
 
 
 def _joined(domains: list[Array], bounds: list[Array] | None) -> Pool:

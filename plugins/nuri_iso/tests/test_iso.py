@@ -11,6 +11,7 @@ import nuri_core as nuri
 from nuri_core._settings import Settings
 from nuri_core.testing import check_computation, check_expansion
 from nuri_core.testing._computations import start
+from nuri_iso import _pools
 from nuri_iso._definition import Iso
 
 import brute
@@ -41,6 +42,12 @@ def questions(draw):
     return graph, query
 
 
+@pytest.fixture
+def small_bands(monkeypatch):
+    monkeypatch.setattr(_pools, "FIRST_BAND", 1)
+    monkeypatch.setattr(_pools, "_BAND_GROWTH", 2)
+
+
 def score_of(graph, match, score):
     vertices, edges = match
     if score == "degree":
@@ -62,7 +69,7 @@ def search(graph, query, **options):
 
 
 @pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 1200), ("edge", 300)])
-def test_agrees_with_brute_force(expansion, examples):
+def test_agrees_with_brute_force(expansion, examples, small_bands):
     @settings(max_examples=examples)
     @given(
         question=questions(),

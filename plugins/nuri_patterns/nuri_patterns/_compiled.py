@@ -35,10 +35,10 @@ class CompiledPatterns(Expansion):
                 "--expansion compiled-patterns runs only the computation patterns."
             )
         with compiling():
-            from . import _images, _support
+            from . import _images, _sorting, _support
         self._start_sheet, self._refine = _images.start_sheet, _support.refine
         self._options: Patterns = search.computation
-        self._graph = SortedGraph(search.graph)
+        self._graph = SortedGraph(search.graph, _sorting.sort_rows)
         self._breeder = Breeder(self._graph, _images.count_room)
         self._shape = functools.lru_cache(1024)(functools.partial(shape_of, self._graph))
         self._threads = threading.local()

@@ -177,7 +177,10 @@ def _are_twins(graph: Any, shape: Any, sheet: Any, x: int, v: int, w: int) -> bo
     for y in range(shape.size):
         around = shape.beside[y] if shape.firsts[y] == shape.firsts[x] else 0
         while around:
-            kind, around = shape.kinds[y * shape.size + lowest_bit(around)], without_lowest_bit(around)
+            kind, around = (
+                shape.kinds[y * shape.size + lowest_bit(around)],
+                without_lowest_bit(around),
+            )
             ours, our_end = run_of(graph, v, kind)
             theirs, their_end = run_of(graph, w, kind)
             if our_end - ours != their_end - theirs:

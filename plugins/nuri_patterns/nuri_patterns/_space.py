@@ -3,7 +3,7 @@
 A neighbour's *kind* is its label together with the edge's. Those of one kind are a *run*.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ import nuri_core as nuri
 from nuri_core.plugin import Array
 
 _MAX_TABLE = 1 << 23
+_NONE = np.empty(0, dtype=np.int64)
 
 
 class Space(NamedTuple):
@@ -25,7 +26,7 @@ class Space(NamedTuple):
 class SortedGraph:
     """Vertex i here is `original[i]`; those of label l are `firsts[l]` up to `firsts[l + 1]`."""
 
-    def __init__(self, graph: nuri.Graph) -> None:
+    def __init__(self, graph: nuri.Graph, sort_rows: Any) -> None:
         count = graph.vertex_count
         labels = np.zeros(count, dtype=np.int32) if graph.labels is None else graph.labels
         label_count = max(len(graph.label_names), 1)
@@ -33,20 +34,15 @@ class SortedGraph:
         self.original = np.argsort(narrow, kind="stable")
         labels = labels[self.original]
         self.firsts: list[int] = np.searchsorted(labels, np.arange(label_count + 1)).tolist()
-        number = np.empty(count, dtype=np.int32)
-        number[self.original] = np.arange(count, dtype=np.int32)
+        keys = np.empty(count, dtype=np.int64)  # each vertex's label, above its new number
+        keys[self.original] = labels.astype(np.int64) << 32 | np.arange(count)
         degrees = np.diff(graph.offsets)
         offsets = np.concatenate([[0], np.cumsum(degrees[self.original])])
-        if len(graph.edge_label_names) > 1:
-            neighbors, kinds = self._sort_with_edge_labels(graph, number, degrees, labels)
-        else:
-            keys = np.repeat(number.astype(np.int64) << 32, degrees)
-            keys |= number[graph.neighbors]
-            keys.sort()
-            neighbors = keys.astype(np.int32)
-            del keys
-            kinds = labels[neighbors]
-            self.kinds = [(label, 0) for label in range(label_count)]
+        self.kinds = [(label, 0) for label in range(label_count)]
+        slot_kinds = self._pair_labels(graph, keys) if len(graph.edge_label_names) > 1 else _NONE
+        neighbors, kinds = np.empty((2, len(graph.neighbors)), dtype=np.int32)
+        row = np.empty(degrees.max(initial=0), dtype=np.int64)
+        sort_rows(graph.offsets, graph.neighbors, keys, slot_kinds, offsets, neighbors, kinds, row)
         self.kind_of = {pair: kind for kind, pair in enumerate(self.kinds)}
         self.kind_labels = np.array([label for label, _ in self.kinds], dtype=np.int64)
         cells, runs = count * len(self.kinds), np.zeros(1, dtype=np.int32)
@@ -60,13 +56,11 @@ class SortedGraph:
         """The length of a bitset over the vertices of one label."""
         return (self.firsts[label + 1] - self.firsts[label]) // 64 + 1
 
-    def _sort_with_edge_labels(
-        self, graph: nuri.Graph, number: Array, degrees: Array, labels: Array
-    ) -> tuple[Array, Array]:
-        ends, width = number[graph.neighbors], len(graph.edge_label_names)
-        pairs = labels[ends].astype(np.int64) * width + graph.edge_labels
-        distinct, kinds = np.unique(pairs, return_inverse=True)
+    def _pair_labels(self, graph: nuri.Graph, keys: Array) -> Array:
+        """The kind of each slot, where edges have labels."""
+        width = len(graph.edge_label_names)
+        pairs = (keys[graph.neighbors] >> 32) * width + graph.edge_labels
+        dense = len(self.kinds) * width <= len(pairs)
+        distinct = np.flatnonzero(np.bincount(pairs)) if dense else np.unique(pairs)
         self.kinds = [divmod(pair, width) for pair in distinct.tolist()]
-        # Within a run the ends are in order already, since sorting by label was stable.
-        order = np.argsort(np.repeat(number.astype(np.int64) << 32, degrees) | kinds, kind="stable")
-        return ends[order], kinds[order].astype(np.int32)
+        return np.searchsorted(distinct, pairs)

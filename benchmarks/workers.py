@@ -1,0 +1,56 @@
+"""One worker against two: threads for the kernels, and Dask for kernels and plain Python.
+
+`python benchmarks/workers.py [threads|dask]`. The Dask cluster is running before the clock starts.
+"""
+
+import sys
+from typing import Any
+
+import networkx as nx
+from distributed import Client, LocalCluster
+from measuring import agree, print_row, search
+from standins import generate, standin
+
+import nuri_core as nuri
+
+
+def compare(
+    name: str, graph: nuri.Graph, computation: str, two: dict[str, Any], **options: Any
+) -> None:
+    alone, together = (search(graph, computation, **options, **way) for way in ({}, two))
+    agree(name, alone, together)
+    print_row([name, f"{together.seconds:.3g} s", alone.beside(together)], [36, 12])
+
+
+def dense(vertices: int, density: float) -> nuri.Graph:
+    return nuri.Graph(nx.gnp_random_graph(vertices, density, seed=1))
+
+
+def on_threads() -> None:
+    two, mico = {"workers": 2}, standin("mico")
+    compare("clique, G(400, 0.7)", dense(400, 0.7), "clique", two)
+    compare("clique, G(800, 0.5), k = 100", dense(800, 0.5), "clique", two, k=100)
+    compare("clique, MiCo stand-in (short)", mico, "clique", two, k=100)
+    compare("patterns, MiCo stand-in, 5 edges", mico, "patterns", two, edges=5, k=20)
+    compare("iso, G(300, 0.3), a 7-clique", dense(300, 0.3), "iso", two, query=nx.complete_graph(7))
+    compare("iso, MiCo stand-in, a 6-clique", mico, "iso", two, query=nx.complete_graph(6), k=10)
+    compare("iso, MiCo stand-in (short)", mico, "iso", two, query="a:3 - b:5 - c:7", k=10)
+
+
+def on_dask() -> None:
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
+        Client(cluster) as client,
+    ):
+        two = {"scheduler": client}
+        compare("clique, G(560, 0.7)", dense(560, 0.7), "clique", two)
+        graph = nuri.Graph(generate(700, 4000, 1)[0])
+        compare("densest, plain Python", graph, "densest", two, size=5, with_ties=True)
+
+
+if __name__ == "__main__":
+    print_row(["search", "two workers", "one worker"], [36, 12])
+    for kind, run in (("threads", on_threads), ("dask", on_dask)):
+        if sys.argv[1:] in ([], [kind]):
+            run()
