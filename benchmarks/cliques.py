@@ -15,10 +15,11 @@ from pathlib import Path
 import igraph
 import networkit
 import networkx as nx
-from measuring import agree, isolated, print_row, search
-from standins import generate
 
 import nuri_core as nuri
+
+from measuring import agree, isolated, print_row, search
+from standins import generate
 
 _CLIQUER_VERTICES = 40_000  # it holds a full matrix
 

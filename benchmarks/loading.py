@@ -5,10 +5,11 @@ import tempfile
 from pathlib import Path
 
 import igraph
-from measuring import agree, isolated, print_row
-from standins import SIZES, generate, write_files, write_rows
 
 import nuri_core as nuri
+
+from measuring import agree, isolated, print_row
+from standins import SIZES, generate, write_files, write_rows
 
 
 def write_all(folder: Path) -> bool:

@@ -12,10 +12,11 @@ import duckdb
 import igraph
 import pandas
 import rustworkx
-from measuring import agree, isolated, print_row, search
-from standins import generate
 
 import nuri_core as nuri
+
+from measuring import agree, isolated, print_row, search
+from standins import generate
 
 K = 10
 QUERIES = [

@@ -14,11 +14,12 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from measuring import isolated, print_row, search
 
 import nuri_core as nuri
 from nuri_core.plugin import Cutoff, Description, Expansion, MemoryQueue, QueueSetup, Step
 from nuri_diskqueue import nuri_queues
+
+from measuring import isolated, print_row, search
 
 QUEUE_MEGABYTES = 256
 _BATCH = 1000

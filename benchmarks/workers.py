@@ -8,10 +8,11 @@ from typing import Any
 
 import networkx as nx
 from distributed import Client, LocalCluster
-from measuring import agree, print_row, search
-from standins import generate, standin
 
 import nuri_core as nuri
+
+from measuring import agree, print_row, search
+from standins import generate, standin
 
 
 def compare(
@@ -32,7 +33,9 @@ def on_threads() -> None:
     compare("clique, G(800, 0.5), k = 100", dense(800, 0.5), "clique", two, k=100)
     compare("clique, MiCo stand-in (short)", mico, "clique", two, k=100)
     compare("patterns, MiCo stand-in, 5 edges", mico, "patterns", two, edges=5, k=20)
-    compare("iso, G(300, 0.3), a 7-clique", dense(300, 0.3), "iso", two, query=nx.complete_graph(7))
+    compare(
+        "iso, G(300, 0.5), a 10-clique", dense(300, 0.5), "iso", two, query=nx.complete_graph(10)
+    )
     compare("iso, MiCo stand-in, a 6-clique", mico, "iso", two, query=nx.complete_graph(6), k=10)
     compare("iso, MiCo stand-in (short)", mico, "iso", two, query="a:3 - b:5 - c:7", k=10)
 

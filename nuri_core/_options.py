@@ -87,7 +87,7 @@ class Option:
             raise self._wrong("a whole number" if whole else "a number", value)
         if self.minimum is not None and value < self.minimum:
             raise self._wrong(f"at least {self.minimum:g}", value)
-        if whole and not -(2**62) < int(value) < 2**62:
+        if whole and not abs(value) < 2**62:
             raise self._wrong("a number of at most 18 digits", value)
         if not whole and math.isinf(value):
             raise self._wrong("a finite number", value)
@@ -101,9 +101,13 @@ def flag(name: str) -> str:
     return f"-{name}" if name == "k" else f"--{name.replace('_', '-')}"
 
 
-@functools.cache
-def options_of(cls: type[Any]) -> dict[str, Option]:
+def options_of(cls: Any) -> dict[str, Option]:
     """The options of an attrs class; any other class has none."""
+    return _options_of(cls)
+
+
+@functools.cache
+def _options_of(cls: Any) -> dict[str, Option]:
     if not attrs.has(cls):
         return {}
     # `expansion: str = "vertex"` names a computation's strategy, and is no option.
@@ -122,7 +126,7 @@ def check_values(known: Mapping[str, Option], values: Mapping[str, Any]) -> dict
 
 def build(cls: type[T], values: Mapping[str, Any]) -> T:
     """An instance of `cls` with the given options, each checked."""
-    known = options_of(cls)  # type: ignore[arg-type]
+    known = options_of(cls)
     checked = check_values(known, values)
     for name, each in known.items():
         if each.required and name not in checked:
@@ -134,7 +138,7 @@ def build(cls: type[T], values: Mapping[str, Any]) -> T:
 
 
 def values_of(instance: object) -> dict[str, Any]:
-    return {name: getattr(instance, name) for name in options_of(type(instance))}  # type: ignore[arg-type]
+    return {name: getattr(instance, name) for name in options_of(type(instance))}
 
 
 def _describe(cls: type[Any], field: "attrs.Attribute[Any]") -> Option:

@@ -189,7 +189,7 @@ def test_a_second_run_compiles_nothing(cli, spawn):
 
 def test_a_loaded_file_keeps_the_users_traceback(spawn, tmp_path):
     (tmp_path / "mine.py").write_text(
-        "class MyIdea:\n    expansion = 'vertex'\n    def relevant(self, s):\n        return 1 / 0\n"
+        "class MyIdea:\n  expansion = 'vertex'\n  def relevant(self, s):\n    return 1 / 0\n"
     )
     process = spawn("--load", "mine.py", "my-idea", "graph.txt")
     err = process.communicate()[1]
@@ -217,9 +217,9 @@ def test_broken_and_clashing_plugins_are_reported_and_do_not_stop_the_rest(spawn
 
 def test_a_changed_helper_is_not_served_from_a_stale_cache(tmp_path):
     files = {
-        "shared.py": "import numba\nfrom nuri_core.kernels import Compiler\njit = Compiler(numba, __file__)\n",
+        "shared.py": "import numba, nuri_core.kernels as k\njit = k.Compiler(numba, __file__)\n",
         "helper.py": "from shared import jit\n@jit.helper\ndef value():\n    return 1\n",
-        "main.py": "from helper import *\n@jit.entry\ndef run():\n    return value()\nprint(run())\n",
+        "main.py": "from helper import *\n@jit.entry\ndef f(): return value()\nprint(f())",
     }
     printed = []
     for version in ("return 1", "return 22"):

@@ -100,15 +100,12 @@ class MemoryQueue:
         if not self._heap:
             return None
         priority = self._heap[0][1]
-        node: Node
-        node = bucket = self._buckets[priority]
+        bucket = self._buckets[priority]
+        node: Node = bucket.popleft() if type(bucket) is deque else bucket
         self._size -= 1
-        if type(bucket) is deque:
-            node = bucket.popleft()
-            if bucket:
-                return node
-        heapq.heappop(self._heap)
-        del self._buckets[priority]
+        if node is bucket or not bucket:
+            heapq.heappop(self._heap)
+            del self._buckets[priority]
         return node
 
     def peek(self) -> Node | None:

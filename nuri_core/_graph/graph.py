@@ -144,7 +144,7 @@ class Graph:
         raise InputError(f"The graph has no vertex {name!r}.{did_you_mean(str(name), texts)}")
 
     def label(self, vertex: int) -> str | None:
-        return None if self.labels is None else self.label_names[self.labels.item(vertex)]
+        return None if self.labels is None else self.label_names[int(self.labels[vertex])]
 
     def has_edge(self, source: int, target: int) -> bool:
         """Whether there is an edge from `source` to `target`."""
@@ -156,7 +156,7 @@ class Graph:
         if self.edge_labels is None:
             return None
         self.require_single_edge_labels()
-        return self.edge_label_names[self.edge_labels.item(self.slot(source, target))]
+        return self.edge_label_names[int(self.edge_labels[self.slot(source, target)])]
 
     def edge_weight(self, source: int, target: int) -> float:
         """The edge's weight; 1 where the graph has none."""
@@ -210,7 +210,7 @@ class Graph:
                 digest.update(array)
         names: Any = self.names
         if isinstance(names, np.ndarray):
-            digest.update(names)
+            digest.update(names.data)
         else:  # other objects have no stable text
             digest.update(pack([name if isinstance(name, int | str) else None for name in names]))
         digest.update(pack((self.label_names, self.edge_label_names)))
@@ -266,7 +266,7 @@ def _frozen(value: T) -> T:
     """Arrays of one layout and writability, so that each kernel compiles once."""
     if not isinstance(value, np.ndarray):
         return value
-    array: Any = np.require(value, requirements="CAE").view()
+    array: Any = np.require(value, requirements=["C", "A", "E"]).view()
     array.flags.writeable = False
     return array  # type: ignore[no-any-return]
 

@@ -1,7 +1,7 @@
 """Facts about each vertex, computed once for a graph and reused between searches."""
 
 import time
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from .._errors import InputError, NuriError, UserFunctionError
@@ -72,7 +72,7 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
         raise InputError(f"The index {cls.__name__} must be a subclass of VertexIndex.")
     index = build(cls, options)
     chosen = tuple(values_of(index).items())
-    key: Hashable = (cls, chosen)
+    key: Any = (cls, chosen)
     if key in graph._indexes:
         return graph._indexes[key]
     _set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})

@@ -222,4 +222,4 @@ def _listed_twice(source: Source, starts: Array, ends: Array, format: str) -> Ar
             f"read as {format}, some edge is in the row of only one of its ends. "
             "If the file is whole, name its format with --format"
         )
-    return starts <= ends  # type: ignore[no-any-return]
+    return starts <= ends

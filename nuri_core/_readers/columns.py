@@ -88,7 +88,7 @@ def as_coded(values: Any) -> Coded:
 def as_weights(values: Any, where: str) -> Array:
     """Any values as finite numbers, with NaN for a missing one."""
     if isinstance(values, Coded):
-        return as_weights(values.values, where)[values.codes]  # type: ignore[no-any-return]
+        return as_weights(values.values, where)[values.codes]
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         weights = values.astype(np.float64)
     else:

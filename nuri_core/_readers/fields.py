@@ -28,7 +28,7 @@ class Fields:
 
     @property
     def lengths(self) -> Array:
-        return self.ends - self.starts  # type: ignore[no-any-return]
+        return self.ends - self.starts
 
     def pick(self, positions: Array) -> "Fields":
         return Fields(self.buffer, self.starts[positions], self.ends[positions])
@@ -81,7 +81,7 @@ class Fields:
     def _words(self, positions: Array) -> Array:
         """The eight bytes at each position, as one integer."""
         overlapping: Array = np.ndarray(len(self.buffer) - 7, "<u8", self.buffer.data, strides=(1,))
-        return overlapping[positions]  # type: ignore[no-any-return]
+        return overlapping[positions]
 
 
 class Numbering:

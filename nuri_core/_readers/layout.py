@@ -50,7 +50,7 @@ class Layout:
 def layout_of(source: Source) -> Layout:
     if (known := vars(source).get("_layout")) is None:
         known = vars(source)["_layout"] = _detect(source)
-    return known  # type: ignore[no-any-return]
+    return known
 
 
 def body_lines(source: Source, most: int = _SAMPLE) -> list[str]:

@@ -116,7 +116,8 @@ def _from_frame(frame: Any, options: ReadOptions) -> GraphData:
 def _from_array(array: Array, options: ReadOptions) -> GraphData:
     square = array.ndim == 2 and array.shape[0] == array.shape[1] and array.dtype.kind in "biuf"
     if square and (len(array) > 3 or array.dtype.kind == "b" or options.format == "matrix"):
-        return _from_matrix(array.shape, *np.nonzero(array), array[array != 0])
+        rows, columns = np.nonzero(array)
+        return _from_matrix(array.shape, rows, columns, array[rows, columns])
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
             f"An array of the shape {array.shape} is not a graph. Give one row of source, target "
@@ -133,7 +134,7 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
 
 
 def _from_rows(edges: Iterable[Any]) -> GraphData:
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for edge in edges:
         row = (
             tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()

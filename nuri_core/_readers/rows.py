@@ -76,7 +76,7 @@ class Rows:
         self.require(sound, f"{what} must be a finite number")
         return values
 
-    def require(self, sound: Array, problem: str, row_of: Array | None = None) -> None:
+    def require(self, sound: Any, problem: str, row_of: Array | None = None) -> None:
         """Refuse the first row that is not sound."""
         if not sound.all():
             bad = int(np.argmin(sound))
@@ -122,7 +122,7 @@ def read_rows(
 def split_line(line: str, delimiter: str | None) -> list[str]:
     """The fields of one line, as `read_rows` with quotes would give them."""
     if '"' in line and len(line) < csv.field_size_limit():
-        fields = next(_csv_reader([line], delimiter, strict=False), [])
+        fields: list[str] = next(_csv_reader([line], delimiter, strict=False), [])
     else:
         fields = line.split(delimiter) if delimiter else re.findall(r"[^\0- ]+", line)
     fields = [field.strip(" \t") for field in fields]

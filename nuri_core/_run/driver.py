@@ -59,7 +59,7 @@ class Driver:
     def run(self, load_seconds: float) -> Results:
         with contextlib.ExitStack() as cleanup:
             cleanup.enter_context(self._signals)
-            cleanup.callback(lambda: self._executor and self._executor.close())
+            cleanup.callback(lambda: self._executor.close() if self._executor else None)
             whole = expansion = self._expansion(self.graph)
             if self.settings.checkpoint is not None:
                 identity = identity_of(self.name, whole.search, self.parts)

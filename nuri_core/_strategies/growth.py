@@ -70,11 +70,13 @@ class ByVertex(Growth):
         return known
 
     def narrow(self, s: Any, offered: Iterable[int]) -> Sequence[int]:
+        if not (distinct := set(offered)):
+            return ()
         vertices = s.vertices
         largest, beside_last = max(vertices), self.graph.adjacent[vertices[-1]]
         return [
             vertex
-            for vertex in sorted(set(offered))
+            for vertex in sorted(distinct)
             if (vertex > largest and vertex in beside_last) or self._follows(vertices, vertex)
         ]
 
@@ -86,11 +88,11 @@ class ByVertex(Growth):
         return s.vertices
 
     def decode(self, data: Any) -> Any:
-        s = self._recent.get(len(data))
-        if s is None or s.vertices != data:
-            parent = self.decode(data[:-1]) if len(data) > 1 else None
-            s = self._recent[len(data)] = self.make(parent, data)
-        return s
+        before = data[:-1]
+        parent = self._recent.get(len(before))
+        if before and (parent is None or parent.vertices != before):
+            parent = self._recent[len(before)] = self.decode(before)
+        return self.make(parent, data)
 
     def _follows(self, vertices: tuple[int, ...], vertex: int) -> bool:
         if vertex < vertices[0] or vertex in vertices:

@@ -13,7 +13,7 @@ from .subgraph import Group
 
 _CHUNK = 2000  # subgraphs made in one step, roughly, so that a time limit is noticed
 _SUBGRAPH_BYTES = 330
-_SUBGRAPH, _GROUP, _UNFINISHED = range(3)
+_BARREN = Step(work=1)
 
 
 class _Unfinished(NamedTuple):
@@ -53,10 +53,11 @@ class _UserFunctions(Expansion):
         if type(state) is _Unfinished:
             return self._continue(state, bound, cutoff)
         if self._dominated is not None and self.dominated(state, cutoff):
-            return Step(work=1)
+            return _BARREN
         if self._key is not None:
             return self._continue(_Unfinished(state, 0, ()), bound, cutoff)
-        return self._judge(self._children(state), bound, cutoff)
+        children = self._children(state)
+        return self._judge(children, bound, cutoff) if children else _BARREN
 
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
         if self._dominated is None or cutoff.kth is None or not cutoff.prune:
@@ -76,20 +77,21 @@ class _UserFunctions(Expansion):
     def encode(self, state: Any) -> Plain:
         encode = self.growth.encode
         if type(state) is Group:
-            return _GROUP, state.key, list(map(encode, state))
+            return {"key": state.key, "subgraphs": list(map(encode, state))}
         if type(state) is _Unfinished:
             pieces = [{key: list(map(encode, p[key])) for key in p} for p in state.pieces]
-            return _UNFINISHED, state.group and self.encode(state.group), state.position, pieces
-        return _SUBGRAPH, encode(state)
+            group = state.group and self.encode(state.group)
+            return {"group": group, "position": state.position, "pieces": pieces}
+        return encode(state)
 
     def decode(self, data: Plain) -> Any:
         decode = self.growth.decode
-        if data[0] == _SUBGRAPH:
-            return decode(data[1])
-        if data[0] == _GROUP:
-            return Group(data[1], list(map(decode, data[2])))
-        pieces = tuple({key: list(map(decode, p[key])) for key in p} for p in data[3])
-        return _Unfinished(data[1] and self.decode(data[1]), data[2], pieces)
+        if type(data) is not dict:
+            return decode(data)
+        if "key" in data:
+            return Group(data["key"], list(map(decode, data["subgraphs"])))
+        pieces = tuple({key: list(map(decode, p[key])) for key in p} for p in data["pieces"])
+        return _Unfinished(data["group"] and self.decode(data["group"]), data["position"], pieces)
 
     def weigh(self, state: Any) -> int:
         if type(state) is Group:
@@ -109,7 +111,7 @@ class _UserFunctions(Expansion):
                 deltas = [delta for delta in deltas if expandable(s, delta)]
         except Exception as error:
             raise self._blame(doing, s, error) from error
-        return self.growth.children(s, deltas)
+        return self.growth.children(s, deltas) if deltas else []
 
     def _seeds(self, vertex: Any) -> list[Any]:
         seeds = self.growth.seeds(int(vertex))

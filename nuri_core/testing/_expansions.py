@@ -7,6 +7,7 @@ from .._engine.topk import TopK
 from .._graph.graph import Graph
 from .._packing import pack, unpack
 from .._settings import Settings
+from .._types import Node
 from ._computations import start
 from ._samples import fail_on_smallest, random_samples
 
@@ -52,7 +53,7 @@ def _scores(graph: Graph, computation: Any, settings: Settings, budget: int | No
     top = TopK(settings.wanted, ties=False, prune=settings.prune)
     step = first.roots(top.cutoff)
     second.load_plan(unpack(pack(first.save_plan())))
-    waiting = []
+    waiting: list[Node] = []
     for _ in range(_MAX_STEPS):
         top.offer(step.results)
         waiting += step.children

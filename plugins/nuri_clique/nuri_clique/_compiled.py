@@ -91,7 +91,7 @@ class CompiledClique(Expansion):
         if self._mode == ANY:
             scores, unfinished = [], [row[row >= 0] for row in rows[-1:]]
         if children and self._seeded:
-            unfinished += ordered.wander(zlib.crc32(saved), budget // _WANDER_SHARE)
+            unfinished += ordered.wander(zlib.crc32(saved.data), budget // _WANDER_SHARE)
         found = self._terms.from_rows(scores, rows) + self._grown(unfinished)
         return Step(found, children, made, int(bench.state["work"]))
 

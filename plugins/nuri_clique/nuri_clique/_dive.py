@@ -122,7 +122,7 @@ def _dive(graph: Any, bench: Any, board: Any, weights: Any, budget: int) -> int:
                 graph, bench, board, weights, depth, member
             )
             depth, made = depth + (count > 0), made + 1
-    return made  # type: ignore[no-any-return]
+    return made
 
 
 @jit.inline

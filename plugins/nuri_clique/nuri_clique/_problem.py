@@ -77,7 +77,7 @@ class Problem:
         return order[first:done], cores[first:done]
 
     def next_band(self, least: int, ceiling: int) -> tuple[int, Array, Array]:
-        """A size under `ceiling` whose cliques lie in a small core, or else `least`; and its order."""
+        """A size under `ceiling` whose core is small, or else `least`; and that core's order."""
         size = min(ceiling, self.largest_degree + 1, math.isqrt(len(self.neighbors)) // 4 + 4)
         while len(self.neighbors) >= BANDED_FROM and int(size * _BAND_STEP) > least:
             size = int(size * _BAND_STEP)

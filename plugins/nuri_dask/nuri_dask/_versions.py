@@ -20,7 +20,7 @@ def check_workers(client: Any, needed: Mapping[str, str]) -> None:
         from importlib import metadata
 
         have = {name: next(iter(metadata.distributions(name=name)), None) for name in names}
-        return {name: dist and dist.version for name, dist in have.items()}
+        return {name: dist.version if dist else None for name, dist in have.items()}
 
     for worker, theirs in client.run(versions, list(needed), on_error="ignore").items():
         check_versions(worker, needed, theirs)

@@ -19,7 +19,7 @@ from ._wire import pack_step, unpack_task
 _BUILDING = threading.Lock()
 
 
-class SearchPlugin(WorkerPlugin):
+class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
     """The search, graph and indexes too. The scheduler hands it to each worker, late ones too."""
 
     def __init__(self, expansion: Expansion) -> None:

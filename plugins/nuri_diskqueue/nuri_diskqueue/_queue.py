@@ -42,7 +42,7 @@ class VirtualQueue(MemoryQueue):
         yield from super().__iter__()
 
     def pop(self) -> Node | None:
-        run = self._leading_run() if self._runs else None
+        run = self._leading_run()
         if run is None:
             return MemoryQueue.pop(self)
         front = run.front
@@ -71,10 +71,11 @@ class VirtualQueue(MemoryQueue):
         frozen = sum(x.size for x in self._resident) + sum(len(run.front) for run in self._runs)
         if super().__len__() + frozen <= room:
             return
-        size = max(_MIN_BATCH, min(room // (4 * _MAX_RUNS), _MAX_BATCH))
+        size = max(_MIN_BATCH, min(room // (6 * len(self._runs) + 24), _MAX_BATCH))
         frozen += self._freeze(size)
         # Of equal priorities the newest are the worst, and a stable sort keeps them first.
-        for batch in sorted(self._resident[::-1], key=lambda batch: batch.last):
+        newest_first = self._resident[::-1]
+        for batch in sorted(newest_first, key=lambda batch: batch.last):
             if frozen <= room // 2:
                 break
             frozen -= batch.size

@@ -43,7 +43,7 @@ class Records:
         if self.source.options.directed and not symmetric:
             edges = edges + [(v, u, True, data) for u, v, directed, data in edges if not directed]
         try:
-            sources, targets = ([number[edge[end]] for edge in edges] for end in (0, 1))
+            sources, targets = [number[x[0]] for x in edges], [number[x[1]] for x in edges]
         except KeyError as error:
             raise self.source.error(f"an edge ends at {error}, which is no node. Add it") from None
         return GraphData(

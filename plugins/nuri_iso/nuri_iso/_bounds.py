@@ -23,7 +23,7 @@ def propagate(graph: Any, bench: Any, depth: int, need: int) -> int:
         return NONE
     by_distinct = _distinct(graph, bench, depth, count)
     best = by_forest if graph.by_edges and by_distinct != NONE else min(by_forest, by_distinct)
-    return bench.scores[depth] + best if best >= spare else NONE  # type: ignore[no-any-return]
+    return bench.scores[depth] + best if best >= spare else NONE
 
 
 @jit.inline
@@ -59,7 +59,7 @@ def _span(graph: Any, bench: Any, depth: int, spare: int) -> int:
                 relax(graph, bench, sizes, x, parent, graph.gains, bench.scratch)
         _start_values(graph, bench, sizes, x, earlier)
         top = graph.gains[heads[x]]
-        keep_between(graph, bench, depth, x, graph.count, NONE if graph.by_edges else top - slack)
+        keep_between(graph, bench, depth, x, graph.ranks, NONE if graph.by_edges else top - slack)
         if sizes[x] == 0:
             return -1
         slack -= top - graph.gains[heads[x]]
@@ -71,7 +71,7 @@ def _span(graph: Any, bench: Any, depth: int, spare: int) -> int:
 @jit.inline
 def _start_values(graph: Any, bench: Any, sizes: Any, x: int, others: int) -> None:
     """A candidate's own gain, and the best of each of its edges that is not in the forest."""
-    members, values = at(bench.members, x * graph.count), at(bench.values, x * graph.count)
+    members, values = at(bench.members, x * graph.ranks), at(bench.values, x * graph.ranks)
     for position in range(sizes[x]):
         values[members[position]] = graph.gains[members[position]]
     if graph.by_edges:
@@ -100,7 +100,7 @@ def _order_symmetric(graph: Any, bench: Any, depth: int) -> bool:
             bench.lows[own + x] = max(bench.lows[own + x], bench.heads[own + y] + 1)
         if bench.lows[own + x] <= bench.heads[own + x]:
             continue
-        if bench.images[x] >= 0 or keep_between(graph, bench, depth, x, graph.count, NONE) == NONE:
+        if bench.images[x] >= 0 or keep_between(graph, bench, depth, x, graph.ranks, NONE) == NONE:
             return False
     for x in range(graph.size - 1, -1, -1):
         earlier = graph.before[x] & ~bench.state.assigned
@@ -123,12 +123,12 @@ def _sum_up(graph: Any, bench: Any, depth: int, count: int) -> int:
         x = bench.order[position]
         parent = bench.parents[x]
         if parent < 0:
-            bench.best[x] = keep_between(graph, bench, depth, x, graph.count, NONE)
+            bench.best[x] = keep_between(graph, bench, depth, x, graph.ranks, NONE)
             total += bench.best[x]
         else:
-            message = at(bench.messages, x * graph.count)
-            relax(graph, bench, sizes, parent, x, at(bench.values, x * graph.count), message)
-            own = parent * graph.count
+            message = at(bench.messages, x * graph.ranks)
+            relax(graph, bench, sizes, parent, x, at(bench.values, x * graph.ranks), message)
+            own = parent * graph.ranks
             _add(at(bench.members, own), sizes[parent], at(bench.values, own), message)
         if sizes[x] == 0:
             return 2 * NONE
@@ -145,14 +145,14 @@ def _pass_down(graph: Any, bench: Any, depth: int, count: int, slack: int) -> bo
         if parent < 0:
             least = bench.best[x] - slack
         else:
-            message, own = at(bench.messages, x * graph.count), parent * graph.count
+            message, own = at(bench.messages, x * graph.ranks), parent * graph.ranks
             for place in range(sizes[parent]):
                 v = bench.members[own + place]
                 message[v] = bench.values[own + v] - message[v]
             relax(graph, bench, sizes, x, parent, message, bench.scratch)
-            own = x * graph.count
+            own = x * graph.ranks
             _add(at(bench.members, own), sizes[x], at(bench.values, own), bench.scratch)
-        if keep_between(graph, bench, depth, x, graph.count, least) == NONE:
+        if keep_between(graph, bench, depth, x, graph.ranks, least) == NONE:
             return False
     return True
 
@@ -165,14 +165,14 @@ def _distinct(graph: Any, bench: Any, depth: int, count: int) -> int:
         group = graph.peers[lowest_bit(left)] & left
         left, wanted = left ^ group, bit_count(group)
         for position in range(wanted):
-            best[position] = graph.count
+            best[position] = graph.ranks
         while group:
             x, group = lowest_bit(group), without_lowest_bit(group)
             for position in range(bench.sizes[depth * graph.size + x]):
-                v = bench.members[x * graph.count + position]
+                v = bench.members[x * graph.ranks + position]
                 if v < best[wanted - 1]:
                     _insert(best, wanted, v)
-        if best[wanted - 1] == graph.count:
+        if best[wanted - 1] == graph.ranks:
             return NONE
         for position in range(wanted):
             total += graph.gains[best[position]]

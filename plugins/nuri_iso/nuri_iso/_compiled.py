@@ -100,11 +100,11 @@ class CompiledIso(Expansion):
         """One partial match for each query vertex whose domain holds a required vertex."""
         size, free = self._size, [x for x in range(self._size) if images[x] < 0]
         sizes = bench.sizes[(size - len(free)) * size :]
-        fitting = [x for x in free if 0 < bench.places[x * self._space.count + rank] <= sizes[x]]
+        fitting = [x for x in free if 0 < bench.places[x * self._space.ranks + rank] <= sizes[x]]
         return [(*images[:x], rank, *images[x + 1 :]) for x in fitting]
 
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
-        """A match is known by its vertices in the query's order or, if that is ambiguous, its edges."""
+        """A match is known by its images or, where wildcards make those ambiguous, its edges."""
         shape, directed = self._options.shape, self.search.graph.directed
         found = zip(
             map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True

@@ -58,11 +58,11 @@ def _load(graph: Any, bench: Any, node: Any) -> int:
     bench.bounds[0] = -NONE
     for x in range(size):
         if node[x] >= 0:
-            sizes, places = at(bench.sizes, depth * size), at(bench.places, x * graph.count)
+            sizes, places = at(bench.sizes, depth * size), at(bench.places, x * graph.ranks)
             if not holds(places, sizes[x], node[x]):
                 return -1
             if depth == size - 1:
-                move(at(bench.members, x * graph.count), places, node[x], 0)
+                move(at(bench.members, x * graph.ranks), places, node[x], 0)
                 sizes[x] = 1
             else:
                 _assign(graph, bench, depth, x, node[x])
@@ -78,7 +78,7 @@ def _assign(graph: Any, bench: Any, depth: int, x: int, v: int) -> None:
         bench.sizes[y + size], bench.lows[y + size] = bench.sizes[y], bench.lows[y]
         bench.heads[y + size] = bench.heads[y]
     sizes = at(bench.sizes, (depth + 1) * size)
-    move(at(bench.members, x * graph.count), at(bench.places, x * graph.count), v, 0)
+    move(at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks), v, 0)
     sizes[x] = 1
     bench.images[x] = bench.heads[(depth + 1) * size + x] = v
     state.assigned |= 1 << x
@@ -123,9 +123,9 @@ def _open(graph: Any, bench: Any, depth: int, need: int) -> bool:
     if bench.bounds[depth] < need:
         return False
     x = bench.branched[depth] = _choose(graph, bench, depth)
-    heap, size = at(bench.heaps, depth * graph.count), bench.sizes[depth * graph.size + x]
+    heap, size = at(bench.heaps, depth * graph.ranks), bench.sizes[depth * graph.size + x]
     for position in range(size):
-        heap[position] = bench.members[x * graph.count + position]
+        heap[position] = bench.members[x * graph.ranks + position]
     for position in range(size // 2 - 1, -1, -1):
         _sink(heap, size, position)
     bench.heap_sizes[depth] = size
@@ -175,7 +175,7 @@ def _sink(heap: Any, size: int, position: int) -> None:
 @jit.helper
 def _try_next(graph: Any, bench: Any, board: Any, depth: int) -> bool:
     """Try the best candidate left. True if the search goes on below it."""
-    x, heap = bench.branched[depth], at(bench.heaps, depth * graph.count)
+    x, heap = bench.branched[depth], at(bench.heaps, depth * graph.ranks)
     v, size = heap[0], bench.heap_sizes[depth] - 1
     heap[0], bench.heap_sizes[depth] = heap[size], size
     _sink(heap, size, 0)
@@ -186,7 +186,7 @@ def _try_next(graph: Any, bench: Any, board: Any, depth: int) -> bool:
         if not deeper:
             _unassign(bench, x)
     else:
-        score = bench.scores[depth] + bench.values[x * graph.count + v]
+        score = bench.scores[depth] + bench.values[x * graph.ranks + v]
         if board.tally.floor <= score < board.tally.ceiling:
             row = record(board, score)
             for y in range(graph.size):

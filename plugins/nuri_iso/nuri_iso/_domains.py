@@ -51,7 +51,7 @@ def link(
 def fill_domains(graph: Any, bench: Any, pool: Any, node: Any, need: int) -> None:
     """Start each domain with those of the pool that the node allows, and that may reach `need`."""
     for x in range(graph.size):
-        members, places = at(bench.members, x * graph.count), at(bench.places, x * graph.count)
+        members, places = at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks)
         for position in range(bench.filled[x]):
             places[members[position]] = 0
         size, low = 0, node[graph.size + x]
@@ -82,10 +82,10 @@ def move(members: Any, places: Any, v: int, position: int) -> None:
 
 @jit.helper
 def discard(graph: Any, bench: Any, sizes: Any, x: int, v: int) -> None:
-    places = at(bench.places, x * graph.count)
+    places = at(bench.places, x * graph.ranks)
     if holds(places, sizes[x], v):
         sizes[x] -= 1
-        move(at(bench.members, x * graph.count), places, v, sizes[x])
+        move(at(bench.members, x * graph.ranks), places, v, sizes[x])
 
 
 @jit.helper
@@ -94,9 +94,9 @@ def keep_between(graph: Any, bench: Any, depth: int, x: int, high: int, least: i
 
     Returns the best value kept.
     """
-    members, places = at(bench.members, x * graph.count), at(bench.places, x * graph.count)
-    values, own = at(bench.values, x * graph.count), depth * graph.size + x
-    low, kept, best, head, tail = bench.lows[own], 0, NONE, graph.count, -1
+    members, places = at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks)
+    values, own = at(bench.values, x * graph.ranks), depth * graph.size + x
+    low, kept, best, head, tail = bench.lows[own], 0, NONE, graph.ranks, -1
     for position in range(bench.sizes[own]):
         v = members[position]
         if (low <= v) & (v <= high) & (values[v] >= least):
@@ -114,7 +114,7 @@ def edge_gain(graph: Any, pair: int, slot: int) -> int:
     """What a slot adds as the image of a query edge; NONE if it cannot be that."""
     if not graph.fits[graph.relations[pair] + graph.kinds[slot]]:
         return NONE
-    return graph.edge_gains[graph.gain_rows[pair] + slot] if graph.by_edges else 0  # type: ignore[no-any-return]
+    return graph.edge_gains[graph.gain_rows[pair] + slot] if graph.by_edges else 0
 
 
 @jit.helper
@@ -123,10 +123,10 @@ def relax(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, targe
 
     It walks out from whichever domain costs less: from y, each edge costs about double.
     """
-    outward = _edges_of(graph, at(bench.members, y * graph.count), sizes[y])
+    outward = _edges_of(graph, at(bench.members, y * graph.ranks), sizes[y])
     inward = 2 * outward
     if sizes[x] < outward:
-        inward = _edges_of(graph, at(bench.members, x * graph.count), sizes[x])
+        inward = _edges_of(graph, at(bench.members, x * graph.ranks), sizes[x])
     bench.state.work += min(inward, outward) + 2 * sizes[y] + 16
     if inward < 2 * outward:
         sizes[x] = _pull(graph, bench, sizes, x, y, source, target)
@@ -144,10 +144,10 @@ def _edges_of(graph: Any, members: Any, size: int) -> int:
 
 @jit.inline
 def _push(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, target: Any) -> int:
-    members, places = at(bench.members, x * graph.count), at(bench.places, x * graph.count)
+    members, places = at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks)
     size, kept = sizes[x], 0
     for position in range(sizes[y]):
-        v = bench.members[y * graph.count + position]
+        v = bench.members[y * graph.ranks + position]
         own = source[v]
         for slot in range(graph.offsets[v], graph.offsets[v + 1]):
             w = graph.neighbors[slot]
@@ -165,8 +165,8 @@ def _push(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, targe
 
 @jit.inline
 def _pull(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, target: Any) -> int:
-    members, places = at(bench.members, x * graph.count), at(bench.places, x * graph.count)
-    theirs, size, kept = at(bench.places, y * graph.count), sizes[y], 0
+    members, places = at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks)
+    theirs, size, kept = at(bench.places, y * graph.ranks), sizes[y], 0
     for position in range(sizes[x]):
         w, best = members[position], NONE
         for slot in range(graph.offsets[w], graph.offsets[w + 1]):

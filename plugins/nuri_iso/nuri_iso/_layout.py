@@ -20,7 +20,7 @@ _STATE = np.dtype([(name, np.int64) for name in ("assigned", "work", "saved")])
 class Space(NamedTuple):
     """The ranked graph and the query. Tables over two query vertices are at `x * size + y`."""
 
-    count: int
+    ranks: int  # how many
     offsets: Array
     neighbors: Array
     gains: Array
@@ -39,7 +39,7 @@ class Space(NamedTuple):
 
 
 class Bench(NamedTuple):
-    """One thread's working memory. Tables over a query vertex and a rank are at `x * count + v`.
+    """One thread's working memory. Tables over a query vertex and a rank are at `x * ranks + v`.
 
     The *domain* of x at some depth is the first `sizes[depth, x]` of its `members`. A deeper
     domain is a prefix of a shallower one, so going back undoes nothing.
@@ -73,13 +73,13 @@ class Bench(NamedTuple):
 
 
 def make_bench(space: Space) -> Bench:
-    size, table = space.size, space.size * space.count + 1
+    size, table = space.size, space.size * space.ranks + 1
     lengths = {
         **dict.fromkeys(("values", "messages"), table),
         **dict.fromkeys(("sizes", "lows", "heads"), (size + 1) * size),
         **dict.fromkeys(("scores", "bounds", "branched", "heap_sizes", "due", "best"), size + 1),
         **dict.fromkeys(("images", "order", "parents", "tails"), size),
-        "scratch": space.count,
+        "scratch": space.ranks,
         "saved": (size + 1) * (2 * size + 1),
     }
     return Bench(
@@ -131,7 +131,7 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
             graph, options, pairs, slots, _reverse(offsets, neighbors[: len(slots)])
         )
     return Space(
-        count=count,
+        ranks=count,
         offsets=offsets,
         neighbors=neighbors,
         gains=np.zeros(count, dtype=np.int64) if by_edges else options.fixed.units[vertices],
@@ -148,7 +148,7 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
     )
 
 
-_NO_EDGE_TABLES = {
+_NO_EDGE_TABLES: dict[str, Array] = {
     "kinds": np.empty(0, dtype=np.int32),
     "fits": np.empty(0, dtype=np.uint8),
     **dict.fromkeys(("edge_gains", "relations", "gain_rows"), np.empty(0, dtype=np.int64)),

@@ -57,7 +57,7 @@ def fitting_pool(graph: nuri.Graph, query: Query, space: Space, vertices: Array)
 
 def bounded_pool(space: Space, bench: Bench) -> Pool:
     """What a propagation of the empty match has left on the bench."""
-    firsts = [x * space.count for x in range(space.size)]
+    firsts = [x * space.ranks for x in range(space.size)]
     sizes = bench.sizes[: space.size] if bench.state["saved"] else [0] * space.size
     domains = [
         bench.members[first : first + size] for first, size in zip(firsts, sizes, strict=True)

@@ -80,7 +80,7 @@ class Breeder:
         for kind in taken_kinds:
             taken[kind] += 1  # a vertex that is no neighbour has -1, the spare last place
         self._count_room(self._graph.space, alive, self._graph.firsts[label], taken, counts)
-        return counts[:-1]  # type: ignore[no-any-return]
+        return counts[:-1]
 
 
 def _best_first(rows: list[tuple[int, ...]] | list[Any]) -> Array:
