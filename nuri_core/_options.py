@@ -1,7 +1,6 @@
 """Options are attrs fields. The flag, TOML key, Python keyword and checks all come from one."""
 
 import functools
-import math
 import numbers
 import os
 import types
@@ -16,6 +15,7 @@ import numpy as np
 from ._errors import InputError, NuriError, did_you_mean, listing
 
 T = TypeVar("T")
+_LARGEST: dict[bool, Any] = {True: 10**18, False: 1e308}  # by whether the number is whole
 
 
 def option(
@@ -87,10 +87,8 @@ class Option:
             raise self._wrong("a whole number" if whole else "a number", value)
         if self.minimum is not None and value < self.minimum:
             raise self._wrong(f"at least {self.minimum:g}", value)
-        if whole and not abs(value) < 2**62:
-            raise self._wrong("a number of at most 18 digits", value)
-        if not whole and math.isinf(value):
-            raise self._wrong("a finite number", value)
+        if not -_LARGEST[whole] < value < _LARGEST[whole]:
+            raise self._wrong("a number of at most 18 digits" if whole else "finite", value)
         return self.kind(value)
 
     def _wrong(self, wanted: str, value: object) -> InputError:

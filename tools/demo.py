@@ -13,7 +13,7 @@ import networkx as nx
 COMMANDS = [
     "clique lesmis.csv --labels circles.csv -k 6 --disjoint -o report.html",
     "patterns lesmis.csv --labels circles.csv --edges 3 -k 3 -o patterns.html",
-    "iso lesmis.csv --labels circles.csv --query 'a:Valjean - b:Gavroche - c - a' -k 3 "
+    "iso lesmis.csv --labels circles.csv --query 'a:A - b:B - c - a' -k 3 "
     "--score edge-weight -o matches.html",
 ]
 
@@ -23,9 +23,8 @@ def write_graph(folder: Path) -> None:
     edges = [f"{u},{v},{weight}\n" for u, v, weight in graph.edges(data="weight")]
     (folder / "lesmis.csv").write_text("source,target,weight\n" + "".join(edges))
     rows = []
-    for circle in nx.community.greedy_modularity_communities(graph):
-        centre = max(sorted(circle), key=graph.degree)
-        rows += [f"{name},{centre}\n" for name in sorted(circle)]
+    for number, circle in enumerate(nx.community.greedy_modularity_communities(graph)):
+        rows += [f"{name},{chr(ord('A') + number)}\n" for name in sorted(circle)]
     (folder / "circles.csv").write_text("name,circle\n" + "".join(rows))
 
 
