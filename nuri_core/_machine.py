@@ -1,5 +1,6 @@
 """What this process may really use: cores, memory and a private folder on disk."""
 
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -19,6 +20,15 @@ def usable_cores() -> int:
         if len(quota) == 2:
             cores = min(cores, -(-quota[0] // quota[1]))
     return cores
+
+
+def start_on_core(number: int) -> None:
+    """Move this thread to a core, and free it again. New threads share one for many milliseconds."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            allowed = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(0, [allowed[number % len(allowed)]])
+            os.sched_setaffinity(0, allowed)
 
 
 def available_memory() -> int:

@@ -34,13 +34,17 @@ def run_command(command, cli, folder):
             pytest.skip("installing the tutorial's plugin needs uv, as `make test` has")
         command = f"uv {command} --no-deps --target site --python {shlex.quote(sys.executable)}"
     paths = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(folder / "site")}
-    done = subprocess.run(command, shell=True, env=os.environ | paths, capture_output=True, text=True)
+    done = subprocess.run(
+        command, shell=True, env=os.environ | paths, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
 
 @pytest.mark.parametrize(
-    "page", [x for x in PAGES if re.search("```(console|python)", x.read_text())], ids=lambda x: x.name
+    "page",
+    [x for x in PAGES if re.search("```(console|python)", x.read_text())],
+    ids=lambda x: x.name,
 )
 def test_examples(page, cli, tmp_path):
     runpy.run_path(ROOT / "tools/demo.py")["write_graph"](tmp_path)
@@ -71,5 +75,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_general_option_is_described():
     manual = "".join(page.read_text() for page in PAGES)
-    flags = [x.flag if x.default is not True else f"--no{x.flag[1:]}" for x in general_options().values()]
+    flags = [
+        x.flag if x.default is not True else f"--no{x.flag[1:]}" for x in general_options().values()
+    ]
     assert [flag for flag in flags if f"`{flag}" not in manual] == []

@@ -11,6 +11,7 @@ from .expansion import Cutoff, Expansion, Step
 from .queue import Queue, greatest
 from .topk import TopK
 
+_WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
 _PATIENCE = 0.05  # seconds to wait for a task before looking at the clock again
 
 
@@ -33,11 +34,15 @@ class Engine:
         expansion, top = self.expansion, self.top
         expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
         while not should_pause():
-            if self.work < executor.inline_work:
+            alone = executor.inline_work * (1 if top.cutoff.kth else _WITHOUT_CUTOFF)
+            if self.work < alone:
                 node = self._take()
                 if node is None:
                     return True
-                self.merge(expand(node, self._cutoff() if compiled else top.cutoff, budget))
+                if compiled:
+                    self.merge(expand(node, self._cutoff(), int(min(budget, alone - self.work))))
+                else:
+                    self.merge(expand(node, top.cutoff, budget))
             elif not self._collect(executor):
                 return True
         return not (self._in_flight or self._urgent or self._peek())

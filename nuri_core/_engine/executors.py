@@ -1,17 +1,20 @@
 """Where nodes are expanded: in the engine's own thread, or in a pool."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from .._errors import NuriError
-from .._machine import usable_cores
+from .._machine import start_on_core, usable_cores
 from .._types import Node
 from .expansion import Cutoff, Expansion, Step
 
 _TASKS_PER_THREAD = 4  # answers are merged in order, so a thread needs work behind a slow one
-_SHORT_SEARCH = 3  # budgets; a search that ends sooner is not worth waking a thread for
+# The first tasks get a part of the budget, so that a search of 50 ms can be shared too.
+_FIRST_SHARE = 5
+_TASKS_AT_FIRST = 48
 
 
 class ExecutorLost(NuriError):
@@ -51,13 +54,18 @@ class ThreadExecutor(Executor):
     def __init__(self, expansion: Expansion) -> None:
         super().__init__(expansion)
         workers = expansion.search.settings.workers or usable_cores()
-        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="nuri")
+        cores = itertools.count()
+        self._pool = ThreadPoolExecutor(workers, "nuri", lambda: start_on_core(next(cores)))
+        self._submitted = 0
         if expansion.compiled and workers > 1:
-            self.inline_work = _SHORT_SEARCH * expansion.budget
+            self.inline_work = expansion.budget  # a shorter search is not worth a thread
             self.slots = _TASKS_PER_THREAD * workers
 
     def submit(self, nodes: Sequence[Node], cutoff: Cutoff) -> Pending:
-        return self._pool.submit(self.expansion.expand, nodes[0], cutoff, self.expansion.budget)
+        self._submitted += 1
+        parts = min(1 + self._submitted // _TASKS_AT_FIRST, _FIRST_SHARE)
+        budget = max(self.expansion.budget * parts // _FIRST_SHARE, 1)
+        return self._pool.submit(self.expansion.expand, nodes[0], cutoff, budget)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
