@@ -8,7 +8,8 @@ from ._hookspecs import hookimpl
 from ._outputs.files import CsvOutput, JsonOutput
 from ._readers.adjacency import ArabesqueReader, MetisReader, SifReader
 from ._readers.edge_list import EdgeListReader
-from ._readers.matrices import MatrixMarketReader, MatrixReader
+from ._readers.matrix_market import MatrixMarketReader
+from ._readers.matrix_table import MatrixReader
 from ._readers.tagged import DimacsReader, VertexEdgeReader
 from ._strategies.paper import EdgeExpansion, PatternExpansion, VertexExpansion
 

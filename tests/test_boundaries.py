@@ -24,7 +24,9 @@ def uses(path):
 
 
 def test_the_core_imports_no_plugin_and_no_numba():
-    modules = {x for path in (ROOT / "nuri_core").rglob("*.py") for x, _ in uses(path)}
+    modules = {x for path in (ROOT / "nuri_core").rglob("*.py") for x, _ in uses(path)} - {
+        "nuri_core"
+    }
     assert "numpy" in modules
     assert not [module for module in modules if module.startswith(("nuri_", "numba", "llvmlite"))]
 

@@ -18,6 +18,8 @@ SOURCES = {
     "igraph": igraph.Graph(PAIRS, edge_attrs={"weight": COLUMNS["weight"]}),
     "scipy": nx.to_scipy_sparse_array(NETWORKX),
     "matrix": nx.to_numpy_array(NETWORKX),
+    "matrix as a frame": nx.to_pandas_adjacency(NETWORKX),
+    "matrix as lists": nx.to_numpy_array(NETWORKX).tolist(),
     "array": np.array(WEIGHTED, dtype=float),
     "pandas": pandas.DataFrame(COLUMNS),
     "polars": polars.DataFrame(COLUMNS),

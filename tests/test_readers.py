@@ -176,6 +176,20 @@ def test_columns_are_chosen_by_option(read):
         ("a b {'weight': 2}\nb c {}\n", 3, 2),
         ("4 6\n0 1\n0 2\n0 3\n1 2\n1 3\n2 3\n", 4, 6),
         ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n", 4, 4),
+        (",A,B,C\na,0,1,1\nb,1,0,0\nc,1,0,0\n", 3, 2),
+        (",bee,fly,ant\nrose,0,1,1\nlily,1,0,0\n", 5, 3),
+        (",V1,V2,V3,V4\n1,0,1,1,0\n2,1,0,0,0\n3,1,0,0,1\n4,0,0,1,0\n", 4, 3),
+        ("0,1,2,3\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n", 4, 4),
+        (",a,b,c\na,NA,0.5,0.2\nb,0.5,NA,0.1\nc,0.2,0.1,NA\n", 3, 3),
+        ("BRCA1 BRCA2\nTP53 MDM2\nTP53 ATM\n", 5, 3),
+        ("TP53,MDM2\nJAK1,JAK2\nTP53,ATM\n", 5, 3),
+        ("source,target\n#metoo,ann\n#metoo,bob\nann,bob\n", 3, 3),
+        ('"V1","V2"\n"a","b"\n', 2, 1),
+        (",0,1\n0,a,b\n1,b,c\n2,a,c\n", 3, 3),
+        ('"from" "to"\n"2" "a" "b"\n"5" "b" "c"\n', 3, 2),
+        ("a activates b\nb inhibits c\nc activates a\n", 3, 3),
+        ("year,source_gene,target_gene\n2001,a,b\n2002,b,a\n", 2, 1),
+        ("% sym unweighted\n1 2\n1 3\n2 3 1 1234\n", 3, 3),
         ("gene1 gene2\ngene2 gene3\n", 3, 2),
         ("v w\ne v\nt e\n", 4, 3),
         (b"11\np edge 3 2\n\x00\x80\x40", 3, 2),
@@ -195,6 +209,13 @@ def test_dialects(text, vertices, edges, read):
         ("1 2\n2 3\n3\n4 5\n", r"line 3: an edge needs two ends.*\n +3$"),
         ("1 2 1\n2 3 1\n3 4 heavy\n", "line 3: the edge's weight"),
         ("1 2 1\n2 3 inf\n3 4 1\n", "line 2: the edge's weight"),
+        ('a,b,1.5\nb,c,"1,000"\n', "line 2: .*thousands"),
+        ("a;b;1,5\nb;c;1.000\n", "line 2: .*thousands"),
+        (b"Zo\xeb,a\n" + "Zoë,Chloë\n".encode(), "line 1: the text is UTF-8, but not here"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\n", "same names"),
+        ("0 1 1 0 1\n1 0 0 0 1\n1 0 0 1 1\n", "--format matrix"),
+        ("404: Not Found", "error from a download"),
+        ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
         ("1 2 1\n2 3 1\n3 4", "cut short"),
         ("a,b\nc,d\nSmith, J,e\nf,g\n", "line 3: there are more"),
         ('a,b\nc,d\n"e,f\n', "line 3: the quotes"),
@@ -226,6 +247,19 @@ def test_node_tables(read, tmp_path):
     graph = read("1 2\n", **tables, label_column="team", weight_column="age")
     assert (graph.names, graph.weights.tolist()) == (("Al", "Bo", "Cy"), [2, 1.5, 4])
     assert graph.label(graph.number(3)) == graph.label(graph.number("Cy")) == "blue"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",degree,weight\n1,2,10\n2,1,20\n",
+        ",0\n1,10\n2,20\n",
+        "#node\tweight\tx\n1\t10\t0\n2\t20\t0\n",
+    ],
+)
+def test_node_tables_as_pandas_and_string_write_them(table, read, tmp_path):
+    (tmp_path / "table").write_text(table)
+    assert read("1 2\n", weights=tmp_path / "table").weights.tolist() == [10, 20]
 
 
 @pytest.mark.parametrize(

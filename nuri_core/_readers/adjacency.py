@@ -10,7 +10,7 @@ from .._graph.build import Coded, GraphData, check_room
 from .._types import Array
 from .declared import check_count
 from .fields import Numbering, is_number
-from .headers import ends_by_name
+from .headers import surely_names_ends
 from .layout import body_lines, layout_of
 from .rows import Rows, read_rows
 from .source import Source
@@ -132,7 +132,7 @@ class SifReader:
     def recognizes(self, source: Source) -> float:
         layout = layout_of(source)
         rows = [line.fields for line in layout.sample]
-        if not rows or ends_by_name(rows[0]) == (0, 2):
+        if not rows or surely_names_ends(rows[0]):
             return 0
         if source.suffix == ".sif":
             return 0.85
@@ -143,12 +143,10 @@ class SifReader:
         ends = {name for row in edges for name in row[2:]}
         if not edges or kinds & (starts | ends) or any(map(is_number, kinds)):
             return 0
-        if any(ends_by_name(row) for row in rows[:3]) and len(kinds) > len(edges) / 4:
+        if any(map(surely_names_ends, rows[:3])):
             return 0
-        few_kinds = len(kinds) <= len(edges) / 4 and not all(map(is_number, ends))
-        return (
-            0.5 if kinds <= _SIF_TYPES or (starts & ends and (few_kinds or len(kinds) == 1)) else 0
-        )
+        chained = starts & ends and not all(map(is_number, ends))
+        return 0.5 if kinds <= _SIF_TYPES or chained else 0
 
     def read(self, source: Source) -> GraphData:
         names, kinds = Numbering(), Numbering()

@@ -11,7 +11,7 @@ from .._graph.build import Coded, Columns, GraphData
 from .._options import flag
 from .._settings import ReadOptions
 from .._types import Array
-from .fields import to_number
+from .fields import MISSING, NUMBER_RULE, to_numbers
 
 VERTEX_LABELS = (
     *("class", "label", "type", "category", "group", "kind", "community", "cluster"),
@@ -21,7 +21,6 @@ VERTEX_WEIGHTS = ("weight",)
 EDGE_LABELS = ("label", "edgelabel", "interaction", "relation", "relationship", "type")
 EDGE_WEIGHTS = ("weight", "value", "combinedscore", "score")
 _NAMES = ("name", "label")
-_MISSING = ("", "na", "n/a", "#n/a", "null", "none")
 _GEPHI_TYPES = {"directed", "undirected", "mixed", ""}
 
 
@@ -92,10 +91,10 @@ def as_weights(values: Any, where: str) -> Array:
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         weights = values.astype(np.float64)
     else:
-        weights = np.array([to_number(value) for value in values], dtype=np.float64)
+        weights = to_numbers(values)
     for position in np.flatnonzero(~np.isfinite(weights)).tolist():
-        if _label_text(values[position]).strip().lower() not in _MISSING:
-            raise InputError(f"{where} must hold finite numbers, but holds {values[position]!r}.")
+        if _label_text(values[position]).strip().lower() not in MISSING:
+            raise InputError(f"{where} holds {values[position]!r}. A weight {NUMBER_RULE}.")
     return weights
 
 

@@ -12,14 +12,15 @@ from .._graph.build import BY_EDGES, GraphData, check_room
 from .._types import Array
 from .columns import edge_columns, folded
 from .declared import apply_comment_counts
-from .fields import Fields, Numbering, is_number
-from .headers import Heading, end_columns, find_heading
+from .fields import MISSING, NUMBER_RULE, Fields, Numbering, is_number
+from .headers import Heading, end_columns, ends_by_name, find_heading
 from .layout import Layout, layout_of, usual_width
 from .rows import Rows
 from .source import Source
 
-_EDGE_DATA = re.compile(rb"[ \t]+\{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}$", re.MULTILINE)
-_BLANKS = ("", "NA", "N/A", "#N/A")
+_EDGE_DATA = re.compile(
+    rb"[ \t]+\{(?:[^\n]*?'weight': (?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$", re.MULTILINE
+)
 
 
 class EdgeListReader:
@@ -48,13 +49,15 @@ class _Table:
         self.layout, self.heading = layout, heading
         source, options = layout.source, layout.source.options
         self.width = max(len(heading.names or ()), usual_width(heading.body), 2)
-        if heading.names is None and self.width == 2:
-            self.width += any(is_number(x) for line in heading.body[1:] for x in line.fields[2:3])
+        if heading.names is None:  # later numbers, such as weights, may be given for only some
+            numeric = [x.fields for x in heading.body if all(map(is_number, x.fields[2:]))]
+            self.width = max([self.width, *(len(x) for x in numeric[1:] if len(x) <= 4)])
         self.names = self._column_names()
         self.ends = end_columns(source.name, self.names, options)
         others = [name for x, name in enumerate(self.names) if x not in self.ends]
         self.label, self.weight = edge_columns(source.name, others, options)
         self.notes = list(heading.notes)
+        self._explain_ends()
         if heading.names is None:
             self._use_third_column(others)
         elif self.weight and not options.edge_weight_column and not self._numeric(self.weight):
@@ -82,6 +85,7 @@ class _Table:
         if self.weight is not None:
             attributes[self._public(self.weight, "weight")] = np.concatenate(weights)
         self._doubt_first_row(names, codes)
+        self.notes += _doubts_about(names) if isinstance(names, list) else []
         return GraphData(
             names=names,
             sources=codes[::2],
@@ -96,10 +100,30 @@ class _Table:
         if names is None:
             return [str(position + 1) for position in range(self.width)]
         if len(names) == self.width - 1 and len(names) > 1:  # R gives row names no heading
-            if all(line.fields[0] == str(n) for n, line in enumerate(self.heading.body, 1)):
+            rows = [line.fields[0] for line in self.heading.body]
+            if len(set(rows)) == len(rows) and (
+                all(map(str.isdigit, rows)) or not self.layout.delimiter
+            ):
                 return ["", *names]
             self.width -= 1
         return names + [""] * (self.width - len(names))
+
+    def _explain_ends(self) -> None:
+        options, rows = self.layout.source.options, [line.fields for line in self.heading.body]
+        if options.source_column or options.target_column or ends_by_name(self.names):
+            return
+        cells = {row[end] for row in rows[1:] for end in self.ends if end < len(row)}
+        if self.width > 3 and len(rows) > 2 and not options.format and cells <= {"0", "1"}:
+            raise self.layout.source.error(
+                "this looks like a matrix, but not a square one. Pass --format matrix to read "
+                "its rows and columns as two sets of vertices, or else --format edgelist"
+            )
+        if self.heading.names and self.width > 2:
+            start, end = (self.names[end] for end in self.ends)
+            self.notes.append(
+                f"Edges were read from the columns {start!r} and {end!r}. To use others, pass "
+                "--source-column and --target-column."
+            )
 
     def _use_third_column(self, others: Sequence[str]) -> None:
         options = self.layout.source.options
@@ -119,7 +143,7 @@ class _Table:
         """Whether most of the sample is numbers: a stray word is then an error, and no label."""
         position = self.names.index(column)
         cells = [x.fields[position] for x in self.heading.body if position < len(x.fields)]
-        cells = [cell for cell in cells if cell not in _BLANKS]
+        cells = [cell for cell in cells if cell.lower() not in MISSING]
         return 2 * sum(map(is_number, cells)) >= len(cells)
 
     def _checked_rows(self) -> Iterator[Rows]:
@@ -164,18 +188,33 @@ class _Table:
 
     def _doubt_first_row(self, names: Any, codes: Array) -> None:
         unsure = self.heading.names is None and self.layout.source.options.header is None
-        if unsure and isinstance(names, list) and len(codes) > 2 and codes[2:].min() > 1:
+        suspect = isinstance(names, list) or (
+            self.layout.delimiter and list(names[codes[:2]]) == [0, 1]
+        )
+        if unsure and suspect and len(codes) > 2 and codes[2:].min() > 1:
             self.notes.append(
                 f"Line {self.heading.body[0].number} was read as an edge, though its names occur "
                 "nowhere else. If it names the columns, pass --header."
             )
 
 
+def _doubts_about(names: list[str]) -> list[str]:
+    """Names stay as written, but some are likely to be an exporter's doing."""
+    if missing := [name for name in names if len(name) < 5 and name.lower() in MISSING]:
+        return [f"{missing[0]!r} was read as the name of a vertex, not as a missing value."]
+    odd = [name for name in names if not name.isdigit()]
+    if odd and len(odd) < len(names) and (4 * len(odd) <= len(names) or all(map(is_number, odd))):
+        return [f"Names stay as written, so these are no plain numbers: {listing(odd, 3)}."]
+    return []
+
+
 def _weights(rows: Rows, column: Fields) -> Array:
     values, sound = column.numbers()
     if not sound.all():
-        sound[~sound] = [text in _BLANKS for text in column.pick(np.flatnonzero(~sound)).strings()]
-    rows.require(sound, "the edge's weight must be a finite number")
+        sound[~sound] = [
+            text.lower() in MISSING for text in column.pick(np.flatnonzero(~sound)).strings()
+        ]
+    rows.require(sound, f"the edge's weight {NUMBER_RULE}")
     return values
 
 

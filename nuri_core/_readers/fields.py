@@ -2,7 +2,9 @@
 
 import itertools
 import math
+import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,9 @@ from .._graph.build import Coded
 from .._types import Array
 
 PADDING = 64  # blanks on each side of a buffer, so that whole words can be read past its ends
+NUMBER_RULE = "must be a finite number, with no separator of thousands"
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none")
+_GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ",."}
 _MAX_DIGITS = 18
 _ZEROS = np.uint64(0x3030303030303030)
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
@@ -159,6 +164,17 @@ def to_number(text: Any) -> float:
         return math.nan
 
 
+def to_numbers(column: Sequence[Any]) -> Array:
+    """The same for a column. Where a mark could separate thousands, the value is NaN too."""
+    values = np.fromiter(map(to_number, column), np.float64, len(column))
+    commas = [x for x in column if isinstance(x, str) and "," in x and is_number(x)]
+    if commas:
+        decimal_commas = not all(map(_GROUPED[","].fullmatch, commas))
+        doubtful = _GROUPED["." if decimal_commas else ","].fullmatch
+        values[[isinstance(x, str) and bool(doubtful(x)) for x in column]] = np.nan
+    return values
+
+
 def is_number(text: str) -> bool:
     return math.isfinite(to_number(text))
 
@@ -169,7 +185,7 @@ def _floats(texts: list[bytes]) -> Array:
             return np.fromiter(map(float, texts), np.float64, len(texts))
     except ValueError:
         pass
-    return np.fromiter(map(to_number, texts), np.float64, len(texts))
+    return to_numbers([text.decode() for text in texts])
 
 
 def _eight_digits(words: Array, lengths: Array) -> tuple[Array, Array]:

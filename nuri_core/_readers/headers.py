@@ -13,13 +13,18 @@ from .layout import Layout, Line, usual_width
 from .rows import split_line
 
 _TITLE_LINES = 6
-_NOUN = r"(node|vertex)?(id|name)?"
+_NOUN = r"(node|vertex|gene|protein|user|airport)?(id|name)?"
 _STARTS = re.compile(rf"(source|src|from|start|origin|sender|head|subject|parent|bait|ego){_NOUN}")
 _ENDS = re.compile(
     r"(target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|tail|object|child|prey|alter)"
     + _NOUN
 )
-_NUMBERED = re.compile(r"([^\W\d]{2,}?)(?:1|a|x)|([^\W\d]{2,})0")
+_NUMBERED = re.compile(r"[^\W\d]+[01]|[^\W\d]{2,}[ax]")
+# `gene1 gene2` is a header, but `BRCA1 BRCA2` is an edge.
+_GENERIC = re.compile(
+    r"(v|x|.*(node|vertex|id|name|gene|protein|interactor|symbol|person|character|author|actor"
+    r"|user|item|entity|species|var|col|column))."
+)
 _ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
 
 
@@ -40,13 +45,20 @@ def find_heading(layout: Layout) -> Heading:
     if is_header:
         names = lines[start].fields
         if not ends_by_name(names) and source.options.header is None:
-            notes.append(f"Line {lines[start].number} was read as a header (--no-header).")
+            notes.append(
+                f"Line {lines[start].number} was read as a header. If it is not, pass --no-header."
+            )
         return Heading(names, lines[start + 1 :], notes)
-    if layout.comments and source.options.header is not False:
-        names = split_line(layout.comments[-1].lstrip("#%/ "), layout.delimiter)
-        if len(names) == usual_width(lines[start:]) and ends_by_name(names):
-            return Heading(names, lines[start:], notes)
+    if source.options.header is not False and (names := commented_header(layout, lines[start:])):
+        return Heading(names, lines[start:], notes)
     return Heading(None, lines[start:], notes)
+
+
+def commented_header(layout: Layout, body: Sequence[Line]) -> list[str] | None:
+    """The last comment above a table, if it names each of its columns."""
+    names = split_line("".join(layout.comments[-1:]).lstrip("#%/ "), layout.delimiter)
+    fits = len(names) == usual_width(body) and not any(map(is_number, names))
+    return names if fits and (layout.delimiter == "\t" or surely_names_ends(names)) else None
 
 
 def end_columns(where: str, names: Sequence[str], options: ReadOptions) -> tuple[int, int]:
@@ -87,6 +99,15 @@ def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def surely_names_ends(fields: Sequence[str]) -> bool:
+    """Whether these are surely the names of columns, and not of vertices."""
+    ends = ends_by_name(fields)
+    if ends is None or any(map(is_number, fields)):
+        return False
+    first = folded(fields[ends[0]])
+    return bool(_STARTS.fullmatch(first) or _GENERIC.fullmatch(first))
+
+
 def _start_of_table(layout: Layout) -> tuple[int, bool]:
     """The place in the sample of the table's first row, and whether that is a header."""
     lines, options = layout.sample, layout.source.options
@@ -105,9 +126,10 @@ def _start_of_table(layout: Layout) -> tuple[int, bool]:
 
 
 def _is_known_header(layout: Layout, line: Line, body: Sequence[Line]) -> bool:
-    ends = ends_by_name(line.fields)
-    if ends is None:
-        return len(line.fields) > 1 and folded(line.fields[0]) in _ID_COLUMNS[:2]
+    ends, keys = ends_by_name(line.fields), list(map(folded, line.fields))
+    if ends is None or not surely_names_ends(line.fields):
+        usual = len(keys) > 1 and (keys[0] in _ID_COLUMNS[:2] or keys[1] == "target")
+        return (usual and not _recurs(line, body)) or (len(keys) > 2 and not line.fields[0])
     if len(line.fields) > usual_width(body) + 1 > 1 and layout.delimiter is None:
         return False  # a title such as `Edges from the survey to be read`
     names = [line.fields[end] for end in ends]
@@ -129,11 +151,9 @@ def _is_title(line: Line, body: Sequence[Line]) -> bool:
         return width > 1
     if len(line.fields) > width and all(len(row.fields) == width for row in rows):
         return not _numeric(line) and (
-            all(map(_numeric, rows)) or bool(ends_by_name(body[0].fields))
+            all(map(_numeric, rows)) or surely_names_ends(body[0].fields)
         )
-    return (
-        bool(ends_by_name(body[0].fields)) and not _numeric(line) and _recurs(line, body) is False
-    )
+    return surely_names_ends(body[0].fields) and not _numeric(line) and not _recurs(line, body)
 
 
 def _recurs(line: Line, body: Sequence[Line]) -> bool:

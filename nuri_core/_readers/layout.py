@@ -68,8 +68,11 @@ def _detect(source: Source) -> Layout:
     delimiter = _delimiter(body_lines(source))
     comments: list[str] = []
     sample: list[Line] = []
+    like_a_row = re.compile(rf"#[^#\s][^{delimiter}]*[{delimiter}]+[^{delimiter}]")
+    tagged = {n for n, x in enumerate(source.head, 1) if delimiter and like_a_row.match(x)}
     for number, line in enumerate(source.head, 1):
-        if line.lstrip().lstrip('"').startswith(_COMMENT) and not line.startswith('"#'):
+        is_data = number in tagged and (bool(sample) or number + 1 in tagged)
+        if line.lstrip().startswith(_COMMENT) and not is_data:
             comments += [] if sample else [line.strip()]
         elif fields := split_line(line, delimiter):
             sample.append(Line(number, fields))

@@ -30,6 +30,15 @@ _PLUGIN_FORMATS = {
     "pajek": r"(\s*%[^\n]*)*+\s*\*(vertices|network)\b",
     "node-link": r"\s*\{\s*\"",
 }
+_UNREAD = {
+    "a web page, or an error from a download": r"\s*(<!doctype html|<html|[45]\d\d:? [a-z ]+\s*$)",
+    "XML or JSON of another kind": r"\s*(<[?!]|\[\s*[\[{])",
+    "DOT": r"(\s*/[/*].*)*+\s*(strict )?(di)?graph\b[^\n,]*\{",
+    "GDF": r"\s*nodedef>",
+    "UCINET's DL": r"\s*dl[\s,]+n[rcm]?\s*=",
+    "TGF": r"(\d+( .*)?\n)+#\n",
+    "LGL": r"((# \S+\n)++(\S+( \S+)?\n)++){3}",
+}
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _FOR_ANY_GRAPH = ("labels", "weights", "directed", "ignore_edge_labels", "encoding")
 _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
@@ -124,11 +133,12 @@ def _recognize(source: Source) -> str:
     for name, start in _PLUGIN_FORMATS.items():
         if name not in confidence and re.match(start, opening, re.DOTALL | re.IGNORECASE):
             raise InputError(f"{source.name}: this is {name}.{how_to_install('reader', name)}")
-    if re.match(r"\s*(<[?!]|<html|\[\s*[\[{]|(strict )?(di)?graph\b[^\n,]*\{)", opening, re.I):
-        raise source.error(
-            "this is a web page, or XML, JSON or DOT of a kind that Nuri does not read. "
-            "Export the graph as an edge list or GraphML"
-        )
+    for kind, start in _UNREAD.items():
+        if re.match(start, opening, re.IGNORECASE):
+            raise source.error(
+                f"this looks like {kind}, which Nuri does not read. Get the graph as an edge "
+                "list or GraphML; if it is one, pass --format"
+            )
     return best
 
 

@@ -13,6 +13,7 @@ from .._settings import ReadOptions
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_coded, as_weights, find_column, named_column
 from .fields import is_number
 from .files import open_source
+from .headers import commented_header
 from .layout import Line, layout_of, usual_width
 from .objects import frame_columns, is_frame
 
@@ -78,7 +79,9 @@ def _table(
         return _read_table(given, options, known, notes)
     if is_frame(given):
         columns = frame_columns(given)
-        key = find_column(columns, _KEYS) or next(iter(columns), "")
+        if type(getattr(given, "index", None)).__name__ == "Index":  # not pandas' row numbers
+            columns = {"": list(given.index), **columns}
+        key = _key_column(columns, known)
         return _Table(use, list(columns.pop(key, ())), columns)
     if hasattr(given, "items"):
         pairs = list(given.items())
@@ -99,7 +102,7 @@ def _read_table(path: Any, options: ReadOptions, known: Any, notes: list[str]) -
         raise source.error("expected a vertex and its value on each row")
     notes += source.notes + layout.titles(sample[0].number)
     has_header = _is_header(sample[0], sample[1:], known)
-    names = sample[0].fields if has_header else []
+    names = sample[0].fields if has_header else commented_header(layout, sample) or []
     names = names + [str(position + 1) for position in range(len(names), width)]
     cells: list[list[str]] = [[] for _ in names]
     lines: list[int] = []
@@ -111,10 +114,19 @@ def _read_table(path: Any, options: ReadOptions, known: Any, notes: list[str]) -
     if not lines:
         raise source.error("there is a header, but no vertices. It may be cut off")
     columns: dict[str, Sequence[Any]] = dict(zip(names, cells, strict=True))
-    candidates = [name for key in _KEYS if (name := find_column(names, [key]))]
-    candidates.append(next(name for name in names if name))
-    key = max(candidates, key=lambda name: sum(cell in known for cell in columns[name][:1000]))
+    key = _key_column(columns, known)
     return _Table(source.name, columns.pop(key), columns, lines)
+
+
+def _key_column(columns: Mapping[str, Any], known: Mapping[Any, int]) -> str:
+    """Of those called `id` or the like, the first and the first with a name: the one that fits."""
+    candidates = [name for key in _KEYS if (name := find_column(columns, [key]))]
+    candidates += [*list(columns)[:1], *[name for name in columns if name][:1]]
+
+    def fit(name: str) -> int:
+        return len({cell for cell in map(str, columns[name][:1000]) if cell in known})
+
+    return max(candidates, key=fit, default="")
 
 
 def _is_title(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bool:
@@ -125,6 +137,8 @@ def _is_title(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> boo
 
 
 def _is_header(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bool:
+    if not line.fields[0]:  # pandas and R give the column of row names no heading
+        return True
     if line.fields[0] in known or any(map(is_number, line.fields)):
         return False
     usual = find_column(line.fields, (*_KEYS, *VERTEX_LABELS, *VERTEX_WEIGHTS))

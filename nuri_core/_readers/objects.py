@@ -34,8 +34,17 @@ def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     if isinstance(source, np.ndarray):
         return "array", _from_array(np.asarray(source), options)
     if isinstance(source, Iterable) and not isinstance(source, bytes | Mapping):
-        return "pairs", _from_rows(source)
+        rows = list(source)
+        square = len(rows) > 2 and all(type(x) is list and len(x) == len(rows) for x in rows)
+        if square and (array := np.array(rows, dtype=object)).ndim == 2 and _binary_or_wide(array):
+            return "array", _from_array(array.astype(np.float64), options)
+        return "pairs", _from_rows(rows)
     raise InputError(f"A {type(source).__name__} is not a graph. {_ACCEPTED}")
+
+
+def _binary_or_wide(cells: Array) -> bool:
+    numbers = all(isinstance(cell, int | float) for cell in cells.flat)
+    return numbers and (len(cells) > 3 or set(cells.flat) <= {0, 1})
 
 
 def is_frame(source: object) -> bool:
@@ -103,6 +112,13 @@ def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: An
 
 
 def _from_frame(frame: Any, options: ReadOptions) -> GraphData:
+    own = list(frame.columns)
+    if options.format == "matrix" or (len(own) > 3 and own == list(getattr(frame, "index", ()))):
+        cells = frame.to_numpy()
+        rows, others = np.nonzero(cells)
+        data = _from_matrix(cells.shape, rows, others, cells[rows, others])
+        data.names = own
+        return data
     columns = frame_columns(frame)
     names = list(columns)
     if len(names) < 2:

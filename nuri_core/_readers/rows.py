@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Array
-from .fields import PADDING, Fields
+from .fields import NUMBER_RULE, PADDING, Fields
 from .source import MAX_LINE_BYTES, Source, reading_listener
 
 _CHUNK_BYTES = 1 << 19  # small enough that each pass over it stays in the processor's cache
@@ -73,7 +73,7 @@ class Rows:
     def numbers(self, position: int, what: str) -> Array:
         """Finite numbers, with NaN for an empty field."""
         values, sound = self.column(position).numbers()
-        self.require(sound, f"{what} must be a finite number")
+        self.require(sound, f"{what} {NUMBER_RULE}")
         return values
 
     def require(self, sound: Any, problem: str, row_of: Array | None = None) -> None:

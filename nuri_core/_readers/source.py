@@ -126,10 +126,13 @@ class Source:
 
     def _from_code_page(self, bad_byte: int) -> bytes:
         raw = self.raw
-        if not raw[:bad_byte].isascii() and b"\0" not in raw:  # so it began as sound UTF-8
+        lenient = raw.decode(errors="replace")
+        unsound = lenient.count("\ufffd")
+        sound = len(lenient) - len(lenient.encode("ascii", "ignore")) - unsound
+        if sound >= unsound and b"\0" not in raw:  # a code page seldom spells UTF-8 by chance
             line = raw.count(b"\n", 0, bad_byte) + 1
             raise InputError(
-                f"{self.name}, line {line}: the text stops being UTF-8 here. Save the file "
+                f"{self.name}, line {line}: the text is UTF-8, but not here. Save the file "
                 "again in one encoding, or name it with --encoding."
             )
         declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", raw)

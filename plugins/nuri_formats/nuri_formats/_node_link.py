@@ -19,7 +19,10 @@ class NodeLinkReader:
             document = document["elements"]
         nodes = _objects(source, document, "nodes")
         links = _objects(source, document, "links" if "links" in document else "edges")
-        ends = [(link.pop("source", None), link.pop("target", None)) for link in links]
+        ends = [
+            (x.pop("source", x.pop("from", None)), x.pop("target", x.pop("to", None)))
+            for x in links
+        ]
         ids, records = _ids(source, nodes, ends), Records(source)
         for identifier, node in zip(ids, nodes, strict=True):
             records.add_node(identifier, node)
@@ -46,7 +49,11 @@ def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[st
             f"node-link JSON needs `nodes` and `links` or `edges`, each a list of objects; "
             f"`{key}` is not"
         )
-    return [item["data"] if isinstance(item.get("data"), dict) else item for item in items]
+    for item in items:
+        for nested in ("data", "attributes"):  # Cytoscape.js and Graphology
+            if isinstance(item.get(nested), dict):
+                item.update(item.pop(nested))
+    return items
 
 
 def _ids(source: Source, nodes: list[dict[str, Any]], ends: list[Any]) -> list[Any]:

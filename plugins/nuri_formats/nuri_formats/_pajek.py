@@ -23,6 +23,11 @@ class PajekReader:
         network = _Network(source)
         for network.line, text in enumerate(source.text.split("\n"), 1):
             words = [quoted or bare for quoted, bare in _WORD.findall(text)]
+            if words and words[0].lower() in ("*partition", "*vector", "*permutation", "*cluster"):
+                source.notes.append(
+                    f"Partitions and vectors, from line {network.line}, were not read."
+                )
+                break
             if words and not text.lstrip().startswith("%"):
                 (network.open_section if text.lstrip()[0] == "*" else network.add)(words)
         return network.graph()
