@@ -23,7 +23,7 @@ def usable_cores() -> int:
 
 
 def start_on_core(number: int) -> None:
-    """Move this thread to a core, and free it again. New threads share one for many milliseconds."""
+    """Move this thread to a core, and free it again: new threads share one for too long."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
             allowed = sorted(os.sched_getaffinity(0))

@@ -68,6 +68,12 @@ def test_a_new_version_is_rebuilt(monkeypatch):
     assert builds == [1, 1]
 
 
+def test_an_index_with_no_source_is_never_kept():
+    for value in (1, 2):
+        members = {"initialize": lambda self, vertex, value=value: self.put(vertex, value)}
+        assert path().index(type("Typed", (nuri.VertexIndex,), members)).get(0) == value
+
+
 def test_the_cache_can_be_turned_off_and_cleared(cli):
     nuri.discover(path(), Uses, index_cache=False)
     assert not index_cache.folder().exists()

@@ -205,3 +205,29 @@ def test_a_large_group_is_whole_though_expanded_in_pieces():
 
     found = nuri.discover(nx.complete_graph(14), BySize, all=True)
     assert {x.key: x.score for x in found} == Counter(map(len, brute.subsets(range(14))))
+
+
+def test_facts_from_one_factory_are_distinct():
+    def total(values):
+        return nuri.fact(lambda s: sum(values[v] for v in s))
+
+    gain, cost = total([5, 1]), total([1, 1])
+    profit = type("Profit", (AsInThePaper,), {"score": lambda self, s: gain(s) - cost(s)})
+    assert scores(nuri.discover([(0, 1)], profit)) == [4]
+
+
+@pytest.mark.parametrize("expansion", ["vertex", "edge"])
+def test_a_very_deep_result_survives_a_checkpoint(expansion, tmp_path):
+    class OnePath(Everything):
+        def extensions(self, s):
+            last = s.vertices[-1]
+            return (
+                [] if s.vertices[0] else [last + 1 if expansion == "vertex" else (last, last + 1)]
+            )
+
+        def score(self, s):
+            return len(s)
+
+    for _ in range(2):
+        found = nuri.discover(nx.path_graph(1200), OnePath(expansion), checkpoint=tmp_path / "c")
+        assert scores(found) == [1200]

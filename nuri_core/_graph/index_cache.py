@@ -1,6 +1,5 @@
 """Slow indexes on disk. Whatever goes wrong here only costs a rebuild."""
 
-import contextlib
 import hashlib
 import inspect
 import shutil
@@ -35,7 +34,7 @@ def clear() -> None:
 
 def load(index: "VertexIndex", options: object) -> bool:
     """Fill `index` from disk. False if there is no sound copy."""
-    if not enabled.get() or not _own_folder(index).exists():
+    if not enabled.get() or not _own_folder(index).exists() or not _source(index):
         return False
     try:
         with open_store(_own_folder(index)) as store:
@@ -57,7 +56,7 @@ def load(index: "VertexIndex", options: object) -> bool:
 
 
 def save(index: "VertexIndex", options: object) -> None:
-    if not enabled.get():
+    if not enabled.get() or not _source(index):
         return
     try:
         arrays = [(key, each.dtype.str, each.tobytes()) for key, each in index._arrays.items()]
@@ -78,8 +77,14 @@ def _own_folder(index: "VertexIndex") -> Path:
 
 
 def _key(index: "VertexIndex", options: object) -> bytes:
-    cls, source = type(index), ""
-    with contextlib.suppress(OSError, TypeError):
-        source = inspect.getsource(cls)  # an author who edits it may forget the version
-    parts = (_FORMAT, index.graph._fingerprint, cls.__module__, cls.version, source, repr(options))
+    cls, fingerprint = type(index), index.graph._fingerprint
+    parts = (_FORMAT, fingerprint, cls.__module__, cls.version, _source(index), repr(options))
     return hashlib.sha256(pack(parts)).digest()
+
+
+def _source(index: "VertexIndex") -> str | None:
+    """An author who edits an index may forget its version. One with no source is never kept."""
+    try:
+        return inspect.getsource(type(index))
+    except (OSError, TypeError):
+        return None

@@ -16,6 +16,7 @@ class FixedPoint:
     """`units` holds the values, scaled so that any sum of `terms` of them is exact.
 
     Decimals such as 0.25 are held exactly. Others are rounded, by 2**-50 of the largest sum.
+    `notes` warns if that lost whole numbers, or a small weight altogether.
     """
 
     def __init__(self, values: Array, terms: int) -> None:
@@ -28,6 +29,13 @@ class FixedPoint:
         self.scale = next(exact, 2.0 ** math.floor(math.log2(room)))
         self.units: Array = np.rint(values * self.scale).astype(np.int64)
         self.units.flags.writeable = False
+        self.notes: list[str] = []
+        coarse = self.scale < 1 or np.count_nonzero(self.units) < np.count_nonzero(values)
+        if coarse and not _holds(values.astype(np.float64), self.scale):
+            self.notes.append(
+                f"The weights span so wide a range that each was rounded to a multiple of "
+                f"{1 / self.scale:.3g}. Results whose scores are that close may be out of order."
+            )
         self.largest = int(self.units.max(initial=0))
 
     def score(self, units: int) -> Any:

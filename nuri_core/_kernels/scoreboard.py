@@ -11,7 +11,7 @@ from .._types import Array
 _FIELDS = ("floor", "need", "ceiling", "count", "capacity", "width", "k", "held", "ties", "prune")
 _TALLY = np.dtype([(name, np.int64) for name in _FIELDS])
 _MAX_ROWS = 8192
-_SPARE_ROWS = 64
+_SPARE_ROWS, _TIED_ROWS = 64, 1024
 
 
 class Scoreboard(NamedTuple):
@@ -46,7 +46,9 @@ class Scoreboard(NamedTuple):
         """
         wanted = cutoff.k or _MAX_ROWS
         k = 0 if repeats or not cutoff.k or wanted > _MAX_ROWS // 2 else wanted
-        capacity = min(wanted if repeats else 4 * wanted + _SPARE_ROWS, _MAX_ROWS)
+        capacity = min(
+            4 * wanted + (_TIED_ROWS if cutoff.ties and cutoff.kth else _SPARE_ROWS), _MAX_ROWS
+        )
         heap = np.empty(k, dtype=np.int64)
         known = () if may_be_known or not k else cutoff.best
         heap[: len(known)] = [units_of(found[0]) for found in known]
@@ -94,7 +96,7 @@ def record(board: Any, score: int) -> int:
             place = child
         heap[place] = score
     if 0 < tally.k == tally.held:
-        tally.floor = heap[0] + 1 - tally.ties
+        tally.floor = max(tally.floor, heap[0] + 1 - tally.ties)
         tally.need = tally.floor if tally.prune else tally.need
     return (tally.count - 1) * tally.width  # type: ignore[no-any-return]
 

@@ -49,8 +49,8 @@ def find_heading(layout: Layout) -> Heading:
                 f"Line {lines[start].number} was read as a header. If it is not, pass --no-header."
             )
         return Heading(names, lines[start + 1 :], notes)
-    if source.options.header is not False and (names := commented_header(layout, lines[start:])):
-        return Heading(names, lines[start:], notes)
+    if source.options.header is not False:
+        return Heading(commented_header(layout, lines[start:]), lines[start:], notes)
     return Heading(None, lines[start:], notes)
 
 

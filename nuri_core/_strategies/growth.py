@@ -88,11 +88,14 @@ class ByVertex(Growth):
         return s.vertices
 
     def decode(self, data: Any) -> Any:
-        before = data[:-1]
-        parent = self._recent.get(len(before))
-        if before and (parent is None or parent.vertices != before):
-            parent = self._recent[len(before)] = self.decode(before)
-        return self.make(parent, data)
+        known = len(data) - 1
+        while known and not (
+            known in self._recent and self._recent[known].vertices == data[:known]
+        ):
+            known -= 1
+        for size in range(known + 1, len(data)):
+            self._recent[size] = self.make(self._recent.get(size - 1), data[:size])
+        return self.make(self._recent.get(len(data) - 1), data)
 
     def _follows(self, vertices: tuple[int, ...], vertex: int) -> bool:
         if vertex < vertices[0] or vertex in vertices:
@@ -157,12 +160,16 @@ class ByEdge(Growth):
         return s.edges or (s.vertices,)
 
     def decode(self, data: Any) -> Any:
-        if len(data) == 1:
-            return self.make(None, data[0], data) if len(data[0]) == 2 else self.lone(data[0][0])
-        s = self._recent.get(len(data))
-        if s is None or s.edges != data:
-            s = self._recent[len(data)] = self.children(self.decode(data[:-1]), data[-1:])[0]
-        return s
+        if len(data[0]) == 1:
+            return self.lone(data[0][0])
+        known = len(data)
+        while known and not (known in self._recent and self._recent[known].edges == data[:known]):
+            known -= 1
+        if not known:
+            self._recent[1] = self.make(None, data[0], data[:1])
+        for size in range(max(known, 1), len(data)):
+            self._recent[size + 1] = self.children(self._recent[size], [data[size]])[0]
+        return self._recent[len(data)]
 
     def _edges_at(self, vertex: int) -> list[Edge]:
         graph = self.graph

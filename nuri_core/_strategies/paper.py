@@ -13,6 +13,7 @@ from .subgraph import Group
 
 _CHUNK = 2000  # subgraphs made in one step, roughly, so that a time limit is noticed
 _SUBGRAPH_BYTES = 330
+_DEEP = 200
 _BARREN = Step(work=1)
 
 
@@ -205,6 +206,11 @@ class _UserFunctions(Expansion):
     def _blame(self, function: str, s: Any, error: Exception) -> BaseException:
         if isinstance(error, NuriError | MemoryError):
             raise error
+        if isinstance(error, RecursionError) and len(s) > _DEEP and type(s) is not Group:
+            return NuriError(
+                f"A subgraph of {len(s)} vertices is too deep for facts that build on its "
+                "parent's. Raise the limit with sys.setrecursionlimit."
+            )
         if function == "score" and self._score == self._priority:
             function = "priority"
         owner = type(self.search.computation).__name__

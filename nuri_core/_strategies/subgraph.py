@@ -1,6 +1,7 @@
 """What user functions are given: a subgraph, or a group of them."""
 
 import functools
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, cast
 
@@ -10,11 +11,12 @@ from .._graph.graph import Graph
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 Edge: TypeAlias = tuple[int, int]
+_serials = itertools.count()
 
 
 def fact(compute: F) -> F:
     """Remember a function, or method, of a subgraph. It may build on its value for `s.parent`."""
-    name = f"{compute.__module__}.{compute.__qualname__}:{compute.__code__.co_firstlineno}"
+    name = f"{compute.__qualname__} {next(_serials)}"
 
     def function(s: Any) -> Any:
         known = s.__dict__

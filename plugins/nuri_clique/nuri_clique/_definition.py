@@ -66,7 +66,7 @@ class Clique:
                 return [f"{graph.name(u)!r} and {graph.name(min(apart))!r} are not adjacent."]
         if not results and self.min_size > 1:
             return [f"No such clique has {self.min_size} vertices. Lower --min-size."]
-        return []
+        return self.fixed.notes if self.fixed else []
 
     def _may_hold_required(self, s: nuri.Subgraph) -> bool:
         return not self.required or self.required.issubset([*s.vertices, *later(s)])

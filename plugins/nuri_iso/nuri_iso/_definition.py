@@ -42,7 +42,8 @@ class Iso:
     def prepare(self, graph: nuri.Graph) -> None:
         self.shape = Query(self.query, graph)
         self.required = frozenset(map(graph.number, self.containing))
-        self.fixed = gains(graph, self.score)
+        terms = len(self.shape.edges) if self.score == "edge-weight" else self.shape.size
+        self.fixed = gains(graph, self.score, terms)
 
     @property
     def lone_vertices(self) -> bool:
@@ -92,9 +93,13 @@ class Iso:
         return Description(images, edges, {"mapping": mapping})
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
-        if self.score == "edge-weight" and graph.edge_weights is None and results:
-            return ["The edge labels are numbers, and were summed as weights."]
-        if results or self.shape.problems:
+        if results:
+            from_labels = self.score == "edge-weight" and graph.edge_weights is None
+            return [
+                *self.fixed.notes,
+                *["Numeric edge labels were summed as weights."] * from_labels,
+            ]
+        if self.shape.problems:
             return self.shape.problems
         if len(self.required) > self.shape.size:
             return ["--containing names more vertices than the query has."]
@@ -133,9 +138,9 @@ class Iso:
         if self.score == "edge-weight":
             return (len(shape.edges) - len(s.edges)) * self.fixed.largest  # type: ignore[no-any-return]
         if self.nearby is None:  # only this strategy needs it
-            self.nearby = s.graph.index(
-                BestNearby, hops=max(map(max, shape.hops)), score=self.score
-            )
+            terms = {} if self.score == "degree" else {"terms": shape.size}
+            hops = max(map(max, shape.hops))
+            self.nearby = s.graph.index(BestNearby, hops=hops, score=self.score, **terms)
         rest = 0
         for x in set(range(shape.size)).difference(roles):
             pairs = zip(s.vertices, roles, strict=True)

@@ -13,21 +13,24 @@ from nuri_core.plugin import Array
 from ._query import ANY, MAX_QUERY_VERTICES, edge_values
 
 NONE = -(1 << 56)  # the gain of a vertex that is not there
-_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[str, FixedPoint]] = weakref.WeakKeyDictionary()
+_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[tuple[str, int], FixedPoint]]
+_gains = weakref.WeakKeyDictionary()
 
 
-def gains(graph: nuri.Graph, score: str) -> FixedPoint:
-    """What each vertex adds to a score or, for `edge-weight`, each slot."""
-    known = _gains.setdefault(graph, {})
-    if score not in known:
+def gains(graph: nuri.Graph, score: str, terms: int) -> FixedPoint:
+    """What each vertex or, for `edge-weight`, each slot adds to a score of so many terms."""
+    known, key = (
+        _gains.setdefault(graph, {}),
+        (score, MAX_QUERY_VERTICES if score == "degree" else terms),
+    )
+    if key not in known:
         values = graph.degrees if score == "degree" else graph.weights
         if score == "edge-weight":
-            known[score] = FixedPoint(edge_values(graph), MAX_QUERY_VERTICES**2)
-        elif values is None:
+            values = edge_values(graph)
+        if values is None:
             raise nuri.InputError("--score vertex-weight needs weights. Give them with --weights.")
-        else:
-            known[score] = FixedPoint(values, MAX_QUERY_VERTICES)
-    return known[score]
+        known[key] = FixedPoint(values, key[1])
+    return known[key]
 
 
 @attrs.define
@@ -39,10 +42,11 @@ class BestNearby(nuri.VertexIndex):
 
     hops: int = nuri.option(3, minimum=0)
     score: Literal["degree", "vertex-weight"] = nuri.option("degree")
+    terms: int = nuri.option(MAX_QUERY_VERTICES, minimum=1)  # sets the units of weights
 
     def fill(self) -> None:
         graph = self.graph
-        own = gains(graph, self.score).units
+        own = gains(graph, self.score, self.terms).units
         linked = np.flatnonzero(np.diff(graph.offsets))
         neighbors, starts = graph.neighbors.astype(np.intp), graph.offsets[linked]
         for label in (ANY, *range(len(graph.label_names))):

@@ -228,3 +228,12 @@ def test_published_answers(shared):
             assert ask(k=1000)[999].score == answer["score_1000th"], answer["query"]
         if "published_embeddings" in answer:
             assert len(ask(all=True)) * answer["automorphisms"] == answer["published_embeddings"]
+
+
+@pytest.mark.parametrize("expansion", STRATEGIES)
+def test_large_whole_weights_are_exact_or_the_rounding_is_told(expansion):
+    options = {"query": "a - b", "score": "edge-weight", "k": 3, "expansion": expansion}
+    weights = [1_700_000_000_002, 1_700_000_000_001, 5]
+    found = nuri.discover([(n, n + 1, x) for n, x in enumerate(weights)], "iso", **options)
+    assert (scores(found), found.notes) == (weights, ())
+    assert "rounded" in nuri.discover([(0, 1, 1e18), (1, 2, 5)], "iso", **options).notes[0]
