@@ -214,6 +214,7 @@ def test_dialects(text, vertices, edges, read):
         (b"Zo\xeb,a\n" + "Zoë,Chloë\n".encode(), "line 1: the text is UTF-8, but not here"),
         (",a,b,c\na,0,1,1\nb,1,0,1\n", "same names"),
         ("0 1 1 0 1\n1 0 0 0 1\n1 0 0 1 1\n", "--format matrix"),
+        ("source,target\n1,2,0.5\n2,3,0.4\n", "line 2: there are more"),
         ("404: Not Found", "error from a download"),
         ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
         ("1 2 1\n2 3 1\n3 4", "cut short"),

@@ -19,7 +19,7 @@ from .rows import Rows
 from .source import Source
 
 _EDGE_DATA = re.compile(
-    rb"[ \t]+\{(?:[^\n]*?'weight': (?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$", re.MULTILINE
+    rb"(?<![ \t])[ \t]+\{(?:[^\n]*?'weight': (?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$", re.MULTILINE
 )
 
 
@@ -52,11 +52,11 @@ class _Table:
         if heading.names is None:  # later numbers, such as weights, may be given for only some
             numeric = [x.fields for x in heading.body if all(map(is_number, x.fields[2:]))]
             self.width = max([self.width, *(len(x) for x in numeric[1:] if len(x) <= 4)])
+        self.notes = list(heading.notes)
         self.names = self._column_names()
         self.ends = end_columns(source.name, self.names, options)
         others = [name for x, name in enumerate(self.names) if x not in self.ends]
         self.label, self.weight = edge_columns(source.name, others, options)
-        self.notes = list(heading.notes)
         self._explain_ends()
         if heading.names is None:
             self._use_third_column(others)
@@ -99,14 +99,21 @@ class _Table:
         names = self.heading.names
         if names is None:
             return [str(position + 1) for position in range(self.width)]
-        if len(names) == self.width - 1 and len(names) > 1:  # R gives row names no heading
-            rows = [line.fields[0] for line in self.heading.body]
-            if len(set(rows)) == len(rows) and (
-                all(map(str.isdigit, rows)) or not self.layout.delimiter
-            ):
-                return ["", *names]
-            self.width -= 1
+        if len(names) == self.width - 1 and self._has_row_names():
+            self.notes.append("The first column has no heading, and was read as row names.")
+            return ["", *names]
+        self.width = max(len(names), 2)
         return names + [""] * (self.width - len(names))
+
+    def _has_row_names(self) -> bool:
+        """As R writes them: quoted, or counting the rows of a table of words."""
+        body, head = self.heading.body, self.layout.source.head
+        counting = all(
+            x.fields[0] == str(n) and not any(map(is_number, x.fields[1:2]))
+            for n, x in enumerate(body, 1)
+        )
+        quoted = all(re.match(r'"\d+"', head[line.number - 1]) for line in body)
+        return counting or (quoted and len({line.fields[0] for line in body}) == len(body))
 
     def _explain_ends(self) -> None:
         options, rows = self.layout.source.options, [line.fields for line in self.heading.body]
