@@ -22,7 +22,7 @@ QUERIES = {
     4: "a:1 - b:2 - c:3 - d:4 - a",
     5: "a:1 - b:2 - c:3 - a, c - d:4 - e:5",
 }
-_EMAIL_SHARES = (0.2, 0.35, 0.5, 0.65, 0.8)  # Nuri-NP makes all 37 million cliques of the whole
+_EMAIL_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9)  # Nuri-NP makes all 37 million cliques of the whole
 
 
 def plot(axes: Any, name: str, xs: Sequence[int], measure: Callable[[int], float]) -> None:

@@ -56,7 +56,7 @@ def generate(vertices: int, edges: int, labels: int, seed: int = 1) -> tuple[Arr
 
 def standin(name: str) -> nuri.Graph:
     edges, labels = generate(*SIZES[name])
-    return nuri.Graph(edges, labels=labels)
+    return nuri.Graph(edges, labels=dict(enumerate(labels.tolist())))
 
 
 def write_rows(path: Path, template: str, rows: Array, mode: str = "w") -> Path:

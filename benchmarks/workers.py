@@ -4,6 +4,7 @@
 """
 
 import sys
+import time
 from typing import Any
 
 import networkx as nx
@@ -47,9 +48,14 @@ def on_dask() -> None:
         Client(cluster) as client,
     ):
         two = {"scheduler": client}
-        compare("clique, G(560, 0.7)", dense(560, 0.7), "clique", two)
-        graph = nuri.Graph(generate(700, 4000, 1)[0])
-        compare("densest, plain Python", graph, "densest", two, size=5, with_ties=True)
+        compare("clique, G(450, 0.7)", dense(450, 0.7), "clique", two)
+        graph = nuri.Graph(generate(120, 500, 1)[0])
+        compare("densest, plain Python", graph, "densest", two, size=7, with_ties=True)
+        # The client and the scheduler both live in this process.
+        tasks, started = cluster.scheduler.n_tasks, time.process_time()
+        nuri.discover(dense(450, 0.7), "clique", scheduler=client, time_limit=10)
+        cost = (time.process_time() - started) / (cluster.scheduler.n_tasks - tasks)
+        print_row(["coordinator's CPU for each task", f"{1000 * cost:.1f} ms"], [36])
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from .subgraph import Group
 _CHUNK = 2000  # subgraphs made in one step, roughly, so that a time limit is noticed
 _SUBGRAPH_BYTES = 330
 _DEEP = 200
+_SIZED = (list, tuple, set, frozenset)
 _BARREN = Step(work=1)
 
 
@@ -157,6 +158,7 @@ class _UserFunctions(Expansion):
         priority_of, ties = self._priority, cutoff.ties
         kth = cutoff.kth if cutoff.prune else None
         dominated = kth and self._dominated
+        extensions = self._extensions if self._key is None else None
         hopeless = -math.inf if cutoff.prune else None
         results: list[Found] = []
         children: list[Node] = []
@@ -188,6 +190,9 @@ class _UserFunctions(Expansion):
                 doing = "dominated"
                 if kth and dominated and dominated(s, kth[2]):
                     continue
+                doing = "extensions"
+                if extensions and isinstance(offered := extensions(s), _SIZED) and not offered:
+                    continue  # it cannot grow, so need not wait in the queue
                 doing = "priority"
                 priority = priority_of(s) if priority_of else 0
                 if priority is None:

@@ -6,6 +6,7 @@ from nuri_core.plugin import Array
 
 from ._indexes import NONE
 from ._jit import at, jit, pointers, prefetch
+from ._layout import SLOTS_AHEAD
 
 _AHEAD = 6
 
@@ -151,6 +152,7 @@ def _push(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, targe
         own = source[v]
         for slot in range(graph.offsets[v], graph.offsets[v + 1]):
             w = graph.neighbors[slot]
+            prefetch(places, graph.neighbors[slot + SLOTS_AHEAD])
             if holds(places, size, w):
                 gain = 0 if graph.plain else edge_gain(graph, y * graph.size + x, slot)
                 if gain == NONE:
@@ -171,6 +173,8 @@ def _pull(graph: Any, bench: Any, sizes: Any, x: int, y: int, source: Any, targe
         w, best = members[position], NONE
         for slot in range(graph.offsets[w], graph.offsets[w + 1]):
             v = graph.neighbors[slot]
+            prefetch(theirs, graph.neighbors[slot + SLOTS_AHEAD])
+            prefetch(source, graph.neighbors[slot + SLOTS_AHEAD])
             gain = 0 if graph.plain else edge_gain(graph, x * graph.size + y, slot)
             best = max(best, source[v] + gain if holds(theirs, size, v) & (gain != NONE) else NONE)
         if best != NONE:

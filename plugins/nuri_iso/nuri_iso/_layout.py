@@ -14,6 +14,7 @@ from ._definition import Iso
 from ._indexes import ByLabel
 from ._query import ANY, Query
 
+SLOTS_AHEAD = 24  # kernels look this far past a slot, to fetch what they will soon need
 _STATE = np.dtype([(name, np.int64) for name in ("assigned", "work", "saved")])
 
 
@@ -117,7 +118,7 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
 def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, link: Any) -> Space:
     query, count, by_edges = options.shape, len(vertices), options.score == "edge-weight"
     plain = not (graph.directed or by_edges) and set(query.arcs.values()) <= {ANY}
-    room = int(graph.degrees[vertices].sum()) + 1
+    room = int(graph.degrees[vertices].sum()) + 1 + SLOTS_AHEAD
     offsets, neighbors = np.empty(count + 1, dtype=np.int64), np.empty(room, dtype=np.int32)
     slots = np.empty(0 if plain else room, dtype=np.int64)
     rank = np.zeros(graph.vertex_count, dtype=np.int32)
