@@ -7,6 +7,7 @@ import sys
 import time
 from typing import Any
 
+import dask
 import networkx as nx
 from distributed import Client, LocalCluster
 
@@ -42,18 +43,20 @@ def on_threads() -> None:
 
 
 def on_dask() -> None:
+    dask.config.set({"distributed.worker.profile.enabled": False})  # as Nuri's own cluster does
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
         Client(cluster) as client,
     ):
         two = {"scheduler": client}
-        compare("clique, G(450, 0.7)", dense(450, 0.7), "clique", two)
-        graph = nuri.Graph(generate(120, 500, 1)[0])
+        compare("clique, G(430, 0.7)", dense(430, 0.7), "clique", two)
+        graph = nuri.Graph(generate(150, 700, 1)[0])
         compare("densest, plain Python", graph, "densest", two, size=7, with_ties=True)
         # The client and the scheduler both live in this process.
+        graph = dense(450, 0.7)
         tasks, started = cluster.scheduler.n_tasks, time.process_time()
-        nuri.discover(dense(450, 0.7), "clique", scheduler=client, time_limit=10)
+        nuri.discover(graph, "clique", scheduler=client, time_limit=8)
         cost = (time.process_time() - started) / (cluster.scheduler.n_tasks - tasks)
         print_row(["coordinator's CPU for each task", f"{1000 * cost:.1f} ms"], [36])
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import threading
 import time
 import uuid
 from collections.abc import Iterator, Sequence
@@ -113,8 +114,14 @@ class DaskExecutor(Executor):
 class _Task:
     def __init__(self, executor: DaskExecutor, task: bytes, nodes: int) -> None:
         self._executor, self._task, self._nodes = executor, task, nodes
-        self._future = executor.start(task)
-        self._attempts = 1
+        self._attempts = 0
+        self._start()
+
+    def _start(self) -> None:
+        done = self._done = threading.Event()
+        self._future = self._executor.start(self._task)
+        self._future.add_done_callback(lambda _: done.set())
+        self._attempts += 1
 
     def result(self, timeout: float) -> Step:
         from distributed import KilledWorker
@@ -122,14 +129,17 @@ class _Task:
         executor = self._executor
         try:
             with executor.watching():
-                answer = self._future.result(timeout)
+                # Dask's own time-out can race with the answer, and fail inside Dask.
+                if not self._done.wait(timeout):
+                    raise TimeoutError
+                answer = self._future.result()
         except KilledWorker:
             if self._attempts == _MAX_ATTEMPTS:
                 raise ExecutorLost(
                     "Dask workers keep dying on one task: check their memory."
                 ) from None
             executor.finish(self._future)
-            self._future, self._attempts = executor.start(self._task), self._attempts + 1
+            self._start()
             raise TimeoutError from None
         except (ImportError, KeyError) as error:
             raise ExecutorLost(f"A Dask worker cannot run this search ({error!r}).") from error

@@ -1,7 +1,9 @@
 """The compiled strategy: nodes in, kernel calls, results and nodes out.
 
-A node is `(floor, ceiling, images)`: a band of scores, and a partial match. `images` holds the
-rank of each query vertex (-1 if it has none yet), and then the least rank that each may take.
+A node is `(floors, ceiling, images)`: a band of scores, from the first floor, and a partial match.
+`images` holds the rank of each query vertex (-1 if it has none yet), then the least rank that each
+may take, and then the greatest. The last node of a band carries the floors of those below, so that
+no worker starts on them before there is a cutoff.
 """
 
 import functools
@@ -19,6 +21,8 @@ from ._layout import Bench, make_bench, make_space, ranked_vertices
 from ._pools import LOWEST, bounded_pool, fitting_pool
 from ._symmetry import ordering_constraints
 
+_WORTH_HALVING = 6_000_000  # a step that cost more went mostly on loading, which halves repeat
+
 
 class CompiledIso(Expansion):
     compiled = True
@@ -33,7 +37,7 @@ class CompiledIso(Expansion):
         self._search, self._link = _dive.search, _domains.link
         self._options: Iso = search.computation
         self._size = self._options.shape.size
-        self._empty_match = (-1,) * self._size + (0,) * self._size
+        self._empty_match = (-1,) * self._size + (0,) * self._size + (2**31,) * self._size
         self._threads = threading.local()
 
     def roots(self, cutoff: Cutoff) -> Step:
@@ -43,17 +47,15 @@ class CompiledIso(Expansion):
         self._adopt(vertices, ordering_constraints(options.shape))
         if not len(vertices) or len(self._required) < len(options.required):
             return Step()
-        pool, nodes = self._pool(LOWEST), []
-        banded = cutoff.prune and cutoff.k and not options.required
-        ceiling = int(pool.bounds.max(initial=LOWEST)) + 1
-        for floor in pool.band_floors() if banded else [LOWEST]:
-            nodes.append(self._node(ceiling - 1, floor, ceiling, self._empty_match))
-            ceiling = floor
-        return Step(children=nodes if len(pool.ranks) else [])
+        pool, banded = self._pool(LOWEST), cutoff.prune and cutoff.k and not options.required
+        if not len(pool.ranks):
+            return Step()
+        floors = pool.band_floors() if banded else [LOWEST]
+        return Step(children=[self._band(int(pool.bounds.max()) + 1, tuple(floors))])
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         options, bench, size = self._options, self._bench(), self._size
-        floor, ceiling, images = node[2]
+        (floor, *lower), ceiling, images = node[2]
         units_of, repeats = options.fixed.units_of, options.shape.ambiguous
         board = Scoreboard.start(cutoff, units_of, size, floor, ceiling=ceiling, repeats=repeats)
         wanting = next((v for v in self._required if v not in images[:size]), None)
@@ -61,11 +63,16 @@ class CompiledIso(Expansion):
         made = self._search(self._space, bench, board, self._pool(floor), np.array(images), allowed)
         saved = bench.saved[: bench.state["saved"] * (2 * size + 1)].reshape(-1, 2 * size + 1)
         promised = ceiling - 1 if node[1] is None else units_of(node[1])
-        children = [
-            self._node(min(units, promised), floor, ceiling, tuple(each))
-            for units, *rest in saved.tolist()
-            for each in ([rest] if wanting is None else self._placing(wanting, images, bench))
-        ]
+        rests = [(units, (*rest, *images[2 * size :])) for units, *rest in saved.tolist()]
+        if rests and wanting is not None:
+            rests = [(rests[0][0], each) for each in self._placing(wanting, images, bench)]
+        elif rests and self.search.settings.workers != 1 and bench.state["work"] < _WORTH_HALVING:
+            rests[-1:] = [(rests[-1][0], each) for each in self._halves(rests[-1][1], bench)]
+        children = [self._node(min(units, promised), (floor,), ceiling, x) for units, x in rests]
+        if children:
+            children[-1] = (*children[-1][:2], (node[2][0], *children[-1][2][1:]))
+        elif lower:
+            children = [self._band(floor, tuple(lower))]
         return Step(self._results(*board.results()), children, made, int(bench.state["work"]))
 
     def describe(self, found: Found) -> Description:
@@ -92,9 +99,24 @@ class CompiledIso(Expansion):
                 lambda floor: whole if floor == LOWEST else whole.reaching(floor)
             )
 
-    def _node(self, units: int, floor: int, ceiling: int, images: tuple[int, ...]) -> Node:
+    def _band(self, ceiling: int, floors: tuple[int, ...]) -> Node:
+        return self._node(ceiling - 1, floors, ceiling, self._empty_match)
+
+    def _node(self, units: int, floors: Any, ceiling: int, images: tuple[int, ...]) -> Node:
         bound = self._options.fixed.score(units)
-        return (bound, -images.count(-1)), bound, (floor, ceiling, images)
+        return (bound, -images.count(-1)), bound, (floors, ceiling, images)
+
+    def _halves(self, images: tuple[int, ...], bench: Bench) -> list[tuple[int, ...]]:
+        """Divide the candidates left to try, or only one worker at a time would have them."""
+        size = self._size
+        depth = size - images[:size].count(-1)
+        x, left = int(bench.branched[depth]), int(bench.heap_sizes[depth])
+        if left < 2:
+            return [images]
+        middle = int(np.sort(bench.heaps[depth * self._space.ranks :][:left])[left // 2])
+        better, worse = list(images), list(images)
+        better[2 * size + x], worse[size + x] = middle - 1, middle
+        return [tuple(better), tuple(worse)]
 
     def _placing(self, rank: int, images: tuple[int, ...], bench: Bench) -> list[Any]:
         """One partial match for each query vertex whose domain holds a required vertex."""

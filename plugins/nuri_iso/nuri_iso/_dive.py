@@ -18,7 +18,7 @@ from ._jit import at, jit, make_room, pointers, record
 def search(
     space: Any, bench_arrays: Any, scoreboard: Any, pool: Any, node: Array, budget: int
 ) -> int:
-    """Search a node, given as the image and the least rank of each query vertex.
+    """Search a node, given as the image, and the least and greatest rank, of each query vertex.
 
     Returns the candidates made. With no budget, it only propagates. `bench.saved` gets the rest.
     """
@@ -29,7 +29,7 @@ def search(
     first = depth = _load(graph, bench, pointers(node))
     if depth < 0 or not _open(graph, bench, depth, tally.need):
         return 0
-    budget += state.work + min(state.work, 8 * budget)  # or a large graph would only ever reload
+    budget += state.work + min(state.work, 40 * budget)  # or a large graph would only ever reload
     while depth >= first:
         if bench.heap_sizes[depth] == 0 or bench.bounds[depth] < tally.need:
             depth -= 1

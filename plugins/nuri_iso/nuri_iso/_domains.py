@@ -55,9 +55,9 @@ def fill_domains(graph: Any, bench: Any, pool: Any, node: Any, need: int) -> Non
         members, places = at(bench.members, x * graph.ranks), at(bench.places, x * graph.ranks)
         for position in range(bench.filled[x]):
             places[members[position]] = 0
-        size, low = 0, node[graph.size + x]
+        size, low, high = 0, node[graph.size + x], node[2 * graph.size + x]
         for entry in range(pool.starts[x], pool.starts[x + 1]):
-            if pool.bounds[entry] >= need and pool.ranks[entry] >= low:
+            if pool.bounds[entry] >= need and low <= pool.ranks[entry] <= high:
                 members[size], size = pool.ranks[entry], size + 1
                 places[pool.ranks[entry]] = size
         bench.filled[x] = bench.sizes[x] = size
