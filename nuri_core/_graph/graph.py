@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 OUT, IN = 1, 2
+PER_SLOT = ("neighbors", "edge_labels", "edge_weights", "directions")
 
 
 @attrs.frozen
@@ -243,15 +244,17 @@ def altered(graph: Graph, **parts: Any) -> Graph:
     return assemble(**{**graph.__getstate__(), "_indexes": {}, **parts})
 
 
+def without_edge_labels(graph: Graph) -> Graph:
+    return altered(graph, edge_labels=None, edge_label_names=(), _label_conflict=None)
+
+
 def without_vertices(graph: Graph, taken: Sequence[int]) -> Graph:
     """The graph less some vertices. Numbers, degrees and weights stay as they were."""
     left = np.ones(graph.vertex_count, dtype=np.bool_)
     left[list(taken)] = False
     kept = np.repeat(left, np.diff(graph.offsets)) & left[graph.neighbors]
     per_slot = {
-        name: getattr(graph, name)[kept]
-        for name in ("neighbors", "edge_labels", "edge_weights", "directions")
-        if getattr(graph, name) is not None
+        name: getattr(graph, name)[kept] for name in PER_SLOT if getattr(graph, name) is not None
     }
     return altered(
         graph,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._errors import InputError
-from .._graph.build import Coded, GraphData, check_room
+from .._graph.build import Coded, GraphData
 from .._types import Array
 from .declared import check_count
 from .fields import Numbering, is_number
@@ -178,7 +178,7 @@ def _metis_header(source: Source) -> tuple[int, int, int, list[int], int]:
         if line.strip() and not line.lstrip().startswith("%"):
             if not (header := _METIS_HEADER.fullmatch(line)):
                 raise source.error("a METIS file starts with `VERTICES EDGES [FORMAT]`", number)
-            check_room(f"{source.name}, line {number}", int(header[1]), int(header[2]))
+            source.check_room(int(header[1]), int(header[2]), line=number)
             flags = [int(digit) for digit in (header[3] or "").zfill(3)]
             return number, int(header[1]), int(header[2]), flags, flags[1] * int(header[4] or 1)
     raise source.error("there are only comments. It may be cut off")

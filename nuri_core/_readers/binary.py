@@ -12,7 +12,7 @@ import numpy as np
 
 from .._atomic import replacing
 from .._errors import InputError
-from .._graph.graph import Graph, Origin, assemble
+from .._graph.graph import PER_SLOT, Graph, Origin, assemble
 from .._packing import pack, unpack
 
 MAGIC = b"\x89NURIGRF"
@@ -31,7 +31,6 @@ _ARRAYS = {
     "directions": "u1",
 }
 _PLAIN = ("names", "_ids", "label_names", "edge_label_names", "_label_conflict")
-_PER_SLOT = ("neighbors", "edge_labels", "edge_weights", "directions")
 
 
 def write_binary(graph: Graph, path: Path) -> None:
@@ -102,7 +101,7 @@ def _check_shapes(parts: dict[str, Any]) -> None:
     sound = len(offsets) == count + 1 and offsets[0] == 0 and (offsets[1:] >= offsets[:-1]).all()
     for key in list(_ARRAYS)[1:]:
         if parts.get(key) is not None:
-            sound = sound and len(parts[key]) == (offsets[-1] if key in _PER_SLOT else count)
+            sound = sound and len(parts[key]) == (offsets[-1] if key in PER_SLOT else count)
     limits = {"neighbors": count}
     limits.update(labels=len(parts["label_names"]), edge_labels=len(parts["edge_label_names"]))
     for key, limit in limits.items():

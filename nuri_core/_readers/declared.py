@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._graph.build import GraphData, check_room
+from .._graph.build import GraphData
 from .._types import Array
 from .source import Source
 
@@ -58,20 +58,26 @@ def apply_comment_counts(source: Source, comments: Sequence[str], data: GraphDat
         data.symmetric = True
     if not (bipartite or sides) or not isinstance(data.names, np.ndarray) or not len(data.names):
         return
-    starts, ends = data.names[data.sources], data.names[data.targets]
     if bipartite and data.names[0] >= 1:
+        starts, ends = data.names[data.sources], data.names[data.targets]
         left, right = sides or (0, 0)
         split_sides(source, data, starts, ends, max(left, starts.max()), max(right, ends.max()))
     elif sides and data.names[0] >= 1 and data.names[-1] <= max(sides):
-        check_room(source.name, max(sides))
-        data.names, data.sources, data.targets = np.arange(1, max(sides) + 1), starts - 1, ends - 1
+        declare_vertices(source, data, 1, max(sides))
+
+
+def declare_vertices(source: Source, data: GraphData, first: int, count: int) -> None:
+    """Make the vertices `count` numbers from `first`, which must cover those that have edges."""
+    source.check_room(count)
+    data.sources, data.targets = data.names[data.sources] - first, data.names[data.targets] - first
+    data.names = np.arange(first, first + count)
 
 
 def split_sides(
     source: Source, data: GraphData, starts: Array, ends: Array, left: int, right: int
 ) -> None:
     """Make `data` two-sided, where rows and columns are each numbered from 1."""
-    check_room(source.name, 4 * int(left + right))
+    source.check_room(4 * int(left + right))
     data.names = [f"r{n + 1}" for n in range(left)] + [f"c{n + 1}" for n in range(right)]
     data.sources, data.targets = starts - 1, ends - 1 + left
     data.notes.append("The graph is bipartite: its sides are named r1, r2... and c1, c2...")
@@ -83,8 +89,6 @@ def _declare_snap_vertices(source: Source, declared: int, data: GraphData) -> No
         return
     first = int(names[0] > 0) if isinstance(names, np.ndarray) and len(names) else None
     if first is not None and declared > len(names) and names[-1] < first + declared:
-        check_room(source.name, declared)
-        data.sources, data.targets = names[data.sources] - first, names[data.targets] - first
-        data.names = np.arange(first, first + declared)
+        declare_vertices(source, data, first, declared)
     else:
         data.notes.append(f"The header declares {declared:,} vertices; {len(names):,} were found.")

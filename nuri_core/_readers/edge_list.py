@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from .._errors import listing
-from .._graph.build import BY_EDGES, GraphData, check_room
+from .._graph.build import BY_EDGES, GraphData
 from .._types import Array
 from .columns import edge_columns, folded
-from .declared import apply_comment_counts
+from .declared import apply_comment_counts, declare_vertices
 from .fields import MISSING, NUMBER_RULE, Fields, Numbering, is_number
 from .headers import Heading, end_columns, ends_by_name, find_heading
 from .layout import Layout, layout_of, usual_width
@@ -165,7 +165,7 @@ class _Table:
                 f"there are more than the table's {self.width} fields. Quote a name that holds "
                 "the separator, or check --format",
             )
-            if header and (repeats := self._repeated_headers(rows, header)).any():
+            if header and (repeats := self._repeated_headers(rows)).any():
                 self.notes.append(
                     f"Line {rows.lines[repeats][0]} repeats the header, and was skipped."
                 )
@@ -182,7 +182,7 @@ class _Table:
         ):
             raise rows.error("the last line is cut short. Fetch the file again", -1)
 
-    def _repeated_headers(self, rows: Rows, header: Sequence[str]) -> Array:
+    def _repeated_headers(self, rows: Rows) -> Array:
         """Where files were joined end to end."""
         same = np.ones(len(rows), dtype=np.bool_)
         for end in self.ends:
@@ -228,9 +228,8 @@ def _weights(rows: Rows, column: Fields) -> Array:
 def _without_edge_data(source: Source) -> Source:
     """networkx writes `a b {'weight': 2}`. The weight is kept, and nothing is evaluated."""
     source.notes.append("Of the edge data in braces, only `weight` was read.")
-    bare = Source(source.name, _EDGE_DATA.sub(rb" \1", source.data), source.options)
-    bare.options = attrs.evolve(source.options, encoding=None)
-    return bare
+    decoded = attrs.evolve(source.options, encoding=None)
+    return Source(source.name, _EDGE_DATA.sub(rb" \1", source.data), decoded)
 
 
 def _possible_sizes(heading: Heading) -> tuple[int, int] | None:
@@ -259,9 +258,7 @@ def _settle_sizes(
     if fits and (no_edge or edges > vertices + 1) and layout.source.options.header is None:
         first = int(names[0] > 0)
         if names[-1] < first + vertices:
-            check_room(layout.source.name, vertices)
-            data.sources, data.targets = names[data.sources] - first, names[data.targets] - first
-            data.names = np.arange(first, first + vertices)
+            declare_vertices(layout.source, data, first, vertices)
         data.notes.append(f"Line {line.number} was read as the counts of vertices and edges.")
         return data
     whole = _Table(layout, heading).read()

@@ -9,7 +9,7 @@ import attrs
 
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.build import GraphData, build_graph, check_data
-from .._graph.graph import Graph, Origin, altered
+from .._graph.graph import Graph, Origin, without_edge_labels
 from .._log import log
 from .._options import build, flag, values_of
 from .._registry import how_to_install, registry
@@ -156,5 +156,5 @@ def _reread(graph: Graph, options: ReadOptions) -> Graph:
             "This graph was read without direction. Read or convert its source with --directed."
         )
     if options.ignore_edge_labels and graph.edge_labels is not None:
-        return altered(graph, edge_labels=None, edge_label_names=(), _label_conflict=None)
+        return without_edge_labels(graph)
     return graph

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._graph.build import GraphData, check_room
+from .._graph.build import GraphData
 from .._types import Array
 from .declared import check_count, split_sides
 from .layout import layout_of
@@ -33,7 +33,7 @@ class MatrixMarketReader:
         standard = source.data.lstrip().startswith(b"%%")
         sized = len(counts) == 3 and (standard or "pattern" in kind or counts[0] == counts[1])
         if sized:
-            check_room(f"{source.name}, line {first.number}", max(counts[:2]), counts[2])
+            source.check_room(max(counts[:2]), counts[2], line=first.number)
         starts, ends, values = _entries(source, first.number + sized, counts[:2] if sized else None)
         data = GraphData(names=[], sources=[], targets=[], symmetric=symmetric)
         data.edge_attributes = {"weight": values}
@@ -41,7 +41,7 @@ class MatrixMarketReader:
             check_count(source, counts[2], len(starts), "entries")
         else:
             counts = [int(max(starts.max(), ends.max()))] * 2
-            check_room(source.name, counts[0])
+            source.check_room(counts[0])
             data.notes.append("There is no size line, so the largest index gives the vertices.")
         if zeros := int(np.count_nonzero(values == 0)):
             data.notes.append(f"Entries of zero ({zeros:,}) were kept, as edges of weight 0.")
@@ -72,7 +72,7 @@ def _read_array(source: Source, line: int, counts: list[int], symmetric: bool) -
     if len(counts) != 2 or (symmetric and counts[0] != counts[1]):
         raise source.error("an array's size line is `ROWS COLUMNS`", line)
     height, width = counts
-    check_room(f"{source.name}, line {line}", max(counts))
+    source.check_room(max(counts), line=line)
     chunks = [rows.without_comments().numbers(0, "a value") for rows in read_rows(source, line + 1)]
     values = np.concatenate([np.empty(0), *chunks])
     check_count(

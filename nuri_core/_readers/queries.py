@@ -2,11 +2,12 @@
 
 import os
 import re
+from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
-from .._graph.graph import Graph, Origin, altered
+from .._graph.graph import PER_SLOT, Graph, Origin, altered, without_edge_labels
 from .._patterns.notation import WILDCARD, parse_notation
 from .._settings import ReadOptions
 from .columns import as_coded, find_column
@@ -44,7 +45,7 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
         texts = as_coded(data.vertex_attributes[column]).values if column else ()
         query = graph_from(data, origin, options, set(texts).isdisjoint(graph.label_names))
     if reading.ignore_edge_labels:
-        query = altered(query, edge_labels=None, edge_label_names=(), _label_conflict=None)
+        query = without_edge_labels(query)
     return altered(
         _in_order_introduced(query),
         label_names=tuple(name or WILDCARD for name in query.label_names),
@@ -59,9 +60,10 @@ def _in_order_introduced(query: Graph) -> Graph:
         return query
     number = np.argsort(order).astype(np.int32)
     slots = np.lexsort((number[query.neighbors], number[query.slot_owners()]))
-    parts = {"neighbors": number[query.neighbors][slots], "_introduced": None, "_ids": None}
-    for names, places in ((("labels", "weights"), order), (_PER_SLOT, slots)):
+    parts: dict[str, Any] = {"_introduced": None, "_ids": None}
+    for names, places in ((("labels", "weights"), order), (PER_SLOT, slots)):
         parts |= {x: getattr(query, x)[places] for x in names if getattr(query, x) is not None}
+    parts["neighbors"] = number[parts["neighbors"]]
     return altered(
         query,
         offsets=np.concatenate([[0], np.cumsum(np.diff(query.offsets)[order])]),
@@ -69,6 +71,3 @@ def _in_order_introduced(query: Graph) -> Graph:
         degrees=query.degrees[order],
         **parts,
     )
-
-
-_PER_SLOT = ("edge_labels", "edge_weights", "directions")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._graph.build import Coded, GraphData, check_room
+from .._graph.build import Coded, GraphData
 from .._types import Array
 from .declared import check_count, check_edge_count
 from .fields import Numbering
@@ -83,7 +83,7 @@ def _read_binary(source: Source, match: re.Match[bytes]) -> GraphData:
 def _problem(source: Source) -> tuple[int, int, int]:
     for number, line in enumerate(source.head, 1):
         if match := _PROBLEM.fullmatch(line):
-            check_room(f"{source.name}, line {number}", int(match[1]))
+            source.check_room(int(match[1]), line=number)
             return number, int(match[1]), int(match[2])
         if line.strip() and line.strip()[0] not in "c#%":
             raise source.error("expected the line `p edge VERTICES EDGES` before this", number)
