@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from ._errors import InputError, NuriError
+from ._errors import InputError, StorageError
 
 
 def check_writable(path: Path, flag: str) -> None:
@@ -44,7 +44,7 @@ def replacing(path: Path, *, locked: bool = False) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise NuriError(
+        raise StorageError(
             f"Cannot write {path} ({error.strerror}); any earlier file there is unchanged. "
             "Free some space, or choose another folder."
         ) from error

@@ -2,14 +2,23 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
+
+OUT_OF_MEMORY = "Out of memory. Lower --queue-memory or -k, or use a larger machine."
 
 
 class NuriError(Exception):
     """Any error that Nuri raises on purpose. Its message is written for the user."""
 
+    results: Any = None  # where storage or memory failed, the `Results` that were found by then
+
 
 class InputError(NuriError):
     """A bad file, option or query. The command exits with status 2."""
+
+
+class StorageError(NuriError):
+    """A file that the search needs could not be written or read. Its results are kept."""
 
 
 class UserFunctionError(NuriError):

@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import re
 import sys
 from pathlib import Path
 
-_ASSUMED_MEMORY = 4 << 30
+_MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
+_PROCESS_LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
@@ -33,13 +35,17 @@ def start_on_core(number: int) -> None:
 
 def available_memory() -> int:
     """The bytes that this process can still take, within its container's or job's limit."""
-    available = _field(Path("/proc/meminfo"), "MemAvailable:") * 1024 or _physical_memory() // 2
-    for folder in _control_groups("memory"):
-        limit = _numbers(folder / "memory.max") or _numbers(folder / "memory.limit_in_bytes")
-        if limit and limit[0] < 1 << 60:
+    available = _field(Path("/proc/meminfo"), "MemAvailable:") * 1024 or _available_elsewhere()
+    for folder in _control_groups("memory"):  # which psutil does not know of
+        limits = [limit for name in _MEMORY_LIMITS for limit in _numbers(folder / name)]
+        if limits and min(limits) < 1 << 60:
             stat = folder / "memory.stat"
             used = _field(stat, "anon") or _field(stat, "total_rss")  # file cache can be reclaimed
-            available = min(available, max(limit[0] - used, 0))
+            available = min(available, max(min(limits) - used, 0))
+    for name, used_name in _PROCESS_LIMITS.items():  # as ulimit and some clusters set
+        if limit := re.search(rf"{name} +(\d+)", _text(Path("/proc/self/limits"))):
+            used = _field(Path("/proc/self/status"), used_name) * 1024
+            available = min(available, max(int(limit[1]) - used, 0))
     return available
 
 
@@ -51,11 +57,10 @@ def cache_folder() -> Path:
     return Path(base or os.path.expanduser("~/.cache")) / "nuri"
 
 
-def _physical_memory() -> int:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_MEMORY
+def _available_elsewhere() -> int:
+    import psutil  # slow to import, and Linux does without it
+
+    return int(psutil.virtual_memory().available)
 
 
 def _control_groups(controller: str) -> list[Path]:

@@ -139,6 +139,11 @@ def values_of(instance: object) -> dict[str, Any]:
     return {name: getattr(instance, name) for name in options_of(type(instance))}
 
 
+def declared(computation: object, name: str, default: Any) -> Any:
+    """An attribute of the protocol. An option of that name is the computation's own affair."""
+    return default if name in options_of(type(computation)) else getattr(computation, name, default)
+
+
 def _describe(cls: type[Any], field: "attrs.Attribute[Any]") -> Option:
     default: Any = field.default
     if isinstance(default, attrs.Factory):  # type: ignore[arg-type]

@@ -4,9 +4,9 @@ import msgpack
 import numpy as np
 
 from ._errors import NuriError
-from ._types import Plain
+from ._types import ExactSum, Plain
 
-_BIG_INTEGER = 1
+_BIG_INTEGER, _EXACT_SUM = 1, 2
 
 
 def pack(data: Plain) -> bytes:
@@ -22,11 +22,15 @@ def unpack(packed: bytes) -> Plain:
             packed,
             use_list=False,
             strict_map_key=False,
-            ext_hook=lambda _, digits: int(digits, 16),
+            ext_hook=_extended,
             unicode_errors="surrogatepass",
         )
-    except (msgpack.UnpackException, TypeError) as error:
+    except (msgpack.UnpackException, TypeError, ArithmeticError) as error:
         raise ValueError(str(error)) from error
+
+
+def _extended(kind: int, digits: bytes) -> object:
+    return ExactSum(digits.decode()) if kind == _EXACT_SUM else int(digits, 16)
 
 
 def _simplify(value: object) -> object:
@@ -34,6 +38,8 @@ def _simplify(value: object) -> object:
         return value.item()
     if isinstance(value, int):
         return msgpack.ExtType(_BIG_INTEGER, hex(value).encode())
+    if isinstance(value, ExactSum):
+        return msgpack.ExtType(_EXACT_SUM, str(value).encode())
     raise NuriError(
         f"Cannot store {value!r}, a {type(value).__name__}. Keys, priorities and scores "
         "must be numbers, strings, or tuples of them."

@@ -1,13 +1,13 @@
 """What a search returns."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import attrs
 
 from ._engine.expansion import Description
-from ._errors import counted, listing
+from ._errors import NuriError, counted, listing
 from ._graph.graph import Graph
 from ._outputs.text import plain, printable, verdict
 from ._types import Score
@@ -44,7 +44,7 @@ class Result:
     @property
     def vertices(self) -> list[Any]:
         """The user's own names."""
-        return [self._graph.name(vertex) for vertex in self._description.vertices]
+        return list(map(self._graph.name, self._description.vertices))
 
     @property
     def edges(self) -> list[tuple[Any, Any]]:
@@ -107,9 +107,13 @@ class Results(Sequence[Result]):
     timeline: tuple[tuple[float, Score, Score], ...]  # (seconds, best score, bound)
     _results: Sequence[Result]
     _stopped_by: str | None = None
+    _failure: NuriError | None = None
 
     def __len__(self) -> int:
         return len(self._results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self._results)
 
     @overload
     def __getitem__(self, position: int) -> Result: ...
@@ -121,7 +125,8 @@ class Results(Sequence[Result]):
         return self._results[position]
 
     def __repr__(self) -> str:
-        scores = f", scores {listing((result.score for result in self), 10)}" if self else ""
+        more = f" and {len(self) - 10:,} more" if len(self) > 10 else ""
+        scores = f", scores {listing(result.score for result in self[:10])}{more}" if self else ""
         proof = "complete" if self.status == "complete" else f"{self.status} (not proven)"
         return f"<Results of {self.computation}: {counted(len(self), 'result')}, {proof}{scores}>"
 
@@ -146,7 +151,7 @@ class Results(Sequence[Result]):
             "graph": {"vertices": self.graph.vertex_count, "edges": self.graph.edge_count},
             "results": [result.to_dict() for result in self],
             "stats": attrs.asdict(self.stats),
-            "notes": [*self.graph.origin.remarks, *self.notes],
+            "notes": list(self.notes),
         }
 
     def to_pandas(self) -> Any:

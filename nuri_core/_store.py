@@ -1,5 +1,6 @@
 """A diskcache that holds only bytes, never unpickles, and never evicts."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,14 @@ def open_store(folder: Path) -> Any:
     """
     import diskcache  # brings sqlite, which most runs never need
 
-    class BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    # diskcache expands `$` and `~` in the folder that it is given, so it is given another.
+    class InFolder:
+        _directory = property(lambda _: str(folder), lambda *_: None)
+
+    class Store(InFolder, diskcache.Cache):  # type: ignore[misc]
+        pass
+
+    class BytesOnly(InFolder, diskcache.Disk):  # type: ignore[misc]
         def get(self, key: Any, raw: bool) -> Any:
             if not raw:
                 raise ValueError("a stored key is pickled")
@@ -23,4 +31,4 @@ def open_store(folder: Path) -> Any:
             return super().fetch(mode, filename, value, read)
 
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return diskcache.Cache(str(folder), disk=BytesOnly, eviction_policy="none", timeout=5)
+    return Store(os.curdir, disk=BytesOnly, eviction_policy="none", timeout=5)

@@ -1,5 +1,7 @@
-"""Type aliases shared by the whole core."""
+"""Types shared by the whole core."""
 
+import math
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -17,3 +19,13 @@ Node: TypeAlias = tuple[Score, Score, Any]
 
 # (score, identity, state). The identity is plain, hashable data by which repeats are dropped.
 Found: TypeAlias = tuple[Score, Plain, Any]
+
+
+class ExactSum(Decimal):
+    """A score with more digits than a float has. It is ranked by all of them."""
+
+    __slots__ = ()
+
+    def nearest(self) -> float | int:
+        """The nearest float; an int if there is none."""
+        return nearest if math.isfinite(nearest := float(self)) else int(self)

@@ -4,6 +4,7 @@ from ._engine.executors import Executor, ExecutorLost
 from ._engine.expansion import Cutoff, Description, Expansion, Search, Step
 from ._engine.explore import explore
 from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
+from ._errors import StorageError
 from ._graph.build import GraphData
 from ._outputs.files import Output
 from ._packing import pack, unpack
@@ -29,6 +30,7 @@ __all__ = [
     "Search",
     "Source",
     "Step",
+    "StorageError",
     "explore",
     "greatest",
     "open_store",

@@ -101,7 +101,9 @@ def wait_for_a_save(process):
     return any("checkpoint saved" in line for line in process.stderr)
 
 
-@pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 1)])
+@pytest.mark.parametrize(
+    ("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 1), (signal.SIGHUP, 1)]
+)
 def test_a_signal_saves_and_prints_the_best_so_far(sent, status, spawn, tmp_path):
     graph = write_edges(tmp_path / "graph.txt", hard_graph())
     process = spawn("clique", graph, "--checkpoint", "c", "--checkpoint-every", 0.2, "--json", "-v")

@@ -1,7 +1,7 @@
 """The command group, and the one place where errors become messages and exit statuses."""
 
+import contextlib
 import gc
-import os
 import sys
 import traceback
 from pathlib import Path
@@ -10,11 +10,12 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
+from .._errors import OUT_OF_MEMORY, InputError, NuriError, UserFunctionError, did_you_mean, listing
 from .._registry import how_to_install, registry
 from .loader import load_file
 from .search import computation_command, run
-from .terminal import listen_to_logs, say
+from .streams import discard, flush_or_discard, open_streams, say
+from .terminal import listen_to_logs
 from .tools import clear_cache, convert, info, plugins
 
 _PACKAGE = str(Path(__file__).parents[1])
@@ -30,8 +31,8 @@ class _Commands(click.Group):
         try:
             status = super().invoke(ctx)
             sys.stdout.flush()
-        except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:  # as after `| head`
+            discard(sys.stdout)
             return 0
         return status
 
@@ -78,10 +79,9 @@ for _tool in (run, info, convert, plugins, clear_cache):
 def main() -> None:
     # A search makes millions of small objects and almost no cycles.
     gc.set_threshold(200_000, 50, 1000)
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+    open_streams()
     status = execute(sys.argv[1:])
+    flush_or_discard()
     gc.freeze()  # collecting numba's objects at exit would take longer than most searches
     sys.exit(status)
 
@@ -93,7 +93,8 @@ def execute(arguments: list[str]) -> int:
         status: Any = nuri.main(arguments, prog_name="nuri", standalone_mode=False)
         return int(status or 0)
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(OSError):
+            error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         say("Interrupted.")
@@ -104,7 +105,7 @@ def execute(arguments: list[str]) -> int:
         say(f"Error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        say("Error: out of memory. Lower --queue-memory or -k, or use a larger machine.")
+        say(f"Error: {OUT_OF_MEMORY}")
         return 1
     except OSError as error:
         say(f"Error: {error}.")

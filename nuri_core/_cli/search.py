@@ -3,7 +3,7 @@
 import functools
 import inspect
 import os
-import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,11 @@ from .._outputs.table import summary_lines, table_lines
 from .._outputs.text import verdict
 from .._results import Results
 from .._run.computation import general_options, own_options
-from .._run.discover import discover
+from .._run.discover import run_search
 from .flags import SectionedCommand, flags_for, given, output_flags
 from .jobs import read_job
-from .terminal import listen_to_logs, live_display, say, terminal_width
+from .streams import check_standard_output, print_lines, say
+from .terminal import listen_to_logs, live_display, terminal_width
 
 _STATUSES = {None: 0, "time_limit": 0, "SIGINT": 130}
 
@@ -76,16 +77,34 @@ def _search(
     writer = path and output_for(path)
     if path is not None:
         _refuse_overwriting_input(path, [graph, *options.values()])
+    if path is None:
+        check_standard_output()
+    problems: list[NuriError] = []
+
+    def write(results: Results) -> None:
+        try:
+            if path and writer:
+                write_output(writer, path, results)
+        except NuriError as error:
+            problems.append(error)
+
     with live_display(not quiet) as listener:
-        results = discover(graph, computation, progress=listener, **options)
+        results = run_search(graph, computation, options, listener, write)
+    written = path and not problems
     try:
-        if path and writer:
-            write_output(writer, path, results)
-    finally:  # a full disk must not lose the results
-        _show(results, json, quiet)
-    if path and not quiet:
+        read_to_the_end = print_lines(_lines(results, json))
+    except NuriError as error:
+        problems.append(error)
+        read_to_the_end = True
+        if not written:
+            say("\n".join(_lines(results, json)))
+    if read_to_the_end or results.status != "complete":
+        _summarize(results, json, quiet)
+    if written and not quiet:
         say(f"Wrote {path}.")
-    return _STATUSES.get(results._stopped_by, 1)
+    for problem in filter(None, (results._failure, *problems)):
+        say(f"Error: {problem}")
+    return 1 if problems or results._failure else _STATUSES.get(results._stopped_by, 1)
 
 
 def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:
@@ -94,15 +113,19 @@ def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:
             raise InputError(f"-o: {path} is also an input of this search. Name another file.")
 
 
-def _show(results: Results, json: bool, quiet: bool) -> None:
+def _lines(results: Results, json: bool) -> Iterable[str]:
     if json:
-        sys.stdout.write(JsonOutput().render(results).decode())
-    else:
-        sys.stdout.writelines(f"{line}\n" for line in table_lines(results, terminal_width()))
-    sys.stdout.flush()
+        return [JsonOutput().render(results).decode().rstrip()]
+    return table_lines(results, terminal_width())
+
+
+def _summarize(results: Results, json: bool, quiet: bool) -> None:
+    lines = list(results.notes)
     if not quiet and not json:
-        say("\n".join(summary_lines(results)), wrap=True)
+        lines = summary_lines(results)
     elif results.status != "complete":
-        say("\n".join([verdict(results), *results.notes]), wrap=True)
-    elif not quiet and results.notes:
-        say("\n".join(results.notes), wrap=True)
+        lines.insert(0, verdict(results))
+    elif quiet:
+        lines = []
+    if lines := [line for line in lines if line != str(results._failure)]:  # that comes last
+        say("\n".join(lines), wrap=True)

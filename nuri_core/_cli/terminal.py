@@ -1,10 +1,9 @@
-"""What goes to standard error: messages, logs and live progress."""
+"""Logs and live progress, on standard error."""
 
 import contextlib
 import logging
 import shutil
 import sys
-import textwrap
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,17 +12,10 @@ from .._log import logger
 from .._outputs.text import printable, score_text
 from .._readers.source import reading_listener
 from .._run.progress import Progress
+from .streams import say
 
 _SHOW_AFTER = 1.0  # seconds
 _BAR = 24
-
-
-def say(message: str, wrap: bool = False) -> None:
-    lines = [printable(line) for line in message.split("\n")]
-    if wrap and sys.stderr.isatty():
-        width = max(shutil.get_terminal_size().columns, 40)
-        lines = [textwrap.fill(line, width, break_on_hyphens=False) for line in lines]
-    print("\n".join(lines), file=sys.stderr, flush=True)
 
 
 def terminal_width() -> int | None:
@@ -83,9 +75,14 @@ class _Display:
 
     def close(self) -> None:
         if self._live is not None:
-            self._live.stop()
+            with contextlib.suppress(OSError, SystemExit):
+                self._live.stop()
 
     def _show(self, line: str) -> None:
+        with contextlib.suppress(OSError, SystemExit):  # rich exits when a terminal is closed
+            self._draw(line)
+
+    def _draw(self, line: str) -> None:
         from rich.console import Console
         from rich.live import Live
         from rich.text import Text

@@ -18,7 +18,8 @@ from .._readers.loading import load_graph
 from .._registry import KINDS, registry
 from .._settings import ReadOptions
 from .flags import flags_for, given
-from .terminal import live_display, say
+from .streams import say
+from .terminal import live_display
 
 _JSON = click.option("--json", is_flag=True, help="Print JSON.")
 
@@ -64,7 +65,7 @@ def info(graph: str, json: bool, **options: Any) -> None:
 @click.argument("graph")
 @click.argument("out", metavar="OUT.nuri", type=Path)
 def convert(graph: str, out: Path, **options: Any) -> None:
-    """Write a binary form that opens memory-mapped, at once."""
+    """Write a binary form that opens at once."""
     if out.suffix.lower() != ".nuri" or os.path.realpath(out) == os.path.realpath(graph):
         raise InputError(f"{out}: name a new file that ends in .nuri, the only form written.")
     check_writable(out, "convert")

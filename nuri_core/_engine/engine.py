@@ -1,51 +1,76 @@
 """The one search loop: pop the best node, expand it, keep the results, queue the children."""
 
 import itertools
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from .._errors import NuriError
+from .._stopping import Stopped
 from .._types import Node, Plain, Score
+from .dives import Dives
 from .executors import Executor, Pending
 from .expansion import Cutoff, Expansion, Step
 from .queue import Queue, greatest
 from .topk import TopK
 
 _WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
-_PATIENCE = 0.05  # seconds to wait for a task before looking at the clock again
+_BEFORE_DIVES = 4  # budgets
+_PATIENCE = 0.02  # seconds to wait for a task before looking at the clock again
 
 
 class Engine:
     """Owns the frontier and the results; nothing else touches either."""
 
-    def __init__(self, expansion: Expansion, top: TopK, queue: Queue) -> None:
+    def __init__(
+        self,
+        expansion: Expansion,
+        top: TopK,
+        queue: Queue,
+        call: Callable[..., Step] = operator.call,
+    ) -> None:
+        """`call(expand, ...)` runs each inline step, and may give it up by raising `Stopped`."""
         self.expansion = expansion
         self.top = top
         self.queue = queue
         self.candidates = 0
         self.work = 0
         self.keys: set[Plain] = set()
+        self.notes: dict[str, str] = {}
+        self._call = call
+        self._dives = Dives((), 0)
         self._prioritize = expansion.search.settings.priority
         self._urgent: deque[Node] = deque()
         self._in_flight: deque[tuple[list[Node], Pending]] = deque()
 
     def run(self, executor: Executor, should_pause: Callable[[], bool]) -> bool:
         """Search until nothing is left (true), or until asked to pause (false)."""
-        expansion, top = self.expansion, self.top
+        expansion, top, call, dives = self.expansion, self.top, self._call, self._dives
         expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
         while not should_pause():
             alone = executor.inline_work * (1 if top.cutoff.kth else _WITHOUT_CUTOFF)
-            if self.work < alone:
+            if dives.stack and self.work >= dives.due:
+                self._dive()
+            elif self.work < alone:
                 node = self._take()
                 if node is None:
                     return True
-                if compiled:
-                    self.merge(expand(node, self._cutoff(), int(min(budget, alone - self.work))))
-                else:
-                    self.merge(expand(node, top.cutoff, budget))
+                cutoff = self._cutoff() if compiled else top.cutoff
+                share = int(min(budget, alone - self.work)) if compiled else budget
+                try:
+                    step = call(expand, node, cutoff, share)
+                except Stopped:
+                    self._urgent.appendleft(node)
+                    raise
+                self.merge(step)
             elif not self._collect(executor):
                 return True
         return not (self._in_flight or self._urgent or self._peek())
+
+    def start_dives(self) -> None:
+        """Give the strategy's dives a share of the work, unless the search ends soon."""
+        nodes = self.expansion.dives(self.top.cutoff)
+        self._dives = Dives(nodes, self.work + _BEFORE_DIVES * self.expansion.budget)
 
     def merge(self, step: Step) -> None:
         """Take in the results and children of one step."""
@@ -53,6 +78,8 @@ class Engine:
         self.work += step.work
         if step.keys:
             self._claim(step.keys)
+        if step.notes:
+            self.notes = {**step.notes, **self.notes}
         try:
             if step.results:
                 self.top.offer(step.results)
@@ -68,7 +95,16 @@ class Engine:
     def bound(self) -> Score:
         """The best score that an unseen result could have, or None if that is not known."""
         bounds = [node[1] for node in self._unqueued()]
-        return greatest([*bounds, self.queue.bound()] if len(self.queue) else bounds)
+        try:
+            return greatest([*bounds, self.queue.bound()] if len(self.queue) else bounds)
+        except TypeError as error:
+            raise _unrankable(Step(children=list(self.frontier())), error) from error
+
+    def _dive(self) -> None:
+        if (node := self._dives.take(self.top)) is not None:
+            step = self._call(self.expansion.expand, node, self.top.cutoff, self.expansion.budget)
+            self.merge(Step(step.results))
+            self._dives.follow(step.children, step.work + 1, self.top)
 
     def _unqueued(self) -> Iterator[Node]:
         return itertools.chain(*(nodes for nodes, _ in self._in_flight), self._urgent)
@@ -89,8 +125,11 @@ class Engine:
         if self._urgent:
             return self._urgent.popleft()
         pop, admits = self.queue.pop, self.top.cutoff.admits
-        while (node := pop()) is not None and not admits(node[1]):
-            pass
+        try:
+            while (node := pop()) is not None and not admits(node[1]):
+                pass
+        except TypeError as error:
+            raise _unrankable(Step(self.top.sample(1), [node] if node else []), error) from error
         return node
 
     def _peek(self) -> Node | None:

@@ -1,13 +1,12 @@
 """Where nodes are expanded: in the engine's own thread, or in a pool."""
 
-import itertools
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from .._errors import NuriError
 from .._machine import start_on_core, usable_cores
+from .._threads import DaemonPool
 from .._types import Node
 from .expansion import Cutoff, Expansion, Step
 
@@ -54,8 +53,7 @@ class ThreadExecutor(Executor):
     def __init__(self, expansion: Expansion) -> None:
         super().__init__(expansion)
         workers = expansion.search.settings.workers or usable_cores()
-        cores = itertools.count()
-        self._pool = ThreadPoolExecutor(workers, "nuri", lambda: start_on_core(next(cores)))
+        self._pool = DaemonPool(workers, start_on_core)
         self._submitted = 0
         if expansion.compiled and workers > 1:
             self.inline_work = expansion.budget  # a shorter search is not worth a thread
@@ -68,4 +66,4 @@ class ThreadExecutor(Executor):
         return self._pool.submit(self.expansion.expand, nodes[0], cutoff, budget)
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        self._pool.close()

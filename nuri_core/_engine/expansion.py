@@ -50,6 +50,7 @@ class Step:
     candidates: int = 0  # subgraphs or patterns created, pruned or not
     work: int = 0  # in the units of the budget
     keys: Sequence[Plain] = ()  # of new groups; the engine refuses one that comes twice
+    notes: Mapping[str, str] | None = None  # sentences for the user, by topic; the first is kept
 
 
 class Description(NamedTuple):
@@ -85,6 +86,10 @@ class Expansion(ABC):
     @abstractmethod
     def describe(self, found: Found) -> Description:
         """Say which subgraph a result is."""
+
+    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
+        """Nodes to search depth first beside a long search, the first child first, for results."""
+        return ()
 
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
         """Whether a node cannot win, whatever its bound. Disk queues ask before they write."""

@@ -27,6 +27,7 @@ def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget:
         candidates=engine.candidates,
         work=engine.work,
         keys=list(engine.keys),
+        notes=engine.notes,
     )
 
 

@@ -21,6 +21,12 @@ class TopK:
         self._held: set[Plain] = set()
         self._arrivals = 0
 
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._tied)
+
+    def sample(self, count: int) -> list[Found]:
+        return ([entry[2] for entry in self._heap[:count]] + self._tied[:count])[:count]
+
     def start_from(self, cutoff: Cutoff) -> None:
         """Prune against another top k's snapshot, until this one has k results of its own."""
         self.offer(cutoff.best)

@@ -39,6 +39,7 @@ class GraphData:
     edge_attributes: Mapping[str, Any] = attrs.Factory(dict)
     introduced: Any = None  # positions in `names`, in the source's own order, if that differs
     symmetric: bool = False  # edges go both ways, even under --directed
+    directed: bool = False  # the source says that edges have direction
     notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
 
 
@@ -53,17 +54,38 @@ class Columns:
     edge_weights: Array | None = None
 
 
-def check_room(where: str, vertices: int, edges: int = 0) -> None:
+def check_room(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:
     """Refuse a declared size before anything is allocated for it."""
     if vertices > MAX_VERTICES:
         raise InputError(f"{where}: {vertices:,} vertices is past the limit of {MAX_VERTICES:,}.")
-    needed = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE
+    needed = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE * (2 if valued else 1)
     if needed > 1 << 26 and needed > (available := available_memory()):
         raise InputError(
             f"{where}: {vertices:,} vertices and {edges:,} edges need about "
             f"{needed / 2**30:,.1f} GB, and {available / 2**30:,.1f} GB of memory is available. "
             "Check these counts, or use a larger machine."
         )
+
+
+def has_one_way_entries(rows: Array, columns: Array) -> bool:
+    """Whether a matrix shows direction: it is neither symmetric, nor just one triangle."""
+    if not ((rows < columns).any() and (rows > columns).any()):
+        return False
+    return bool(arc_digest(rows, columns) != arc_digest(columns, rows))
+
+
+def arc_digest(sources: Array, targets: Array, values: Array | None = None) -> int:
+    """A hash of some arcs, whatever their order. Hashes of parts add up, modulo 2**64."""
+    mixed = sources.astype(np.uint64)
+    mixed <<= np.uint64(32)
+    mixed |= targets.astype(np.uint64)
+    for extra in (values, None) if values is not None else (None,):
+        for _ in range(2):
+            mixed *= np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(29)
+        if extra is not None:
+            mixed ^= extra.view(f"u{extra.itemsize}")
+    return int(mixed.sum())
 
 
 def check_data(where: str, data: GraphData) -> None:
@@ -111,12 +133,16 @@ def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: boo
         slots = _add_inward_slots(slots, arcs.bits, parts)
         if data.symmetric:
             notes.append("The source is undirected, so each edge goes both ways.")
+    elif data.directed and not data.symmetric:
+        notes.append("The source is directed, but was read as undirected (--directed keeps that).")
 
     if columns.labels is not None:
         parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
         parts["label_names"] = tuple(columns.labels.values)
     if count <= _SMALL:
         parts["_introduced"] = _order_introduced(data, sources, targets)
+    if data.introduced is not None and data.introduced is not BY_EDGES:
+        parts["_renumbered"] = bool((np.diff(data.introduced) < 0).any())
     names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
     if columns.display_names is not None:
         parts["_ids"], names = names, tuple(columns.display_names)

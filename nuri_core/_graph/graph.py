@@ -2,7 +2,7 @@
 
 import bisect
 import hashlib
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -41,6 +41,23 @@ class Origin:
         return [f"Reading {' and '.join(changes)}."] * bool(changes) + list(self.notes)
 
 
+class WholeNames(np.ndarray):
+    """An array of names that gives out plain integers, as results do."""
+
+    def __getitem__(self, position: Any) -> Any:
+        item = super().__getitem__(position)
+        return item.item() if isinstance(item, np.generic) else item
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self.tolist()
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
 class PerVertex(dict[int, T]):
     """A table that fills itself, so that a search pays only for the vertices it visits."""
 
@@ -76,6 +93,8 @@ class Graph:
     _ids: Sequence[Any] | None  # a file's ids, where it has names as well
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
     _introduced: Array | None  # of a small graph: the vertices in the order of its source
+    _renumbered: bool  # whether its source lists the vertices in another order
+    _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
     _indexes: dict[Hashable, "VertexIndex"]
 
     def __init__(self, source: object, **options: Any) -> None:
@@ -92,6 +111,8 @@ class Graph:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(_EMPTY, _indexes={})
         vars(self).update({name: _frozen(value) for name, value in state.items()})
+        if isinstance(self.names, np.ndarray):
+            vars(self)["names"] = self.names.view(WholeNames)
 
     def __repr__(self) -> str:
         vertices = counted(self.vertex_count, "vertex", "vertices")
@@ -133,8 +154,8 @@ class Graph:
 
     def name(self, vertex: int) -> Any:
         """The user's name for a vertex."""
-        name = self.names[vertex]
-        return name.item() if isinstance(self.names, np.ndarray) else name
+        names = self.names
+        return names.item(vertex) if isinstance(names, np.ndarray) else names[vertex]
 
     def number(self, name: object) -> int:
         """The vertex with this name or id. Text that spells it will do, as on a command line."""
@@ -228,6 +249,8 @@ _EMPTY: dict[str, Any] = {
     "label_names": (),
     "edge_label_names": (),
     "origin": Origin(),
+    "_renumbered": False,
+    "_columns": {},
 }
 _STORED = {*_EMPTY, *_CONTENT, "names", "degrees", "_indexes"}
 

@@ -8,6 +8,7 @@ from .._errors import InputError, NuriError, UserFunctionError
 from .._log import log
 from .._options import build, values_of
 from .._registry import registry
+from .._stopping import check_stop
 from .._types import Array
 from . import index_cache
 from .graph import Graph
@@ -42,6 +43,7 @@ class VertexIndex:
     def fill(self) -> None:
         """Compute the values of every vertex."""
         for vertex in range(self.graph.vertex_count):
+            check_stop()
             self.initialize(vertex)
 
     def put(self, *key_and_value: Any, **named: Any) -> None:

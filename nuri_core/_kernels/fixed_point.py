@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._types import Array
 
-_EXACT = 2.0**50  # below this, whole numbers survive the trip through a float score
+SUM_BITS = 50  # whole numbers of this size survive the trip through a float score
 _LARGEST, _SMALLEST = 1e280, 1e-280
 
 
@@ -23,10 +23,8 @@ class FixedPoint:
         largest = float(np.abs(values).max(initial=0)) or 1.0
         if not _SMALLEST < largest < _LARGEST:
             raise InputError(f"A weight of {largest:g} is out of range. Rescale the weights.")
-        room = _EXACT / (largest * max(terms, 1))
-        decimal = (10.0**digits for digits in range(16) if 10.0**digits <= room)
-        exact = (x for x in decimal if _holds(values[:64], x) and _holds(values, x))
-        self.scale = next(exact, 2.0 ** math.floor(math.log2(room)))
+        room = 2.0**SUM_BITS / (largest * max(terms, 1))
+        self.scale = decimal_scale(values, terms) or 2.0 ** math.floor(math.log2(room))
         self.units: Array = np.rint(values * self.scale).astype(np.int64)
         self.units.flags.writeable = False
         self.notes: list[str] = []
@@ -44,6 +42,13 @@ class FixedPoint:
 
     def units_of(self, score: float) -> int:
         return round(score * self.scale)
+
+
+def decimal_scale(values: Array, terms: int) -> float | None:
+    """The least power of ten that makes every value whole, if any sum of `terms` then fits."""
+    room = 2.0**SUM_BITS / ((float(np.abs(values).max(initial=0)) or 1.0) * max(terms, 1))
+    scales = (10.0**digits for digits in range(16) if 10.0**digits <= room)
+    return next((x for x in scales if _holds(values[:64], x) and _holds(values, x)), None)
 
 
 def _holds(values: Array, scale: float) -> bool:

@@ -8,7 +8,10 @@ import numpy as np
 from .._engine.expansion import Cutoff
 from .._types import Array
 
-_FIELDS = ("floor", "need", "ceiling", "count", "capacity", "width", "k", "held", "ties", "prune")
+_FIELDS = (
+    *("floor", "need", "ceiling", "count", "capacity", "width"),
+    *("k", "held", "ties", "prune", "slack"),
+)
 _TALLY = np.dtype([(name, np.int64) for name in _FIELDS])
 _MAX_ROWS = 8192
 _SPARE_ROWS, _TIED_ROWS = 64, 1024
@@ -37,12 +40,14 @@ class Scoreboard(NamedTuple):
         ceiling: int = 1 << 62,
         repeats: bool = False,
         may_be_known: bool = False,
+        slack: int = 0,
     ) -> "Scoreboard":
         """An empty board for one call of a kernel, which records nothing below `least`.
 
         `ceiling`: scores from this up belong to another node, and must not be recorded.
         `repeats`: the kernel may find one result twice, so its own finds prove nothing.
         `may_be_known`: it may find what is already in `cutoff`, as after a heuristic.
+        `slack`: its scores may be too high by so much, so near ties are all kept.
         """
         wanted = cutoff.k or _MAX_ROWS
         k = 0 if repeats or not cutoff.k or wanted > _MAX_ROWS // 2 else wanted
@@ -56,17 +61,18 @@ class Scoreboard(NamedTuple):
         if cutoff.kth is not None:
             floor = max(least, units_of(cutoff.kth[0]) + (not cutoff.ties))
         need = floor if cutoff.prune else least
-        facts = (floor, need, ceiling, 0, capacity, width, k, len(known), cutoff.ties, cutoff.prune)
+        facts = (floor, need, ceiling, 0, capacity, width, k, len(known))
+        tally = np.array([(*facts, cutoff.ties, cutoff.prune, slack)], _TALLY)[0]
         rows = np.empty((capacity, width), dtype=np.int32)
-        return cls(np.array([facts], _TALLY)[0], heap, np.empty(capacity, dtype=np.int64), rows)
+        return cls(tally, heap, np.empty(capacity, dtype=np.int64), rows)
 
     def results(self) -> tuple[list[int], Array]:
         """The scores and rows of what was recorded and may still be among the best."""
         count, k = self.tally["count"], self.tally["k"]
         scores, rows = self.scores[:count], self.rows[:count]
         if count > 1 and 0 < k == self.tally["held"]:
-            kept = scores >= self.heap[0]
-            if not self.tally["ties"]:
+            kept = scores >= self.heap[0] - self.tally["slack"]
+            if not (self.tally["ties"] or self.tally["slack"]):
                 tied = np.flatnonzero(scores == self.heap[0])
                 kept[tied[max(k - np.count_nonzero(kept) + len(tied), 0) :]] = False
             scores, rows = scores[kept], rows[kept]
@@ -96,7 +102,7 @@ def record(board: Any, score: int) -> int:
             place = child
         heap[place] = score
     if 0 < tally.k == tally.held:
-        tally.floor = max(tally.floor, heap[0] + 1 - tally.ties)
+        tally.floor = max(tally.floor, heap[0] - tally.slack + 1 - tally.ties)
         tally.need = tally.floor if tally.prune else tally.need
     return (tally.count - 1) * tally.width  # type: ignore[no-any-return]
 
@@ -108,7 +114,7 @@ def make_room(board: Any) -> bool:
         return False
     kept = 0
     for row in range(tally.count):
-        if board.scores[row] >= board.heap[0]:
+        if board.scores[row] >= board.heap[0] - tally.slack:
             board.scores[kept] = board.scores[row]
             for place in range(tally.width):
                 board.rows[kept * tally.width + place] = board.rows[row * tally.width + place]

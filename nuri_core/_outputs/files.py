@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .._atomic import check_writable, replacing
-from .._errors import InputError
+from .._errors import InputError, NuriError
 from .._registry import registry
 from .._results import Result, Results
 
@@ -47,7 +47,12 @@ def output_for(path: Path) -> Output:
 
 
 def write_output(output: Output, path: Path, results: Results) -> None:
-    content = output.render(results)
+    try:
+        content = output.render(results)
+    except NuriError:
+        raise
+    except Exception as error:
+        raise NuriError(f"Cannot write {path}: its output failed ({error!r}).") from error
     with replacing(path) as file:
         file.write(content)
 

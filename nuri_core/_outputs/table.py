@@ -41,7 +41,7 @@ def summary_lines(results: Results) -> list[str]:
         f"{counted(graph.vertex_count, 'vertex', 'vertices')}, {counted(graph.edge_count, 'edge')}"
         f"; {counted(stats.candidates, 'candidate')} in {stats.search_seconds:.3g} s{spilled}."
     )
-    lines = [verdict(results), effort, *graph.origin.remarks, *results.notes, *_overlap(results)]
+    lines = [verdict(results), effort, *results.notes, *_overlap(results)]
     return list(map(printable, lines))
 
 

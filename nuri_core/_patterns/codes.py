@@ -1,6 +1,6 @@
 """DFS codes (Yan and Han's gSpan), which name each connected labelled pattern exactly once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 # (start, end, start's label, edge label, end's label). Vertices count up as they are reached.
@@ -8,6 +8,7 @@ CodeEdge: TypeAlias = tuple[int, int, int, int, int]
 Code: TypeAlias = tuple[CodeEdge, ...]
 
 _Mapping: TypeAlias = tuple[int, ...]
+_Rank: TypeAlias = tuple[int, int, int, int]  # of an edge, in the order of codes
 
 
 def code_labels(code: Code) -> list[int]:
@@ -29,50 +30,111 @@ def orbits_if_minimal(code: Code) -> list[int] | None:
     labels = code_labels(code)
     if min(labels) < labels[0]:
         return None
-    around: list[dict[int, int]] = [{} for _ in labels]
-    for start, end, _, edge_label, _ in code:
-        around[start][end] = around[end][start] = edge_label
-    twins = _earlier_twins(labels, around)
-    mappings: list[_Mapping] = [
-        (vertex,) for vertex, label in enumerate(labels) if label == labels[0] and twins[vertex] < 0
-    ]
-    path, joined = [0], set[tuple[int, int]]()
-    for start, end, _, edge_label, end_label in code:
-        forward = end > start
-        own = (1, -start, edge_label, end_label) if forward else (0, end, edge_label, 0)
-        backs = [vertex for vertex in path[:-2] if (path[-1], vertex) not in joined]
-        starts = path[path.index(start) :] if forward else []
-        matching = []
-        for mapping in mappings:
-            for rank, grown in _continuations(mapping, backs, starts, labels, around, twins):
-                if rank < own:
-                    return None
-                if rank == own:
-                    matching.append(grown)
-        mappings = matching
-        joined.add((start, end))
-        if forward:
-            path[path.index(start) + 1 :] = [end]
-    return _orbits(mappings, twins)
+    walks = _Walks(code, labels)
+    try:
+        walks.compare_all()
+    except _SmallerCode:
+        return None
+    return _orbits([*walks.symmetries, walks.twins])
 
 
-def _continuations(
-    mapping: _Mapping,
-    backs: Sequence[int],
-    starts: Sequence[int],
-    labels: Sequence[int],
-    around: Sequence[dict[int, int]],
-    twins: Sequence[int],
-) -> Iterator[tuple[tuple[int, int, int, int], _Mapping]]:
-    """Each edge that another walk of the pattern could take next, with its rank."""
-    for vertex in backs:
-        if mapping[vertex] in around[mapping[-1]]:
-            yield (0, vertex, around[mapping[-1]][mapping[vertex]], 0), mapping
-    for start in starts:
-        for end, edge_label in around[mapping[start]].items():
-            # Twins are taken in order, or a star of n leaves would have n! walks.
-            if end not in mapping and (twins[end] < 0 or twins[end] in mapping):
-                yield (1, -start, edge_label, labels[end]), (*mapping, end)
+class _SmallerCode(Exception):
+    pass
+
+
+class _Walks:
+    """The depth-first walks of a pattern, each followed for as long as it spells the same code.
+
+    One that spells all of it is a symmetry. As in nauty, a step is skipped if a known symmetry
+    turns it into one that was tried, so the time does not grow with the number of symmetries.
+    """
+
+    def __init__(self, code: Code, labels: list[int]) -> None:
+        self._labels = labels
+        self._around: list[dict[int, int]] = [{} for _ in labels]
+        # For each edge: its rank, and the vertices that a walk could go back to, or on from.
+        self._steps: list[tuple[_Rank, list[int], list[int]]] = []
+        path = [0]
+        for start, end, _, edge_label, end_label in code:
+            backs = [vertex for vertex in path[:-2] if vertex not in self._around[path[-1]]]
+            if end > start:
+                fork = path.index(start)
+                self._steps.append(((1, -start, edge_label, end_label), backs, path[fork:]))
+                path[fork + 1 :] = [end]
+            else:
+                self._steps.append(((0, end, edge_label, 0), backs, []))
+            self._around[start][end] = self._around[end][start] = edge_label
+        self.twins = _earlier_twins(labels, self._around)
+        self.symmetries: list[_Mapping] = []
+
+    def compare_all(self) -> None:
+        """Try each departure from the code's own walk, the latest first."""
+        own: _Mapping = (0,)
+        firsts = [
+            v for v, x in enumerate(self._labels) if x == self._labels[0] and self.twins[v] < 0
+        ]
+        forks: list[tuple[int, _Mapping, list[int]]] = [(0, (), firsts)]
+        for position in range(len(self._steps)):
+            position, ends = self._next_vertices(position, own, onwards=False)
+            if ends is not None:
+                forks.append((position, own, ends))
+                own = (*own, len(own))
+        for position, mapping, ends in reversed(forks):
+            tried = [len(mapping)]
+            for end in ends:
+                if not self._is_like(end, tried, mapping):
+                    self._follow(position, (*mapping, end))
+                    tried.append(end)
+
+    def _follow(self, position: int, mapping: _Mapping) -> bool:
+        """Whether this walk ends in a symmetry."""
+        position, ends = self._next_vertices(position, mapping, onwards=True)
+        if ends is None:
+            self.symmetries.append(mapping)
+            return True
+        tried: list[int] = []
+        # A vertex stays in its place if it can, so that symmetries move few and prune much.
+        for end in sorted(ends, key=lambda end: (end != len(mapping), end)):
+            if not self._is_like(end, tried, mapping):
+                if self._follow(position, (*mapping, end)):
+                    return True
+                tried.append(end)
+        return False
+
+    def _next_vertices(
+        self, position: int, mapping: _Mapping, onwards: bool
+    ) -> tuple[int, list[int] | None]:
+        """Pass the backward edges. Returns the vertices that spell the next forward one, or None
+        at the code's end, and the position after it."""
+        around, labels, twins = self._around, self._labels, self.twins
+        for own, backs, starts in self._steps[position : None if onwards else position + 1]:
+            position += 1
+            last = around[mapping[-1]]
+            least = next(((0, x, last[mapping[x]], 0) for x in backs if mapping[x] in last), None)
+            if least is not None and least < own:
+                raise _SmallerCode
+            if not starts:
+                if least != own:
+                    return position, []
+                continue
+            ends = []
+            for start in starts:
+                for end, edge_label in around[mapping[start]].items():
+                    # Twins are taken in order, which is the quickest way to skip a star's leaves.
+                    if end not in mapping and (twins[end] < 0 or twins[end] in mapping):
+                        if (rank := (1, -start, edge_label, labels[end])) < own:
+                            raise _SmallerCode
+                        if rank == own:
+                            ends.append(end)
+            return position, ends
+        return position, None
+
+    def _is_like(self, vertex: int, tried: list[int], fixed: _Mapping) -> bool:
+        if vertex in tried or not (tried and self.symmetries):
+            return vertex in tried
+        usable = [x for x in self.symmetries if all(x[v] == v for v in fixed)]
+        least = _orbits(usable) if usable else range(len(self._labels))
+        return any(least[vertex] == least[other] for other in tried)
 
 
 def _earlier_twins(labels: Sequence[int], around: Sequence[dict[int, int]]) -> list[int]:
@@ -86,9 +148,9 @@ def _earlier_twins(labels: Sequence[int], around: Sequence[dict[int, int]]) -> l
     return twins
 
 
-def _orbits(symmetries: Sequence[_Mapping], twins: Sequence[int]) -> list[int]:
-    least = list(range(len(twins)))
-    for symmetry in (*symmetries, twins):
+def _orbits(symmetries: Sequence[Sequence[int]]) -> list[int]:
+    least = list(range(len(symmetries[0])))
+    for symmetry in symmetries:
         for vertex, image in enumerate(symmetry):
             if image >= 0 and least[vertex] != least[image]:
                 low, high = sorted((least[vertex], least[image]))

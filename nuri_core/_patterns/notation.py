@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from .._errors import InputError
@@ -12,6 +13,12 @@ _WORD = r'[^\s,:\[\]"<>-]+'
 _TEXT = rf'(?:"(?:[^"\\]|\\.)*"|{_WORD})'
 _VERTEX = re.compile(rf"\s*({_TEXT})(?:\s*:\s*({_TEXT}))?")
 _EDGE = re.compile(rf"\s*(<)?-(?:\[\s*({_TEXT})\s*\]-|-)?(>)?")
+_UNCLOSED = {
+    re.compile(r"\s*<?-*\[[^\]]*$"): "a `[` is not closed. Write an edge's label as -[LABEL]-",
+    re.compile(r"\s*<?-*[\[\]]"): "write an edge's label as -[LABEL]-, in quotes if it has spaces",
+    re.compile(r'\s*:?\s*"(?:[^"\\]|\\.)*$'): 'a quote is not closed. Add a `"`',
+}
+_NOT_IN_NAMES = ";!=|&~^\\"
 _COMMA = re.compile(r"\s*,")
 
 
@@ -59,6 +66,16 @@ def _quoted(text: str) -> str:
     return text if bare else quoted.replace("'", "\\u0027")
 
 
+def _punctuation_in(name: str) -> int | None:
+    """Where a bare name has what was more likely meant as syntax, such as `;` or a long dash."""
+    for place, letter in enumerate(name):
+        foreign = not letter.isascii() and unicodedata.category(letter) in ("Pd", "Sm")
+        unpaired = any(letter in x and name.count(x[0]) != name.count(x[1]) for x in ("()", "{}"))
+        if letter in _NOT_IN_NAMES or foreign or unpaired:
+            return place
+    return None
+
+
 class _Parser:
     def __init__(self, text: str, directed: bool) -> None:
         self.text, self.directed, self.at = text, directed, 0
@@ -73,10 +90,12 @@ class _Parser:
             elif link := self._take(_EDGE):
                 last = self._edge(last, link)
             else:
-                raise self._error("expected `-`, `->` or a comma; quote text that has spaces")
+                raise self._unexpected("`-`, `->` or a comma; quote text that has spaces")
 
     def _edge(self, start: str, link: re.Match[str]) -> str:
         backward, label, forward = link.groups()
+        if self.text.startswith("[", self.at):
+            raise self._unexpected("a vertex")
         if (backward or forward) and not self.directed:
             raise self._error("an arrow needs --directed")
         if self.directed and not (backward or forward):
@@ -94,10 +113,16 @@ class _Parser:
     def _vertex(self) -> str:
         match = self._take(_VERTEX)
         if not match:
-            raise self._error("expected a vertex, such as `a` or `a:LABEL`")
+            raise self._unexpected("a vertex, such as `a` or `a:LABEL`")
         name, label = self._unquoted(match[1]), match[2]
         if name == WILDCARD:
             raise self._error("a vertex needs a name before its label, as in `a:*`")
+        if match[1][0] != '"' and (place := _punctuation_in(name)) is not None:
+            self.at = match.start(1) + place
+            raise self._error(
+                f"{name[place]!r} means nothing here. Join vertices with `-`, part chains with a "
+                "comma, and quote a name that has punctuation"
+            )
         if label is None:
             self.labels.setdefault(name, None)
             return name
@@ -120,6 +145,12 @@ class _Parser:
             return str(json.loads(text, strict=False)) if text[0] == '"' else text
         except ValueError:
             raise self._error("a backslash in quotes must be doubled") from None
+
+    def _unexpected(self, wanted: str) -> InputError:
+        problems = (
+            text for pattern, text in _UNCLOSED.items() if pattern.match(self.text, self.at)
+        )
+        return self._error(next(problems, f"expected {wanted}"))
 
     def _error(self, problem: str) -> InputError:
         return InputError(f"In the query {self.text!r}, at character {self.at + 1}: {problem}.")

@@ -1,8 +1,7 @@
-"""Nuri's own format, which opens memory-mapped. docs/formats.md describes it."""
+"""Nuri's own format, which needs no parsing. docs/formats.md describes it."""
 
-import mmap
-import os
 import struct
+import sys
 import zlib
 from pathlib import Path
 from typing import Any
@@ -12,13 +11,15 @@ import numpy as np
 
 from .._atomic import replacing
 from .._errors import InputError
-from .._graph.graph import PER_SLOT, Graph, Origin, assemble
+from .._graph.build import arc_digest
+from .._graph.graph import IN, OUT, PER_SLOT, Graph, Origin, assemble
 from .._packing import pack, unpack
 
 MAGIC = b"\x89NURIGRF"
 _VERSION = 1
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of the rest, header length
 _ALIGNMENT = 64
+_BLOCK = 1 << 14  # slots that are checked at a time, within the cache
 _ARRAYS = {
     "offsets": "<i8",
     "neighbors": "<i4",
@@ -45,6 +46,7 @@ def write_binary(graph: Graph, path: Path) -> None:
             "arrays": {name.lstrip("_"): len(array) for name, array in arrays.items()},
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
             "origin": attrs.asdict(attrs.evolve(graph.origin, source="")),
+            "columns": graph._columns,
         }
     )
     pieces: list[Any] = [header]
@@ -59,19 +61,8 @@ def write_binary(graph: Graph, path: Path) -> None:
         file.writelines([_PREAMBLE.pack(MAGIC, _VERSION, checksum, len(header)), *pieces])
 
 
-def map_binary(path: str) -> Any:
-    """The file mapped into memory if it is in this format, else None."""
-    try:
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                if file.read(len(MAGIC)) == MAGIC:
-                    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except OSError:
-        pass  # the ordinary way of opening it reports the reason
-    return None
-
-
-def read_binary(name: str, content: Any) -> Graph:
+def read_binary(name: str, content: bytes) -> Graph:
+    """The arrays are views of `content`. A mapped file would crash us if it were overwritten."""
     try:
         _, version, checksum, length = _PREAMBLE.unpack_from(content)
         if zlib.crc32(memoryview(content)[_PREAMBLE.size :]) != checksum:
@@ -86,26 +77,78 @@ def read_binary(name: str, content: Any) -> Graph:
                 position += -position % _ALIGNMENT
                 parts[key] = np.frombuffer(content, kind, count, position)
                 position += parts[key].nbytes
-        _check_shapes(parts)
         origin = Origin(**{**header["origin"], "source": name, "format": "nuri"})
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError, struct.error) as error:
+        graph = assemble(origin=origin, _columns=dict(header.get("columns", {})), **parts)
+        if not _is_sound(graph):
+            raise ValueError("its arrays contradict one another")
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        struct.error,
+    ) as error:
         raise InputError(
             f"{name}: cut off or damaged ({error}). Convert the graph again."
         ) from None
-    return assemble(origin=origin, **parts)
+    return graph
 
 
-def _check_shapes(parts: dict[str, Any]) -> None:
-    """Kernels do not check their indices."""
-    offsets, count = parts["offsets"], len(parts["names"])
-    sound = len(offsets) == count + 1 and offsets[0] == 0 and (offsets[1:] >= offsets[:-1]).all()
+def _is_sound(graph: Graph) -> bool:
+    """Kernels trust a graph: they do not check their indices."""
+    return _fits_together(graph) and _is_sorted(graph) and _is_mirrored(graph)
+
+
+def _fits_together(graph: Graph) -> bool:
+    offsets, count = graph.offsets, len(graph.names)
+    if not (0 < count == len(offsets) - 1 and offsets[0] == 0 and (np.diff(offsets) >= 0).all()):
+        return False
     for key in list(_ARRAYS)[1:]:
-        if parts.get(key) is not None:
-            sound = sound and len(parts[key]) == (offsets[-1] if key in PER_SLOT else count)
-    limits = {"neighbors": count}
-    limits.update(labels=len(parts["label_names"]), edge_labels=len(parts["edge_label_names"]))
-    for key, limit in limits.items():
-        if parts.get(key) is not None and len(parts[key]):
-            sound = sound and parts[key].view(np.uint32).max() < limit
-    if not sound:
-        raise ValueError("its arrays disagree")
+        part = getattr(graph, key)
+        if part is not None and len(part) != (offsets[-1] if key in PER_SLOT else count):
+            return False
+    ranges = [
+        (graph.neighbors, 0, count - 1),
+        (graph.labels, 0, len(graph.label_names) - 1),
+        (graph.edge_labels, 0, len(graph.edge_label_names) - 1),
+        (graph.directions, OUT, OUT | IN),
+        (np.array(graph._label_conflict or ()), 0, count - 1),
+        *(
+            (x, -sys.float_info.max, sys.float_info.max)
+            for x in (graph.weights, graph.edge_weights)
+        ),
+    ]
+    texts = all(isinstance(x, str) for x in (*graph.label_names, *graph.edge_label_names))
+    return texts and all(
+        low <= part.min() and part.max() <= high
+        for part, low, high in ranges
+        if part is not None and len(part)
+    )
+
+
+def _is_sorted(graph: Graph) -> bool:
+    """Neighbours rise, but where a new vertex's begin."""
+    rising = np.ones(len(graph.neighbors) + 1, dtype=np.bool_)
+    np.greater(graph.neighbors[1:], graph.neighbors[:-1], out=rising[1:-1])
+    rising[graph.offsets] = True
+    return bool(rising.all())
+
+
+def _is_mirrored(graph: Graph) -> bool:
+    """Each edge has a slot at both its ends, which agree. A loop has only one."""
+    all_owners, balance = graph.slot_owners(), 0
+    values = [x for x in (graph.edge_labels, graph.edge_weights) if x is not None]
+    for start in range(0, len(all_owners), _BLOCK):
+        some = slice(start, start + _BLOCK)
+        owners, ends = all_owners[some], graph.neighbors[some]
+        if (owners == ends).any():
+            return False
+        if graph.directions is not None:
+            own = graph.directions[some]
+            pairs: list[Any] = [(own, (own & OUT) * IN + (own & IN) // IN)]
+        else:
+            pairs = [(x[some] + 0,) * 2 for x in values] or [(None, None)]  # -0.0 becomes 0.0
+        for here, there in pairs:
+            balance += arc_digest(owners, ends, here) - arc_digest(ends, owners, there)
+    return balance % 2**64 == 0

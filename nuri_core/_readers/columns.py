@@ -24,6 +24,15 @@ _NAMES = ("name", "label")
 _GEPHI_TYPES = {"directed", "undirected", "mixed", ""}
 
 
+class MissingColumn(InputError):
+    def __init__(self, option: str, message: str) -> None:
+        super().__init__(message)
+        self.option = option
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
 def folded(name: object) -> str:
     """A column's name without its case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", str(name)).casefold()
@@ -39,9 +48,10 @@ def named_column(where: str, names: Iterable[str], chosen: str, option: str) -> 
     """The column that an option names."""
     names = list(names)
     if (found := chosen if chosen in names else find_column(names, [folded(chosen)])) is None:
-        raise InputError(
+        raise MissingColumn(
+            option,
             f"{where}: {flag(option)} names {chosen!r}, but the columns or attributes are: "
-            f"{listing(names, 30)}.{did_you_mean(chosen, names)}"
+            f"{listing(names, 30)}.{did_you_mean(chosen, names)}",
         )
     return found
 
@@ -151,6 +161,7 @@ class _Chooser:
         if kind and {text.lower() for text in as_coded(given[kind]).values} <= _GEPHI_TYPES:
             if "undirected" in map(str.lower, as_coded(given[kind]).values):
                 self.data.symmetric = len(as_coded(given[kind]).values) == 1
+            self.data.directed |= "directed" in map(str.lower, as_coded(given[kind]).values)
             del given[kind]
         label, weight = edge_columns(self.where, list(given), self.options)
         if label is not None and any((coded := as_coded(given[label])).values):

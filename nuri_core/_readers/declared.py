@@ -10,6 +10,7 @@ from .._types import Array
 from .source import Source
 
 _SNAP = re.compile(r"#\s*Nodes:\s*(\d{1,18})[\s,]*Edges:\s*(\d{1,18})", re.IGNORECASE)
+_DIRECTED = re.compile(r"%\s*asym\b|#\s*directed\b", re.IGNORECASE)
 _THREE_COUNTS = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
 
 
@@ -56,6 +57,7 @@ def apply_comment_counts(source: Source, comments: Sequence[str], data: GraphDat
             sides = (a, b) if edges_last else (b, c)
     if comments and re.match(r"%\s*sym\b", comments[0]):
         data.symmetric = True
+    data.directed = any(map(_DIRECTED.match, comments))
     if not (bipartite or sides) or not isinstance(data.names, np.ndarray) or not len(data.names):
         return
     if bipartite and data.names[0] >= 1:

@@ -21,6 +21,8 @@ def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     name = os.fspath(path)
     try:
         if name == "-":
+            if sys.stdin is None:
+                raise InputError("Standard input is closed. Pipe a graph into it, or name a file.")
             name, raw = "standard input", _read_all("standard input", sys.stdin.buffer)
         else:
             with open(os.path.expanduser(name), "rb") as file:
@@ -53,7 +55,7 @@ def _read_all(name: str, stream: IO[bytes], expected: int = 0) -> bytes:
     size, limit = 0, None
     while True:
         if max(size, expected) > _ALWAYS_FITS:
-            limit = limit or available_memory() // 3
+            limit = limit or available_memory() // 3  # the least that any format needs
             if max(size, expected) > limit:
                 raise InputError(
                     f"{name}: it holds more than {limit / 2**30:.1f} GB of text, too much for "

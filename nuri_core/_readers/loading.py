@@ -6,19 +6,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from .._errors import InputError, NuriError, UserFunctionError
-from .._graph.build import GraphData, build_graph, check_data
-from .._graph.graph import Graph, Origin, without_edge_labels
+from .._graph.build import GraphData, build_graph, check_data, check_room, has_one_way_entries
+from .._graph.graph import Graph, Origin, altered, without_edge_labels
 from .._log import log
 from .._options import build, flag, values_of
 from .._registry import how_to_install, registry
 from .._settings import ReadOptions
-from .binary import MAGIC, map_binary, read_binary
+from .binary import MAGIC, read_binary
 from .columns import choose_columns, find_column, folded
 from .files import open_source
 from .node_tables import with_node_tables
 from .objects import read_object
+from .room import check_text_room
 from .source import Source
 from .tagged import is_binary_dimacs
 
@@ -40,6 +42,7 @@ _UNREAD = {
     "LGL": r"((# \S+\n)++(\S+( \S+)?\n)++){3}",
 }
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
+_MATRICES = ("matrix", "mtx")
 _FOR_ANY_GRAPH = ("labels", "weights", "directed", "ignore_edge_labels", "encoding")
 _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
 
@@ -58,12 +61,12 @@ def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
     else:
         graph = graph_from(*read_data(source, options), options)
         log("graph read", source=graph.origin.source, format=graph.origin.format, graph=graph)
+    chosen = {key: x for key, x in given.items() if key.endswith("_column") and x is not None}
+    graph = altered(graph, _columns={**graph._columns, **chosen}) if chosen else graph
     return with_node_tables(graph, options)
 
 
 def open_path(path: str, options: ReadOptions) -> Graph | Source:
-    if (mapped := map_binary(os.path.expanduser(path))) is not None:
-        return read_binary(path, mapped)
     source = open_source(path, options)
     return read_binary(source.name, source.raw) if source.raw.startswith(MAGIC) else source
 
@@ -75,13 +78,17 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     name = _ALIASES.get(options.format or "", options.format) or _recognize(source)
     if name == "edgelist":
         source.options = _for_edges(options, ())
+    reader = registry().get("reader", name)
+    check_text_room(source.name, len(source.raw), getattr(reader, "memory_per_byte", 0))
     try:
-        data = registry().get("reader", name)().read(source)
+        data = reader().read(source)
     except (NuriError, MemoryError):
         raise
     except Exception as error:
         raise UserFunctionError(f"{source.name}: the reader {name} failed: {error!r}") from error
     check_data(source.name, data)
+    if name in _MATRICES and not data.symmetric:
+        data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
     data.notes[:0] = dict.fromkeys(source.notes)
     for text in ("raw", "data", "head", "_layout"):  # building the graph needs the room
         vars(source).pop(text, None)
@@ -100,6 +107,7 @@ def graph_from(
         own = attrs.evolve(
             own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)])
         )
+    check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
     columns = choose_columns(where, data, own, labels_can_name)
     return build_graph(data, columns, attrs.evolve(origin, notes=tuple(data.notes)), own.directed)
 

@@ -89,6 +89,13 @@ def _table(
     if not hasattr(given, "__len__") or len(given) != graph.vertex_count:
         raise InputError(f"{use} must be a path, a dict, a data frame, or a value for each vertex.")
     names = [graph.name(vertex) for vertex in range(graph.vertex_count)]
+    if isinstance(given, set | frozenset):
+        raise InputError(f"{use} is a set, which has no order. Give a dict of vertices and values.")
+    if graph._renumbered:
+        notes.append(
+            f"The {use} went to the vertices in numeric order ({listing(names[:4])}...), which is "
+            f"not their order in the source. For that, pass {use}=dict(zip(G, {use}))."
+        )
     return _Table(use, names, {use[:-1]: list(given)})
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._graph.build import BY_EDGES, GraphData, check_room
+from .._graph.build import BY_EDGES, GraphData, check_room, has_one_way_entries
 from .._settings import ReadOptions
 from .._types import Array
 from .fields import number_integers
@@ -78,6 +78,7 @@ def _from_networkx(graph: Any) -> GraphData:
         vertex_attributes=_by_key([graph.nodes[node] for node in names]),
         edge_attributes=_by_key([edge[2] for edge in edges]),
         introduced=[number[node] for node in graph],
+        directed=graph.is_directed(),
         symmetric=not graph.is_directed(),
     )
 
@@ -92,6 +93,7 @@ def _from_igraph(graph: Any) -> GraphData:
         targets=ends[:, 1],
         vertex_attributes=attributes,
         edge_attributes={name: graph.es[name] for name in graph.es.attributes()},
+        directed=graph.is_directed(),
         symmetric=not graph.is_directed(),
     )
 
@@ -108,6 +110,7 @@ def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: An
         sources=rows[kept],
         targets=columns[kept],
         edge_attributes={"weight": values[kept]} if (values[kept] != 1).any() else {},
+        directed=has_one_way_entries(rows[kept], columns[kept]),
     )
 
 
@@ -203,7 +206,8 @@ def _whole(*arrays: Array) -> bool:
 
 
 def _ordered(names: list[Any]) -> list[Any]:
-    return sorted(names) if all(isinstance(name, int | np.integer) for name in names) else names
+    names = [int(name) if isinstance(name, np.integer) else name for name in names]
+    return sorted(names) if all(isinstance(name, int) for name in names) else names
 
 
 def _by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:

@@ -2,17 +2,21 @@
 
 import os
 import re
+from collections.abc import Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, listing
 from .._graph.graph import PER_SLOT, Graph, Origin, altered, without_edge_labels
 from .._patterns.notation import WILDCARD, parse_notation
 from .._settings import ReadOptions
-from .columns import as_coded, find_column
+from .columns import MissingColumn, as_coded, find_column
 from .loading import graph_from, open_path, read_data
+from .source import Source
 
+_COLUMNS = ("label_column", "edge_label_column", "source_column", "target_column")
 _LIKE_A_PATH = re.compile(r"[^:]*(/[^:]*|\.\w{1,8})|[A-Za-z]:\\.*")
 
 
@@ -22,7 +26,7 @@ def is_notation(value: object) -> bool:
 
 
 def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
-    """The query, read with the direction of `graph`. What has no label gets the wildcard."""
+    """The query, read as `graph` was. What has no label gets the wildcard."""
     options = ReadOptions(directed=graph.directed, ignore_edge_labels=reading.ignore_edge_labels)
     if isinstance(value, str) and is_notation(value) and not os.path.exists(value):
         if not value.strip():
@@ -39,11 +43,12 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
                 "The graph and the query must both be read with --directed, or neither."
             )
     else:
-        data, origin = read_data(value, options)
-        # In a small file all labels may differ, which would otherwise mark them as names.
-        column = find_column(data.vertex_attributes, ["label"])
-        texts = as_coded(data.vertex_attributes[column]).values if column else ()
-        query = graph_from(data, origin, options, set(texts).isdisjoint(graph.label_names))
+        query = _read_like(graph, value, attrs.evolve(options, encoding=reading.encoding))
+    if query.origin.self_loops:
+        raise InputError(
+            f"{query.origin.source or 'The query'} has a self loop, which nothing can match, "
+            "since Nuri drops a graph's loops. Remove it from the query."
+        )
     if reading.ignore_edge_labels:
         query = without_edge_labels(query)
     return altered(
@@ -51,6 +56,43 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
         label_names=tuple(name or WILDCARD for name in query.label_names),
         edge_label_names=tuple(name or WILDCARD for name in query.edge_label_names),
     )
+
+
+def _read_like(graph: Graph, source: object, options: ReadOptions) -> Graph:
+    """Use each of the columns that were named for the graph, if the query has it too."""
+    columns: dict[str, Any] = {x: name for x, name in graph._columns.items() if x in _COLUMNS}
+    missing: list[str] = []
+    source = list(source) if isinstance(source, Iterator) else source
+    while True:
+        try:
+            query = _read(graph, source, attrs.evolve(options, **columns))
+            break
+        except MissingColumn as error:
+            # Where vertices have no attributes, --label-column means the edges'.
+            option = error.option if error.option in columns else "label_column"
+            missing.append(columns.pop(option))
+    unlabelled = (query.labels is None and graph.labels is not None) or (
+        query.edge_labels is None and graph.edge_labels is not None
+    )
+    if not (missing and unlabelled):
+        return query
+    note = f"It lacks the graph's {listing(map(repr, missing))}. What has no label matches any."
+    return altered(query, origin=attrs.evolve(query.origin, notes=(*query.origin.notes, note)))
+
+
+def _read(graph: Graph, source: object, options: ReadOptions) -> Graph:
+    if isinstance(source, Source):  # reading uses a source up
+        own = attrs.evolve(options, encoding=None) if _is_utf8(source.raw) else options
+        source = Source(source.name, source.raw, own)
+    data, origin = read_data(source, options)
+    # In a small file all labels may differ, which would otherwise mark them as names.
+    column = find_column(data.vertex_attributes, ["label"])
+    texts = as_coded(data.vertex_attributes[column]).values if column else ()
+    return graph_from(data, origin, options, set(texts).isdisjoint(graph.label_names))
+
+
+def _is_utf8(raw: bytes) -> bool:
+    return b"\0" not in raw and raw.decode(errors="ignore").encode() == raw
 
 
 def _in_order_introduced(query: Graph) -> Graph:

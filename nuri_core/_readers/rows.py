@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._types import Array
 from .fields import NUMBER_RULE, PADDING, Fields
+from .room import GrowthWatch
 from .source import MAX_LINE_BYTES, Source, reading_listener
 
 _CHUNK_BYTES = 1 << 19  # small enough that each pass over it stays in the processor's cache
@@ -99,8 +100,9 @@ def read_rows(
     if quotes and data.find(b'"', start) >= 0:
         data, start = _unquoted(source, start, first_line, delimiter), 0
         delimiter = _UNIT
-    listener = reading_listener.get()
+    listener, memory = reading_listener.get(), GrowthWatch(source.name, len(data))
     while start < len(data):
+        memory.check()
         end = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
         if end - start > MAX_LINE_BYTES:
             too_long = line + data.count(b"\n", start, end - 1)

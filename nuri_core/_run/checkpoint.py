@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import os
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
@@ -14,13 +14,14 @@ from .._engine.expansion import Expansion, Search, Step
 from .._errors import InputError
 from .._graph.graph import Graph
 from .._log import log
-from .._options import flag, values_of
+from .._options import declared, flag, values_of
 from .._packing import pack, unpack
+from .._stopping import check_stop
 from .._types import Found, Plain
 from .parts import Parts
 
 _MAGIC = b"\x89NURICKP"
-_VERSION = 1
+_VERSION = 2
 _PREAMBLE = struct.Struct("<8sI")
 _LENGTH = struct.Struct("<Q")
 _DIGEST_BYTES = 32
@@ -28,7 +29,7 @@ _BATCH = 256
 _SHAPING = ("with_ties", "all", "disjoint", "prune", "priority")
 
 
-def identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
+def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
     """All that a checkpoint must share with the search that resumes it."""
     settings = search.settings
     options = {key: getattr(settings, key) for key in _SHAPING} | values_of(search.computation)
@@ -47,14 +48,16 @@ def encode_found(expansion: Expansion, found: Found) -> Plain:
 
 
 class Checkpoint:
-    """Locks its path while open. `saved` is the header of the search found there, if any."""
+    """Locks its path while open."""
 
-    def __init__(self, path: Path, identity: dict[str, Any]) -> None:
+    def __init__(self, path: Path) -> None:
         from filelock import FileLock  # slow to import
 
         self.path = path
-        self.saved: dict[str, Any] | None = None
-        self._identity = identity
+        self.note: str | None = None  # what became of the search that was found there
+        self._header: dict[str, Any] | None = None
+        self._identity: dict[str, Any] = {}
+        self._computation_version = 1
         self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=0)
 
     def __enter__(self) -> Self:
@@ -62,7 +65,7 @@ class Checkpoint:
         try:
             self._lock.acquire()
             if self.path.exists():
-                self.saved = self._read_header()
+                self._header = self._read_header()
         except BaseException as error:
             self._lock.release()
             if isinstance(error, TimeoutError):
@@ -75,43 +78,69 @@ class Checkpoint:
     def __exit__(self, *_: object) -> None:
         self._lock.release()
 
-    def restore(self, engine: Engine) -> bool:
-        """Put the saved search into `engine`, once. False if there is none."""
-        if self.saved is None:
+    @property
+    def unread(self) -> bool:
+        """Whether the file holds work that is not in an engine yet."""
+        return self._header is not None
+
+    def open_for(self, name: str, search: Search, parts: Parts) -> dict[str, Any] | None:
+        """The header of the saved search, if there is one to resume. Another's is refused."""
+        self._identity = _identity_of(name, search, parts)
+        self._computation_version = declared(search.computation, "checkpoint_version", 1)
+        if self._header is None:
+            return None
+        for key, theirs in self._header["identity"].items():
+            if (ours := self._identity.get(key)) != theirs:
+                detail = "" if key in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
+                raise self._refuse(f"belongs to a search with another {key}{detail}", "Use that")
+        self.note = f"Resumed from {self.path}."
+        if self._header.get("computation_version", 1) != self._computation_version:
+            self._header = None
+            self.note = (
+                f"{self.path} was saved by a version of {name} that scored otherwise, and may "
+                "have pruned true results. So the search started again."
+            )
+        return self._header
+
+    def restore(self, engine: Engine, call: Callable[..., Any]) -> bool:
+        """Put the saved search into `engine`, once. False if it is to start from its roots."""
+        expansion, header = engine.expansion, self._header
+        if header is None or header.get("between_rounds"):
+            self._header = None
             return False
-        expansion, header, self.saved = engine.expansion, self.saved, None
-        expansion.load_plan(header["plan"])
+        call(expansion.load_plan, header["plan"])
         with self.path.open("rb") as file:
             for kind, items in itertools.islice(_frames(file), 1, None):
+                check_stop()
                 if kind != "keys":
                     items = [(a, b, expansion.decode(state)) for a, b, state in items]
                 engine.merge(Step(**{kind: items}))
+        engine.merge(Step(notes=header.get("notes")))
+        self._header = None
         log("checkpoint resumed", path=str(self.path), nodes=len(engine.queue))
         return True
 
-    def save(self, engine: Engine, rounds: list[Plain], candidates: int, spilled: int) -> None:
-        expansion, admits = engine.expansion, engine.top.cutoff.admits
+    def save(
+        self, engine: Engine | None, rounds: list[Plain], candidates: int, spilled: int
+    ) -> None:
+        """Replace the file. With no engine, the next round of `--disjoint` has not begun."""
         header = {
             "identity": self._identity,
-            "plan": expansion.save_plan(),
+            "computation_version": self._computation_version,
+            "between_rounds": engine is None,
+            "plan": engine.expansion.save_plan() if engine else None,
+            "notes": engine.notes if engine else None,
             "rounds": rounds,
             "candidates": candidates,
             "spilled": spilled,
         }
-        nodes = ((p, b, expansion.encode(state)) for p, b, state in engine.frontier() if admits(b))
-        frames = itertools.chain(
-            [header],
-            _batches("results", (encode_found(expansion, x) for x in engine.top.results())),
-            _batches("keys", engine.keys),
-            _batches("children", nodes),
-        )
         digest = hashlib.sha256()
         with replacing(self.path, locked=True) as file:
-            for piece in _pieces(frames):
+            for piece in _pieces(itertools.chain([header], _contents(engine) if engine else ())):
                 digest.update(piece)
                 file.write(piece)
             file.write(digest.digest())
-        log("checkpoint saved", path=str(self.path), nodes=len(engine.queue))
+        log("checkpoint saved", path=str(self.path), nodes=len(engine.queue) if engine else 0)
 
     def _read_header(self) -> dict[str, Any]:
         with self.path.open("rb") as file:
@@ -120,13 +149,9 @@ class Checkpoint:
                 raise self._refuse("is not a checkpoint", "Move it")
             if not _is_whole(file):
                 raise self._refuse("is damaged", "Delete it to start again")
-            if _PREAMBLE.unpack(preamble)[1] != _VERSION:
+            if _PREAMBLE.unpack(preamble)[1] > _VERSION:
                 raise self._refuse("was written by a newer Nuri", "Upgrade")
             header: dict[str, Any] = next(_frames(file))
-        for name, theirs in header["identity"].items():
-            if (ours := self._identity.get(name)) != theirs:
-                detail = "" if name in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
-                raise self._refuse(f"belongs to a search with another {name}{detail}", "Use that")
         return header
 
     def _refuse(self, problem: str, remedy: str) -> InputError:
@@ -142,6 +167,14 @@ def _comparable(value: Any) -> Plain:
     if isinstance(value, tuple | list):
         return [str(each) for each in value]  # a vertex is 5 in Python and "5" on a command line
     return value if value is None or isinstance(value, int | float | str) else str(value)
+
+
+def _contents(engine: Engine) -> Iterator[Plain]:
+    expansion, admits = engine.expansion, engine.top.cutoff.admits
+    yield from _batches("results", (encode_found(expansion, x) for x in engine.top.results()))
+    yield from _batches("keys", engine.keys)
+    nodes = ((p, b, expansion.encode(state)) for p, b, state in engine.frontier() if admits(b))
+    yield from _batches("children", nodes)
 
 
 def _batches(kind: str, items: Iterable[Plain]) -> Iterator[Plain]:

@@ -55,6 +55,12 @@ def read_queries(computation: Any, graph: Graph, reading: ReadOptions) -> None:
             object.__setattr__(computation, name, load_query(value, graph, reading))
 
 
+def query_remarks(computation: Any) -> list[str]:
+    """What was dropped or decided in reading the queries."""
+    queries = [x for x in values_of(computation).values() if isinstance(x, Graph)]
+    return [f"The query: {remark}" for query in queries for remark in query.origin.remarks]
+
+
 def prepared(computation: Any, graph: Graph) -> Any:
     """A copy that has its indexes, and has seen the graph."""
     ready = copy.copy(computation)

@@ -30,6 +30,22 @@ def discover(
     of your own. `options` are the general options and the computation's own, with `_` for `-`.
     `progress` is called a few times a second while the search runs.
     """
+    results = run_search(graph, computation, options, progress)
+    if (failure := results._failure) is not None:
+        failure.results = results
+        failure.add_note("What was found by then is in this error's `results`.")
+        raise failure
+    return results
+
+
+def run_search(
+    graph: object,
+    computation: object,
+    options: Mapping[str, Any],
+    progress: Callable[[Progress], None] | None,
+    write: Callable[[Results], None] | None = None,
+) -> Results:
+    """`discover`, but a failure of storage is left in the results."""
     name, instance = resolve(computation, options)
     settings = build(Settings, _those_of(Settings, options))
     if settings.disjoint and callable(getattr(instance, "key", None)):
@@ -46,7 +62,7 @@ def discover(
 
     token = index_cache.enabled.set(settings.index_cache)
     try:
-        return Driver(name, loaded, instance, settings, parts, progress).run(load_seconds)
+        return Driver(name, loaded, instance, settings, parts, progress, write).run(load_seconds)
     finally:
         index_cache.enabled.reset(token)
 

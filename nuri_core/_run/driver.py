@@ -1,34 +1,39 @@
-"""Runs the engine: in rounds for `--disjoint`, pausing for the clock, signals and checkpoints."""
+"""Runs the engine: in rounds for `--disjoint`, pausing for progress, checkpoints and stops."""
 
 import contextlib
+import json
 import math
 import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from .._compile_clock import compile_clock
 from .._engine.engine import Engine
 from .._engine.executors import Executor, ExecutorLost
 from .._engine.expansion import Expansion, Search
 from .._engine.queue import QueueSetup
 from .._engine.topk import TopK
+from .._errors import OUT_OF_MEMORY, NuriError, StorageError
 from .._graph.graph import Graph, without_vertices
 from .._log import log
 from .._options import values_of
 from .._registry import how_to_install, registry
 from .._results import Result, Results, Stats
 from .._settings import Settings
-from .._types import Found, Plain, Score
-from .checkpoint import Checkpoint, encode_found, identity_of
-from .computation import call_optional, prepared
+from .._stopping import Stopped, Stopper
+from .._types import Plain, Score
+from .checkpoint import Checkpoint, encode_found
+from .computation import call_optional, prepared, query_remarks
 from .parts import Parts
 from .progress import Progress, Watcher
-from .signals import StopSignals
+from .ranking import Ranking, reported, result_of
 
 _CHECKPOINT_SECONDS = 60.0
 _QUESTION = ("k", "with_ties", "all", "disjoint")
+_LARGE_GRAPH = 1 << 20  # slots; one kernel call on a smaller graph is over in time for a stop
+_MANY_RESULTS = 1000
+_SAMPLE = 50
+_PACING_SECONDS = 0.004
+_WRITING_FACTOR = 1.5  # a sample is in the processor's cache, and needs no sorting
 
 
 class Driver:
@@ -40,166 +45,253 @@ class Driver:
         settings: Settings,
         parts: Parts,
         listener: Callable[[Progress], None] | None,
+        write: Callable[[Results], None] | None,
     ) -> None:
+        """With `write`, the results are passed to it while signals are still held off, and the
+        time limit leaves room for writing them."""
         self.name, self.graph, self.computation = name, graph, computation
-        self.settings, self.parts = settings, parts
-        self._started, self._compiled_before = time.perf_counter(), compile_clock.seconds()
-        self._watcher = Watcher(self._seconds, listener)
-        self._signals = StopSignals()
+        self.settings, self.parts, self._write = settings, parts, write
+        self._stopper = stopper = Stopper(settings.time_limit)
+        native = parts.expansion.compiled and len(graph.neighbors) >= _LARGE_GRAPH
+        self._call = stopper.abandonable if native else stopper.interruptible
+        self._watcher = Watcher(stopper.seconds, listener)
         self._checkpoint: Checkpoint | None = None
         self._executor: Executor | None = None
-        self._results: list[Result] = []
+        self._results = Ranking(graph)
         self._rounds: list[Plain] = []  # the settled results of --disjoint, encoded
         self._candidates = self._spilled = 0  # of earlier rounds and runs
-        self._stopped_by: str | None = None
+        self._proven = self._saved = False
         self._bound: Score = None
-        self._notes: list[str] = []
+        self._notes: dict[str, str] = {}  # by topic, so that each is said once
+        self._failure: NuriError | None = None
         self._next_save = math.inf
+        self._seconds_per_result = 0.0
 
     def run(self, load_seconds: float) -> Results:
+        """The results, whatever stopped the search. A failure of storage is noted in them."""
+        with self._stopper:
+            try:
+                self._search()
+            except Stopped:
+                pass
+            except StorageError as error:
+                self._fail(error)
+            except MemoryError:
+                self._fail(NuriError(OUT_OF_MEMORY))
+            results = self._report(load_seconds)
+            if self._write is not None:
+                self._write(results)
+        return results
+
+    def _search(self) -> None:
+        path = self.settings.checkpoint
         with contextlib.ExitStack() as cleanup:
-            cleanup.enter_context(self._signals)
             cleanup.callback(lambda: self._executor.close() if self._executor else None)
-            whole = expansion = self._expansion(self.graph)
-            if self.settings.checkpoint is not None:
-                identity = identity_of(self.name, whole.search, self.parts)
-                self._checkpoint = Checkpoint(self.settings.checkpoint, identity)
-                cleanup.enter_context(self._checkpoint)
-                expansion = self._resume_rounds(whole, self._checkpoint)
-            while self._search_round(expansion):
-                expansion = self._without(expansion.search.graph, self._results[-1:])
-        if self._stopped_by is None:
-            notes = call_optional(whole.search.computation, "notes", self.graph, self._results)
-            self._notes += notes or ()
-        return self._report(load_seconds)
+            if path is not None:
+                self._checkpoint = cleanup.enter_context(Checkpoint(path))
+            with self._resuming():
+                expansion = self._expansion(self.graph)
+                computation = expansion.search.computation
+                if self._checkpoint is not None:
+                    expansion = self._resume_rounds(expansion, self._checkpoint)
+            self._search_rounds(expansion)
+        if self._proven:
+            self._results.describe_in_time(self._stopper)
+            notes = call_optional(computation, "notes", self.graph, self._results) or ()
+            self._notes.update({note: note for note in notes})
 
-    def _seconds(self) -> float:
-        return time.perf_counter() - self._started - self._compile_seconds()
-
-    def _compile_seconds(self) -> float:
-        return compile_clock.seconds() - self._compiled_before
+    def _resuming(self) -> contextlib.AbstractContextManager[None]:
+        """Getting back to where a search was is loading: a short limit must not prevent it."""
+        unread = self._checkpoint is not None and self._checkpoint.unread
+        return self._stopper.loading() if unread else contextlib.nullcontext()
 
     def _expansion(self, graph: Graph) -> Expansion:
-        return self.parts.expansion(Search(graph, prepared(self.computation, graph), self.settings))
+        computation = self._stopper.interruptible(prepared, self.computation, graph)
+        return self._call(self.parts.expansion, Search(graph, computation, self.settings))
 
     def _without(self, graph: Graph, results: list[Result]) -> Expansion:
         taken = [vertex for result in results for vertex in result.vertex_numbers]
-        return self._expansion(without_vertices(graph, taken))
+        return self._expansion(self._call(without_vertices, graph, taken))
 
     def _resume_rounds(self, whole: Expansion, checkpoint: Checkpoint) -> Expansion:
         self._plan_save()
-        if checkpoint.saved is None:
+        saved = checkpoint.open_for(self.name, whole.search, self.parts)
+        if checkpoint.note:
+            self._notes["resumed"] = checkpoint.note
+        if saved is None:
             return whole
-        self._notes.append(f"Resumed from {checkpoint.path}.")
-        self._candidates, self._spilled = (checkpoint.saved[x] for x in ("candidates", "spilled"))
-        self._rounds = list(checkpoint.saved["rounds"])
-        self._keep(whole, [(score, key, whole.decode(data)) for score, key, data in self._rounds])
-        return self._without(self.graph, self._results) if self._results else whole
+        self._candidates, self._spilled = saved["candidates"], saved["spilled"]
+        self._rounds = list(saved["rounds"])
+        for score, identity, data in self._rounds:
+            self._results.settle(whole, (score, identity, whole.decode(data)))
+        return self._without(self.graph, self._results[:]) if self._results else whole
+
+    def _search_rounds(self, expansion: Expansion) -> None:
+        try:
+            while self._search_round(expansion):
+                if self._stopper.due():
+                    raise Stopped
+                if self._stopper.seconds() >= self._next_save:
+                    self._save(None)
+                expansion = self._without(expansion.search.graph, self._results[-1:])
+        except Stopped:
+            if self._rounds and self._checkpoint and not self._checkpoint.unread:
+                self._save(None)
+            raise
 
     def _search_round(self, expansion: Expansion) -> bool:
         """Run one engine until it ends or is stopped. True if another round is to follow."""
         settings, parts = self.settings, self.parts
         top = TopK(settings.wanted, settings.with_ties, settings.prune)
         setup = QueueSetup(expansion, lambda: top.cutoff, parts.queue_memory, parts.spill_folder)
+        more = False
         with contextlib.closing(parts.queue(setup)) as queue:
-            engine = Engine(expansion, top, queue)
-            if not (self._checkpoint and self._checkpoint.restore(engine)):
-                engine.merge(expansion.roots(top.cutoff))
-            log("search started", expansion=parts.expansion_name, queue=type(queue).__name__)
-            self._stopped_by = self._drive(engine)
-            if self._stopped_by:
-                self._bound = engine.bound()
-            if not self._results:
-                self._watcher.record(
-                    top.best_score, self._bound if self._stopped_by else top.best_score
-                )
-            found = top.results()
-            unfilled = settings.disjoint and len(self._results) + 1 < (settings.k or 1)
-            more = bool(found) and unfilled and not self._stopped_by
-            if not more:
-                self._save(engine)
-            self._candidates += engine.candidates
-            self._spilled += queue.spilled
-        self._keep(expansion, found)
-        if more and self._checkpoint:
-            self._rounds.append(encode_found(expansion, found[0]))
+            engine = Engine(expansion, top, queue, self._call)
+            try:
+                more = self._run_engine(engine)
+            except OSError as error:  # from a third party's queue or executor
+                raise StorageError(f"The search cannot go on: {error}.") from error
+            finally:
+                self._candidates += engine.candidates
+                self._spilled += queue.spilled
+                self._notes |= engine.notes
+                if not more:
+                    self._results.end_with(expansion, top)
+        if more:
+            found = top.results()[0]
+            self._results.settle(expansion, found)
+            if self._checkpoint:
+                self._rounds.append(encode_found(expansion, found))
         return more
 
-    def _drive(self, engine: Engine) -> str | None:
-        """Search to the end, or say what stopped it."""
-        signals, queue, watcher, now = self._signals, engine.queue, self._watcher, time.perf_counter
-        limit = self.settings.time_limit or math.inf
+    def _run_engine(self, engine: Engine) -> bool:
+        settings, top = self.settings, engine.top
+        with self._resuming():
+            restored = self._checkpoint and self._checkpoint.restore(engine, self._call)
+        if not restored:
+            engine.merge(self._call(engine.expansion.roots, top.cutoff))
+        engine.start_dives()
+        log(
+            "search started", expansion=self.parts.expansion_name, queue=type(engine.queue).__name__
+        )
+        finished = self._drive(engine)
+        if not finished:
+            self._bound = engine.bound()
+        if not self._results:
+            self._watcher.record(top.best_score, top.best_score if finished else self._bound)
+        if finished and top and settings.disjoint and len(self._results) + 1 < (settings.k or 1):
+            return True
+        self._proven = finished
+        self._save(engine)
+        return False
+
+    def _drive(self, engine: Engine) -> bool:
+        """Search to the end (true), or until something stops it."""
+        stopper, queue, watcher, now = self._stopper, engine.queue, self._watcher, time.perf_counter
+        pacing = self._write is not None and self.settings.time_limit is not None
         wake = 0.0
 
         def should_pause() -> bool:
-            return now() >= wake or signals.received is not None or queue.full
+            return now() >= wake or stopper.reason is not None or queue.full
 
         try:
             executor = self._executor_for(engine.expansion)
+            if not self._results:
+                watcher.look(engine, record=True)
             while True:
-                if not self._results or self._seconds() >= watcher.due:
-                    watcher.look(engine, record=not self._results)
-                wake = now() + min(limit, watcher.due, self._next_save) - self._seconds()
+                until_next = min(watcher.due, self._next_save) - stopper.seconds()
+                until_next = min(until_next, _PACING_SECONDS) if pacing else until_next
+                wake = now() + min(until_next, stopper.remaining())
                 if engine.run(executor, should_pause):
-                    return None
-                if signals.received or self._seconds() >= limit:
-                    return signals.received or "time_limit"
+                    return True
                 if queue.full:
-                    self._notes.append(_out_of_memory())
-                    return "memory"
-                if self._seconds() >= self._next_save:
+                    self._queue_is_full(getattr(queue, "failure", None))
+                if pacing:
+                    stopper.reserved = self._seconds_to_write(engine)
+                if stopper.due():
+                    return False
+                if stopper.seconds() >= self._next_save:
                     self._save(engine)
+                if stopper.seconds() >= watcher.due:
+                    watcher.look(engine, record=not self._results)
         except ExecutorLost as error:
-            self._notes.append(str(error))
-            return "executor"
+            self._notes["executor"] = str(error)
+            stopper.stop("executor")
+        except Stopped:
+            pass  # the engine has put back the node that it held
+        return False
+
+    def _seconds_to_write(self, engine: Engine) -> float:
+        if len(engine.top) >= _MANY_RESULTS and not self._seconds_per_result:
+            started, sample = time.perf_counter(), engine.top.sample(_SAMPLE)
+            json.dumps([result_of(engine.expansion, x, self.graph, 0).to_dict() for x in sample])
+            self._seconds_per_result = (time.perf_counter() - started) / len(sample)
+        return _WRITING_FACTOR * self._seconds_per_result * len(engine.top)
+
+    def _queue_is_full(self, failure: StorageError | None) -> None:
+        if failure is not None:
+            return self._fail(failure)
+        installed = "virtual" in registry().parts["queue"]
+        self._notes["memory"] = (
+            "The queue reached its memory limit. Raise --queue-memory, or let it spill to disk "
+            f"with --queue virtual.{'' if installed else how_to_install('queue', 'virtual')}"
+        )
+        self._stopper.stop("memory")
+
+    def _fail(self, error: NuriError) -> None:
+        self._failure = self._failure or error
+        self._notes[str(error)] = str(error)
+        self._stopper.stop("failure")
 
     def _executor_for(self, expansion: Expansion) -> Executor:
         if self._executor is None:
-            self._executor = self.parts.executor(expansion)
+            with self._stopper.loading():  # a cluster takes seconds to start
+                self._executor = self.parts.executor(expansion)
         else:
             self._executor.switch(expansion)
         return self._executor
 
-    def _save(self, engine: Engine) -> None:
-        if self._checkpoint is not None:
-            counts = self._candidates + engine.candidates, self._spilled + engine.queue.spilled
-            self._checkpoint.save(engine, self._rounds, *counts)
-            self._plan_save()
+    def _save(self, engine: Engine | None) -> None:
+        """With no engine, the search is saved between two rounds."""
+        if self._checkpoint is None:
+            return
+        candidates = self._candidates + (engine.candidates if engine else 0)
+        spilled = self._spilled + (engine.queue.spilled if engine else 0)
+        try:
+            self._checkpoint.save(engine, self._rounds, candidates, spilled)
+            self._saved = True
+        except StorageError as error:
+            self._saved = False
+            self._fail(error)
+        self._plan_save()
 
     def _plan_save(self) -> None:
-        self._next_save = self._seconds() + (self.settings.checkpoint_every or _CHECKPOINT_SECONDS)
-
-    def _keep(self, expansion: Expansion, results: list[Found]) -> None:
-        for found in results:
-            score = found[0].item() if isinstance(found[0], np.generic) else found[0]
-            rank = len(self._results) + 1
-            self._results.append(Result(rank, score, self.graph, expansion.describe(found)))
+        every = self.settings.checkpoint_every or _CHECKPOINT_SECONDS
+        self._next_save = self._stopper.seconds() + every
 
     def _report(self, load_seconds: float) -> Results:
-        stopped_by = self._stopped_by
-        status = {None: "complete", "time_limit": "time_limit"}.get(stopped_by, "interrupted")
-        if stopped_by and self._checkpoint:
-            self._notes.append(f"Saved to {self._checkpoint.path}: the same command goes on.")
+        stopper = self._stopper
+        stopped_by = None if self._proven else stopper.reason
+        status = "time_limit" if stopped_by == "time_limit" else "interrupted"
+        status = "complete" if self._proven else status
+        notes = list(self._notes.values())
+        if not self._proven:
+            self._results.describe_in_time(stopper)
+            if self._checkpoint and self._saved:
+                notes.append(f"Saved to {self._checkpoint.path}: the same command goes on.")
         log("search ended", status=status, candidates=self._candidates)
-        times = load_seconds, self._compile_seconds(), self._seconds()
+        times = load_seconds, stopper.compile_seconds(), stopper.seconds()
         question = {name: getattr(self.settings, name) for name in _QUESTION}
         return Results(
             computation=self.name,
             options={**question, **values_of(self.computation)},
             graph=self.graph,
             status=status,
-            bound=self._bound,
+            bound=reported(self._bound),
             stats=Stats(self._candidates, self._spilled, *times),
-            notes=tuple(self._notes),
+            notes=(*notes, *self.graph.origin.remarks, *query_remarks(self.computation)),
             timeline=tuple(self._watcher.timeline),
             results=self._results,
             stopped_by=stopped_by,
+            failure=self._failure,
         )
-
-
-def _out_of_memory() -> str:
-    installed = "virtual" in registry().parts["queue"]
-    return (
-        "The queue reached its memory limit. Raise --queue-memory, or let it spill to disk with "
-        f"--queue virtual.{'' if installed else how_to_install('queue', 'virtual')}"
-    )

@@ -6,6 +6,7 @@ import attrs
 
 from .._engine.engine import Engine
 from .._types import Score
+from .ranking import reported
 
 _FIRST_LOOK = 0.002
 _LONGEST_GAP = 0.2
@@ -35,9 +36,9 @@ class Watcher:
         self._next_scan = 0.0
 
     def look(self, engine: Engine, record: bool) -> None:
-        now, best = self._clock(), engine.top.best_score
+        now, best = self._clock(), reported(engine.top.best_score)
         if now >= self._next_scan:
-            self._bound = engine.bound()
+            self._bound = reported(engine.bound())
             self._next_scan = now + _SCAN_SHARE * (self._clock() - now)
         if record:
             self.record(best, self._bound)
@@ -46,6 +47,7 @@ class Watcher:
         self.due = self._clock() + min(now / 3, _LONGEST_GAP)
 
     def record(self, best: Score, bound: Score) -> None:
+        best, bound = reported(best), reported(bound)
         if [point[1:] for point in self.timeline[-2:]] == [(best, bound)] * 2:
             self.timeline.pop()  # a level stretch needs only its two ends
         self.timeline.append((self._clock(), best, bound))

@@ -47,8 +47,10 @@ class ByPattern(Growth):
             edges += [(start, end) for end in self._edge_labels[start] if end not in vertices]
         return [edge for edge in edges if self._code_with(s, edge)]
 
-    def narrow(self, s: Any, offered: Iterable[Edge]) -> Sequence[Edge]:
-        wanted = set(map(frozenset, offered))
+    def narrow(self, s: Any, offered: Iterable[Edge], strays: list[Any]) -> Sequence[Edge]:
+        edges = [(int(u), int(v)) for u, v in offered]
+        strays += [(u, v) for u, v in edges if not ((u in s or v in s) and self.is_edge(u, v))]
+        wanted = set(map(frozenset, edges))
         return [edge for edge in self.deltas(s) if frozenset(edge) in wanted]
 
     def children(self, s: Any, deltas: Iterable[Edge]) -> list[Any]:

@@ -4,6 +4,7 @@ The order is Arabesque's: a subgraph starts at its least element, and each next 
 the least of those left that touch it.
 """
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -22,6 +23,9 @@ class Growth(ABC):
         self.graph = graph
         self.make: Any = type("Subgraph", (self.shape,), {"graph": graph})
 
+    def is_edge(self, source: int, target: int) -> bool:
+        return 0 <= source < self.graph.vertex_count and self.graph.has_edge(source, target)
+
     @abstractmethod
     def seeds(self, vertex: int) -> list[Any]:
         """The smallest subgraphs that start at `vertex`."""
@@ -31,8 +35,8 @@ class Growth(ABC):
         """What may be added to `s` in canonical order."""
 
     @abstractmethod
-    def narrow(self, s: Any, offered: Iterable[Any]) -> Sequence[Any]:
-        """Those of `deltas(s)` that are among `offered`."""
+    def narrow(self, s: Any, offered: Iterable[Any], strays: list[Any]) -> Sequence[Any]:
+        """Those of `deltas(s)` that are among `offered`. `strays` gets what does not touch `s`."""
 
     @abstractmethod
     def children(self, s: Any, deltas: Iterable[Any]) -> list[Any]: ...
@@ -69,7 +73,7 @@ class ByVertex(Growth):
             s._deltas = known = sorted(known + [vertex for vertex in new if vertex > first])
         return known
 
-    def narrow(self, s: Any, offered: Iterable[int]) -> Sequence[int]:
+    def narrow(self, s: Any, offered: Iterable[int], strays: list[Any]) -> Sequence[int]:
         if not (distinct := set(offered)):
             return ()
         vertices = s.vertices
@@ -77,7 +81,8 @@ class ByVertex(Growth):
         return [
             vertex
             for vertex in sorted(distinct)
-            if (vertex > largest and vertex in beside_last) or self._follows(vertices, vertex)
+            if (vertex > largest and vertex in beside_last)
+            or self._follows(vertices, vertex, strays)
         ]
 
     def children(self, s: Any, deltas: Iterable[int]) -> list[Any]:
@@ -97,12 +102,13 @@ class ByVertex(Growth):
             self._recent[size] = self.make(self._recent.get(size - 1), data[:size])
         return self.make(self._recent.get(len(data) - 1), data)
 
-    def _follows(self, vertices: tuple[int, ...], vertex: int) -> bool:
-        if vertex < vertices[0] or vertex in vertices:
+    def _follows(self, vertices: tuple[int, ...], vertex: int, strays: list[Any]) -> bool:
+        if vertex in vertices:
             return False
         for position, own in enumerate(vertices):
             if vertex in self.graph.adjacent[own]:
-                return vertex > max(vertices[position + 1 :], default=-1)
+                return vertex > vertices[0] and vertex > max(vertices[position + 1 :], default=-1)
+        strays.append(operator.index(vertex))
         return False
 
 
@@ -141,12 +147,12 @@ class ByEdge(Growth):
             s._deltas = known
         return known
 
-    def narrow(self, s: Any, offered: Iterable[Edge]) -> Sequence[Edge]:
+    def narrow(self, s: Any, offered: Iterable[Edge], strays: list[Any]) -> Sequence[Edge]:
         if self.graph.directed:
             edges = {(int(u), int(v)) for u, v in offered}
         else:
             edges = {(int(u), int(v)) if u < v else (int(v), int(u)) for u, v in offered}
-        return [edge for edge in sorted(edges) if self._follows(s.edges, edge)]
+        return [edge for edge in sorted(edges) if self._follows(s.edges, edge, strays)]
 
     def children(self, s: Any, deltas: Iterable[Edge]) -> list[Any]:
         make, vertices, edges = self.make, s.vertices, s.edges
@@ -176,10 +182,11 @@ class ByEdge(Growth):
         pairs = [pair for v in graph.adjacent[vertex] for pair in ((vertex, v), (v, vertex))]
         return sorted(e for e in pairs if (graph.has_edge(*e) if graph.directed else e[0] < e[1]))
 
-    def _follows(self, edges: tuple[Edge, ...], edge: Edge) -> bool:
-        if not edges or edge < edges[0] or edge in edges:
+    def _follows(self, edges: tuple[Edge, ...], edge: Edge, strays: list[Any]) -> bool:
+        if not edges or edge in edges:
             return False
         for position, own in enumerate(edges):
-            if edge[0] in own or edge[1] in own:
-                return edge > max(edges[position + 1 :], default=()) and self.graph.has_edge(*edge)
+            if (edge[0] in own or edge[1] in own) and self.is_edge(*edge):
+                return edge > edges[0] and edge > max(edges[position + 1 :], default=())
+        strays.append(edge)
         return False

@@ -15,6 +15,7 @@ _CHUNK = 2000  # subgraphs made in one step, roughly, so that a time limit is no
 _SUBGRAPH_BYTES = 330
 _DEEP = 200
 _SIZED = (list, tuple, set, frozenset)
+_INFINITE = (-math.inf, math.inf)
 _BARREN = Step(work=1)
 
 
@@ -58,8 +59,13 @@ class _UserFunctions(Expansion):
             return _BARREN
         if self._key is not None:
             return self._continue(_Unfinished(state, 0, ()), bound, cutoff)
-        children = self._children(state)
-        return self._judge(children, bound, cutoff) if children else _BARREN
+        notes: dict[str, str] = {}
+        children = self._children(state, notes)
+        if not (children or notes):
+            return _BARREN
+        step = self._judge(children, bound, cutoff)
+        step.notes = notes
+        return step
 
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
         if self._dominated is None or cutoff.kth is None or not cutoff.prune:
@@ -101,13 +107,16 @@ class _UserFunctions(Expansion):
         facts = vars(state).values()
         return _SUBGRAPH_BYTES + sum(f.__sizeof__() for f in facts if f is not state.parent)
 
-    def _children(self, s: Any) -> list[Any]:
+    def _children(self, s: Any, notes: dict[str, str]) -> list[Any]:
         doing = "extensions"
         try:
             if self._extensions is None:
                 deltas = self.growth.deltas(s)
             else:
-                deltas = self.growth.narrow(s, self._extensions(s))
+                strays: list[Any] = []
+                deltas = self.growth.narrow(s, self._extensions(s), strays)
+                if strays and not notes:
+                    notes["extensions"] = stray_note(s, strays[0])
             if (expandable := self._expandable) is not None:
                 doing = "expandable"
                 deltas = [delta for delta in deltas if expandable(s, delta)]
@@ -125,10 +134,11 @@ class _UserFunctions(Expansion):
     def _continue(self, state: _Unfinished, bound: Score, cutoff: Cutoff) -> Step:
         group, position, pieces = state
         parents: Any = self.search.graph.vertices if group is None else group.subgraphs
-        grow = self._seeds if group is None else self._children
+        notes: dict[str, str] = {}
         made: list[Any] = []
         while position < len(parents) and len(made) + position - state.position < _CHUNK:
-            made += grow(parents[position])
+            parent = parents[position]
+            made += self._seeds(parent) if group is None else self._children(parent, notes)
             position += 1
         if self._key is None:
             step = self._judge(made, bound, cutoff)
@@ -138,6 +148,7 @@ class _UserFunctions(Expansion):
             step = self._judge(groups, bound, cutoff)
             step.keys = [each.key for each in groups]
             step.work += len(made)
+        step.notes = notes
         if position < len(parents):
             step.children = [*step.children, (None, bound, _Unfinished(group, position, pieces))]
         return step
@@ -159,7 +170,6 @@ class _UserFunctions(Expansion):
         kth = cutoff.kth if cutoff.prune else None
         dominated = kth and self._dominated
         extensions = self._extensions if self._key is None else None
-        hopeless = -math.inf if cutoff.prune else None
         results: list[Found] = []
         children: list[Node] = []
         bound = None if score_of else 0
@@ -183,9 +193,11 @@ class _UserFunctions(Expansion):
                     if bound is not None:
                         if bound != bound:
                             raise ValueError("it returned nan")
-                        if bound == hopeless:
-                            continue
-                        if kth and (bound < kth[0] if ties else bound <= kth[0]):
+                        if bound in _INFINITE:  # which cannot be compared with a tuple or text
+                            if bound < 0 and cutoff.prune:
+                                continue
+                            bound = promised
+                        elif kth and (bound < kth[0] if ties else bound <= kth[0]):
                             continue
                 doing = "dominated"
                 if kth and dominated and dominated(s, kth[2]):
@@ -234,6 +246,14 @@ class EdgeExpansion(_UserFunctions):
 
 class PatternExpansion(_UserFunctions):
     name, grows = "pattern", ByPattern
+
+
+def stray_note(s: Any, stray: Any) -> str:
+    kind = "edge" if isinstance(stray, tuple) else "vertex"
+    return (
+        f"extensions offered the {kind} {stray} (in the graph's numbers), which does not touch "
+        f"{s!r}. All such were ignored, since subgraphs stay connected."
+    )
 
 
 def _join(pieces: Sequence[Mapping[Any, list[Any]]]) -> list[Group]:

@@ -44,10 +44,10 @@ class CompiledClique(Expansion):
             from . import _dive, _problem
         self._kernel, self._ordered_by = _dive.search, _problem.Ordered
         self._problem = _problem.Problem(search.graph, options)
-        self._terms = Translator(self._problem, options.fixed)
+        self._terms = Translator(self._problem, options.sums)
         self._min_size = max(options.min_size - len(options.required), 1)
         self._seeded = settings.prune and (settings.wanted or _SEEDED_K + 1) <= _SEEDED_K
-        self._banded = settings.prune and not settings.all and options.fixed is None
+        self._banded = settings.prune and not settings.all and options.sums is None
         self._mode = MAXIMAL if options.maximal else EVERY
         if settings.wanted == 1 and settings.prune and not settings.with_ties:
             self._mode = ANY
@@ -73,9 +73,10 @@ class CompiledClique(Expansion):
             cutoff,
             self._terms.units,
             ordered.most_vertices,
-            band[1] if ordered.weights is None else 1,
+            band[1] if ordered.weights is None else 0,
             ceiling=band[2],
             may_be_known=self._seeded,
+            slack=self._terms.slack,
         )
         cursor, high, made = self._kernel(
             ordered.space, bench, board, ordered.weights, frames, low, high, budget
@@ -89,7 +90,8 @@ class CompiledClique(Expansion):
         scores, rows = board.results()
         unfinished = []  # cliques that may not be maximal yet
         if self._mode == ANY:
-            scores, unfinished = [], [row[row >= 0] for row in rows[-1:]]
+            last = rows if self._terms.slack else rows[-1:]
+            scores, unfinished = [], [row[row >= 0] for row in last]
         if children and self._seeded:
             unfinished += ordered.wander(zlib.crc32(saved.data), budget // _WANDER_SHARE)
         found = self._terms.from_rows(scores, rows) + self._grown(unfinished)

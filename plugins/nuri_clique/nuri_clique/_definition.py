@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import nuri_core as nuri
-from nuri_core.kernels import FixedPoint
+from nuri_core.kernels import ExactWeights
 
 
 @nuri.fact
@@ -33,13 +33,17 @@ class Clique:
     )
 
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
-    fixed: Any = attrs.field(init=False, default=None, repr=False)  # the weights, if they count
+    sums: Any = attrs.field(init=False, default=None, repr=False)  # the weights, if they count
 
     def prepare(self, graph: nuri.Graph) -> None:
         if graph.directed:
             raise nuri.InputError("Cliques have no direction. Leave out --directed.")
         self.required = frozenset(map(graph.number, self.containing))
-        self.fixed = _fixed_weights(graph) if self.score == "weight" else None
+        self.sums = _exact_weights(graph) if self.score == "weight" else None
+
+    @property
+    def checkpoint_version(self) -> int:
+        return 1 if self.sums is None or self.sums.exact else 2  # version 1 rounded
 
     def extensions(self, s: nuri.Subgraph) -> list[int]:
         return later(s) if self._may_hold_required(s) else []
@@ -53,12 +57,12 @@ class Clique:
         return len(s.vertices), len(later(s))
 
     def score_of(self, s: nuri.Subgraph) -> Any:
-        return len(s.vertices) if self.fixed is None else self._weight(s.vertices)
+        return len(s.vertices) if self.sums is None else self.sums.total(s.vertices)
 
     def bound(self, s: nuri.Subgraph) -> Any:
-        if self.fixed is None:
+        if self.sums is None:
             return len(s.vertices) + len(later(s))
-        return self._weight([*s.vertices, *later(s)])
+        return self.sums.total([*s.vertices, *later(s)])
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         for u in self.required:
@@ -66,26 +70,21 @@ class Clique:
                 return [f"{graph.name(u)!r} and {graph.name(min(apart))!r} are not adjacent."]
         if not results and self.min_size > 1:
             return [f"No such clique has {self.min_size} vertices. Lower --min-size."]
-        return self.fixed.notes if self.fixed else []
+        return []
 
     def _may_hold_required(self, s: nuri.Subgraph) -> bool:
         return not self.required or self.required.issubset([*s.vertices, *later(s)])
 
-    def _weight(self, vertices: Sequence[int]) -> Any:
-        return self.fixed.score(sum(map(self.fixed.units.item, vertices)))
 
-
-def _fixed_weights(graph: nuri.Graph) -> FixedPoint:
+def _exact_weights(graph: nuri.Graph) -> ExactWeights:
     if graph.weights is None:
         raise nuri.InputError("--score weight needs vertex weights. Give them with --weights FILE.")
+    if len(negative := np.flatnonzero(graph.weights < 0)):
+        raise nuri.InputError(
+            f"With --score weight, weights must be positive or zero, but the vertex "
+            f"{graph.name(negative[0])!r} weighs {graph.weights[negative[0]]:g}. No heaviest "
+            "clique needs such a vertex: leave it out of the graph."
+        )
     # No clique is larger than this, whichever vertices --disjoint has taken away.
     terms = int(np.count_nonzero(np.sort(graph.degrees)[::-1] >= np.arange(graph.vertex_count)))
-    fixed = FixedPoint(graph.weights, terms)
-    if len(unfit := np.flatnonzero(fixed.units <= 0)):
-        weight = graph.weights[unfit[0]]
-        rule = "must be positive" if weight <= 0 else "must lie within a factor of some 10^12"
-        raise nuri.InputError(
-            f"With --score weight, weights {rule}, but the vertex {graph.name(unfit[0])!r} "
-            f"weighs {weight:g}. Shift or rescale them."
-        )
-    return fixed
+    return ExactWeights(graph.weights, terms)

@@ -29,7 +29,8 @@ def wander(
         pointers(room[3]),
     )
     chance, thrifty = seed * 2654435761 + 1, seed % 3 > 0
-    score = top = top_size = swaps = 0
+    score = top_size = swaps = 0
+    top = -1
     for _ in range(moves):
         chance = (chance % 2147483647) * 48271
         vertex = _choose(clashes, inside, barred, uses, count, chance & 0xFFFFFF)

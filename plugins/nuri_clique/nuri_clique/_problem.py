@@ -43,8 +43,8 @@ class Problem:
         self.largest_degree = int(self.degrees.max(initial=0))
         self.weights: Array | None = None
         self.base = len(self.required)  # what the required vertices add to each score
-        if options.fixed is not None:
-            units = options.fixed.units
+        if options.sums is not None:
+            units = options.sums.units
             self.weights = np.array(units if self.eligible is None else units[self.eligible])
             self.base = int(units[self.required].sum())
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nuri_core.kernels import FixedPoint
+from nuri_core.kernels import ExactWeights
 from nuri_core.plugin import Array, Found
 
 if TYPE_CHECKING:
@@ -13,15 +13,16 @@ if TYPE_CHECKING:
 
 
 class Translator:
-    def __init__(self, problem: "Problem", fixed: FixedPoint | None) -> None:
-        self._problem, self._fixed = problem, fixed
+    def __init__(self, problem: "Problem", sums: ExactWeights | None) -> None:
+        self._problem, self._sums = problem, sums
+        self.slack = sums.slack if sums else 0
 
     def score(self, units: int) -> Any:
         total = units + self._problem.base
-        return total if self._fixed is None else self._fixed.score(total)
+        return total if self._sums is None else self._sums.score(total)
 
     def units(self, score: Any) -> int:
-        total: int = score if self._fixed is None else self._fixed.units_of(score)
+        total: int = score if self._sums is None else self._sums.units_of(score)
         return total - self._problem.base
 
     def from_cliques(self, cliques: Sequence[Array]) -> list[Found]:
@@ -42,8 +43,12 @@ class Translator:
         packed, width = np.sort(rows).astype(">i4").tobytes(), 4 * rows.shape[1]
         ends = np.arange(1, len(rows) + 1) * width
         starts = ends - 4 * np.count_nonzero(rows >= 0, axis=1)
-        spans = zip(map(self.score, scores), starts.tolist(), ends.tolist(), strict=True)
-        return [(score, packed[start:end], None) for score, start, end in spans]
+        cliques = [packed[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
+        if self._sums is None or self._sums.exact:
+            totals = list(map(self.score, scores))
+        else:
+            totals = [self._sums.total(np.frombuffer(x, ">i4").tolist()) for x in cliques]
+        return [(total, clique, None) for total, clique in zip(totals, cliques, strict=True)]
 
 
 def vertices_of(found: Found) -> Any:

@@ -15,7 +15,7 @@ import brute
 from helpers import BUDGETS, best, budget, graphs, hard_graph, scores, selections, ways
 
 STRATEGIES = ["compiled-clique", "vertex"]
-WEIGHTS = [1, 2, 7, 0.1, 0.2, 0.3, 2.5]
+WEIGHTS = [0, 1, 2, 7, 0.1, 0.2, 0.3, 2.5]
 
 
 @pytest.fixture(params=["whole", "in bands"])
@@ -151,7 +151,7 @@ def test_containing_narrows_the_search():
     ("options", "message"),
     [
         ({"score": "weight"}, "--weights"),
-        ({"score": "weight", "weights": {1: 1, 2: 0}}, "must be positive"),
+        ({"score": "weight", "weights": {1: 1, 2: -1}}, "positive or zero.*leave it out"),
         ({"containing": [9]}, "no vertex 9"),
         ({"containing": [1], "disjoint": True}, "--containing"),
         ({"directed": True}, "no direction"),

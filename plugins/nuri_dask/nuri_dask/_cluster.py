@@ -43,7 +43,7 @@ def _close(client_or_cluster: Any) -> None:
 
 
 def _local_cluster(distributed: Any, workers: int | None) -> Any:
-    with _ctrl_c_held():
+    with _terminal_signals_held():
         return distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -56,13 +56,13 @@ def _local_cluster(distributed: Any, workers: int | None) -> Any:
 
 
 @contextlib.contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    """A terminal sends Ctrl-C to the workers too. Started in here, they never receive it."""
+def _terminal_signals_held() -> Iterator[None]:
+    """A terminal signals the workers too. Started in here, they never hear from it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
     resource_tracker.ensure_running()  # starting it later would lift the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
     try:
         yield
     finally:

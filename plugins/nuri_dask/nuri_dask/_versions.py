@@ -1,5 +1,6 @@
 """Which distributions a search needs, and whether the workers have them."""
 
+import platform
 from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
@@ -15,6 +16,10 @@ def installed_plugins() -> dict[str, tuple[str, str]]:
 
 
 def check_workers(client: Any, needed: Mapping[str, str]) -> None:
+    # A function of Python's own travels by name. Any other would be another Python's bytecode.
+    for worker, python in client.run(platform.python_version, on_error="ignore").items():
+        check_python(worker, platform.python_version(), python)
+
     # Nested, so that it travels by value to a worker that lacks this very package.
     def versions(names: list[str]) -> dict[str, str | None]:
         from importlib import metadata
@@ -24,6 +29,14 @@ def check_workers(client: Any, needed: Mapping[str, str]) -> None:
 
     for worker, theirs in client.run(versions, list(needed), on_error="ignore").items():
         check_versions(worker, needed, theirs)
+
+
+def check_python(worker: str, ours: str, theirs: str) -> None:
+    if ours.split(".")[:2] != theirs.split(".")[:2]:
+        raise nuri.InputError(
+            f"The Dask worker {worker} runs Python {theirs}, and this search runs Python {ours}. "
+            "Use the same Python on every worker."
+        )
 
 
 def check_versions(worker: str, needed: Mapping[str, str], theirs: Mapping[str, Any]) -> None:

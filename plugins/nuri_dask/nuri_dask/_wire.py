@@ -19,7 +19,7 @@ def unpack_task(expansion: Expansion, task: bytes) -> tuple[list[Node], Cutoff]:
 
 def pack_step(expansion: Expansion, step: Step) -> bytes:
     results, children = (_each(expansion.encode, x) for x in (step.results, step.children))
-    return pack((results, children, step.candidates, step.work, step.keys))
+    return pack((results, children, step.candidates, step.work, step.keys, step.notes))
 
 
 def unpack_step(expansion: Expansion, answer: bytes) -> Step:

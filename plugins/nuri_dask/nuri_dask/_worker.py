@@ -1,6 +1,7 @@
 """What runs on a worker. Importing it imports Dask."""
 
 import pickle
+import platform
 import sys
 import threading
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ from distributed import WorkerPlugin, get_worker
 import nuri_core as nuri
 from nuri_core.plugin import Expansion, explore
 
-from ._versions import check_versions, installed_plugins
+from ._versions import check_python, check_versions, installed_plugins
 from ._wire import pack_step, unpack_task
 
 _BUILDING = threading.Lock()
@@ -27,6 +28,7 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
         modules = {type(expansion).__module__, type(search.computation).__module__, __name__}
         packages = {module.partition(".")[0] for module in modules} | {"nuri_core"}
         self.needed = dict(installed[package] for package in sorted(packages & installed.keys()))
+        self._python = platform.python_version()
         loose = [sys.modules.get(x) for x in modules if x.partition(".")[0] not in installed]
         portable = attrs.evolve(search, settings=attrs.evolve(search.settings, scheduler=None))
         self._packed = _pickled((type(expansion), portable, expansion.save_plan()), loose)
@@ -35,6 +37,7 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
     def expansion(self, worker: str) -> Expansion:
         with _BUILDING:
             if self._expansion is None:
+                check_python(worker, self._python, platform.python_version())
                 theirs: Mapping[str, str] = dict(installed_plugins().values())
                 check_versions(worker, self.needed, theirs)
                 cls, search, plan = pickle.loads(self._packed)  # from the coordinator, not a file

@@ -111,6 +111,18 @@ def test_a_worker_with_another_version_is_named(cluster, tmp_path):
         nuri.discover([(1, 2)], "clique", scheduler=cluster.address)
 
 
+def test_a_worker_with_another_python_is_named(cluster, tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other/sitecustomize.py").write_text(
+        "import platform\nplatform.python_version = lambda: '3.99.1'\n"
+    )
+    cluster.add_worker(PYTHONPATH=str(tmp_path / "other"))
+    with pytest.raises(
+        nuri.InputError, match=r"runs Python 3\.99\.1, and this search runs Python 3"
+    ):
+        nuri.discover([(1, 2)], "clique", scheduler=cluster.address)
+
+
 def test_a_lost_scheduler_leaves_the_best_so_far_and_a_checkpoint(cluster, tmp_path):
     cluster.add_worker()
 

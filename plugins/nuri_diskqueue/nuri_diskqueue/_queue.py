@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any, ClassVar
 
-from nuri_core.plugin import MemoryQueue, Node, QueueSetup, greatest
+from nuri_core.plugin import MemoryQueue, Node, QueueSetup, StorageError, greatest
 
 from ._runs import Batch, Run, Shelf
 from ._stores import DiskcacheStore, FileStore, Store
@@ -29,6 +29,7 @@ class VirtualQueue(MemoryQueue):
         self._shelf = Shelf(setup, self.store(setup.folder))
         self._runs: list[Run] = []  # by rank, the best last
         self._resident: list[Batch] = []  # frozen but in memory, the oldest first
+        self.failure: StorageError | None = None
         self._ages = itertools.count(0, -1)
 
     def __len__(self) -> int:
@@ -66,6 +67,14 @@ class VirtualQueue(MemoryQueue):
         self._shelf.close()
 
     def check_memory(self) -> None:
+        try:
+            if not self.full:
+                self._spill()
+        except StorageError as error:  # every node is still held, so a checkpoint can be saved
+            self.full, self.failure = True, error
+        self.spilled = self._shelf.written
+
+    def _spill(self) -> None:
         room = int(self.setup.memory / self.node_bytes)
         self._resident = [batch for batch in self._resident if batch.nodes is not None]
         frozen = sum(x.size for x in self._resident) + sum(len(run.front) for run in self._runs)
@@ -82,7 +91,6 @@ class VirtualQueue(MemoryQueue):
             self._shelf.put(batch)
         if len(self._runs) > _MAX_RUNS:
             self._merge_smallest(size)
-        self.spilled = self._shelf.written
 
     def _leading_run(self) -> Run | None:
         """The run with the best node, at its front; None if the best node is a new one."""
@@ -123,11 +131,13 @@ class VirtualQueue(MemoryQueue):
         starts = range(len(runs) - _MERGED_AT_ONCE + 1)
         first = min(starts, key=lambda start: sum(lengths[start : start + _MERGED_AT_ONCE]))
         chosen = runs[first : first + _MERGED_AT_ONCE]
-        rows = heapq.merge(*map(self._shelf.drain, chosen), key=itemgetter(0), reverse=True)
+        rows = heapq.merge(*map(self._shelf.rows_of, chosen), key=itemgetter(0), reverse=True)
         batches = []
         while some := list(itertools.islice(rows, size)):
             batches.append(Batch(some))
             self._shelf.put(batches[-1], encoded=True)
+        for run in chosen:  # only now, since a write may fail
+            self._shelf.forget(*run.batches)
         self._runs = [run for run in self._runs if run not in chosen]
         if batches:
             self._add_run(chosen[0].age, batches)

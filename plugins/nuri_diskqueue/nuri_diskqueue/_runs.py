@@ -60,15 +60,14 @@ class Shelf:
 
     def take(self, batch: Batch) -> list[Node]:
         nodes = self.look(batch)
-        self._forget(batch)
+        self.forget(batch)
         return nodes
 
-    def drain(self, run: Run) -> Iterator[Node]:
-        """Use up a run, and yield its nodes encoded."""
+    def rows_of(self, run: Run) -> Iterator[Node]:
+        """A run's nodes, encoded."""
         yield from self.encode(run.front[::-1])
         for batch in run.batches:
             yield from self._rows(batch) if batch.nodes is None else self.encode(batch.nodes)
-            self._forget(batch)
 
     def encode(self, nodes: Sequence[Node]) -> list[Node]:
         encode = self._setup.expansion.encode
@@ -91,7 +90,8 @@ class Shelf:
         pruning = cutoff.prune and cutoff.kth is not None
         return [row for row in rows if cutoff.admits(row[1])] if pruning else rows
 
-    def _forget(self, batch: Batch) -> None:
-        if batch.nodes is None:
-            self._store.discard(batch.ticket)
-        batch.nodes = None
+    def forget(self, *batches: Batch) -> None:
+        for batch in batches:
+            if batch.nodes is None:
+                self._store.discard(batch.ticket)
+            batch.nodes = None

@@ -10,8 +10,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import nuri_core as nuri
-from nuri_core.plugin import open_store
+from nuri_core.plugin import StorageError, open_store
 
 from ._folder import SpillFolder
 
@@ -33,7 +32,7 @@ class Store(ABC):
             return zlib.crc32(data), self._write(data)
         except (OSError, sqlite3.Error) as error:
             reason = getattr(error, "strerror", error)
-            raise nuri.NuriError(
+            raise StorageError(
                 f"The queue cannot spill to {self._parent} ({reason}). Free some space, name "
                 "another folder with --spill-dir, or raise --queue-memory."
             ) from error
@@ -44,7 +43,7 @@ class Store(ABC):
         except (OSError, ValueError, sqlite3.Error):
             data = None
         if data is None or zlib.crc32(data) != ticket[0]:
-            raise nuri.NuriError(
+            raise StorageError(
                 f"Part of the queue in {self._parent} was removed or damaged, so the search "
                 "cannot be finished. Run it again, with a --spill-dir that nothing else cleans."
             )
@@ -85,8 +84,8 @@ class FileStore(Store):
             self._number, self._size = self._number + 1, 0
         with open(f"{self._prefix}{self._number}", "ab") as file:
             file.write(data)
+            self._size = file.tell()  # a write that failed may have left some bytes
         self._unread[self._number] += 1
-        self._size += len(data)
         return self._number, self._size - len(data), len(data)
 
     def _read(self, place: tuple[int, int, int]) -> bytes:

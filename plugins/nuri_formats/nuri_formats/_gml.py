@@ -10,6 +10,8 @@ _OPENING = r"((?:\s*(?:Creator|Version|#)[^\n]*)*+\s*graph\s*\[)"
 
 
 class GmlReader:
+    memory_per_byte = 24
+
     def recognizes(self, source: Source) -> float:
         return starts_with(source, _OPENING)
 

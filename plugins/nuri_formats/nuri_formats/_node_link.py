@@ -9,6 +9,8 @@ from ._records import Records, starts_with
 
 
 class NodeLinkReader:
+    memory_per_byte = 30
+
     def recognizes(self, source: Source) -> float:
         return starts_with(source, r'\s*\{\s*"')
 
@@ -28,7 +30,7 @@ class NodeLinkReader:
             records.add_node(identifier, node)
         for (start, end), link in zip(ends, links, strict=True):
             records.add_edge(start, end, directed, link)
-        return records.graph()
+        return records.graph(declared="directed" in document)
 
 
 def _parse(source: Source) -> dict[str, Any]:

@@ -16,6 +16,8 @@ _SECTIONS = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix", "ne
 
 
 class PajekReader:
+    memory_per_byte = 24
+
     def recognizes(self, source: Source) -> float:
         return starts_with(source, r"(\s*%[^\n]*)*+\s*\*(vertices|network)\b")
 
@@ -98,6 +100,7 @@ class _Network:
             vertex_attributes=names,
             edge_attributes={"weight": [e[3] for e in edges], "label": [e[4] for e in edges]},
             symmetric=symmetric,
+            directed=not symmetric,
         )
 
     def _add_matrix_row(self, words: list[str]) -> None:

@@ -35,7 +35,8 @@ class Records:
             raise self.source.error(f"edge {len(self.edges) + 1} lacks its source or its target")
         self.edges.append((str(start), str(end), directed, data))
 
-    def graph(self) -> GraphData:
+    def graph(self, declared: bool = True) -> GraphData:
+        """`declared`: whether the file itself says that its edges have direction."""
         numeric = all(map(_PLAIN_INTEGER.fullmatch, self.nodes))
         ids = sorted(self.nodes, key=int) if numeric else list(self.nodes)
         number = {identifier: position for position, identifier in enumerate(ids)}
@@ -54,6 +55,7 @@ class Records:
             edge_attributes=_columns([edge[3] for edge in edges]),
             introduced=[number[identifier] for identifier in self.nodes],
             symmetric=symmetric,
+            directed=declared and not symmetric,
         )
 
 

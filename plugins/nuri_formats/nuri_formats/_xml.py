@@ -13,6 +13,8 @@ _NUMBER_TYPES = ("int", "integer", "long", "float", "double")
 
 
 class GraphmlReader:
+    memory_per_byte = 24
+
     def recognizes(self, source: Source) -> float:
         return starts_with(source, _PROLOGUE + r"graphml\b")
 
@@ -36,6 +38,8 @@ class GraphmlReader:
 
 
 class GexfReader:
+    memory_per_byte = 24
+
     def recognizes(self, source: Source) -> float:
         return starts_with(source, _PROLOGUE + r"gexf\b")
 

@@ -20,6 +20,7 @@ from ._definition import Iso
 from ._layout import Bench, make_bench, make_space, ranked_vertices
 from ._pools import LOWEST, bounded_pool, fitting_pool
 from ._symmetry import ordering_constraints
+from ._ties import exact_bound
 
 _WORTH_HALVING = 6_000_000  # a step that cost more went mostly on loading, which halves repeat
 
@@ -56,23 +57,37 @@ class CompiledIso(Expansion):
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         options, bench, size = self._options, self._bench(), self._size
         (floor, *lower), ceiling, images = node[2]
-        units_of, repeats = options.fixed.units_of, options.shape.ambiguous
-        board = Scoreboard.start(cutoff, units_of, size, floor, ceiling=ceiling, repeats=repeats)
+        board = Scoreboard.start(
+            cutoff,
+            options.weights.units_of,
+            size,
+            floor,
+            ceiling=ceiling,
+            repeats=options.shape.ambiguous,
+            slack=options.weights.slack,
+        )
         wanting = next((v for v in self._required if v not in images[:size]), None)
         allowed = budget if wanting is None else 0
         made = self._search(self._space, bench, board, self._pool(floor), np.array(images), allowed)
         saved = bench.saved[: bench.state["saved"] * (2 * size + 1)].reshape(-1, 2 * size + 1)
-        promised = ceiling - 1 if node[1] is None else units_of(node[1])
         rests = [(units, (*rest, *images[2 * size :])) for units, *rest in saved.tolist()]
         if rests and wanting is not None:
             rests = [(rests[0][0], each) for each in self._placing(wanting, images, bench)]
         elif rests and self.search.settings.workers != 1 and bench.state["work"] < _WORTH_HALVING:
             rests[-1:] = [(rests[-1][0], each) for each in self._halves(rests[-1][1], bench)]
-        children = [self._node(min(units, promised), (floor,), ceiling, x) for units, x in rests]
-        if children:
+        bounds = [options.weights.score(min(units, ceiling - 1)) for units, _ in rests]
+        if options.weights.slack and wanting is None and cutoff.kth is not None:
+            exact = [self._exact_bound(x, bench) for _, x in rests]
+            bounds = list(map(min, bounds, exact))
+        children = [
+            self._node(bound if node[1] is None else min(bound, node[1]), (floor,), ceiling, x)
+            for bound, (_, x) in zip(bounds, rests, strict=True)
+        ]
+        if children and not (lower and options.weights.slack):
             children[-1] = (*children[-1][:2], (node[2][0], *children[-1][2][1:]))
         elif lower:
-            children = [self._band(floor, tuple(lower))]
+            # A tie may prune the last node, though a lower band can hold a better match.
+            children.append(self._band(floor, tuple(lower)))
         return Step(self._results(*board.results()), children, made, int(bench.state["work"]))
 
     def describe(self, found: Found) -> Description:
@@ -100,11 +115,22 @@ class CompiledIso(Expansion):
             )
 
     def _band(self, ceiling: int, floors: tuple[int, ...]) -> Node:
-        return self._node(ceiling - 1, floors, ceiling, self._empty_match)
+        return self._node(
+            self._options.weights.score(ceiling - 1), floors, ceiling, self._empty_match
+        )
 
-    def _node(self, units: int, floors: Any, ceiling: int, images: tuple[int, ...]) -> Node:
-        bound = self._options.fixed.score(units)
+    def _node(self, bound: Any, floors: Any, ceiling: int, images: tuple[int, ...]) -> Node:
         return (bound, -images.count(-1)), bound, (floors, ceiling, images)
+
+    def _exact_bound(self, images: tuple[int, ...], bench: Bench) -> Any:
+        """Of a partial match that the kernel has just handed back."""
+        size, ranks, domains = self._size, self._space.ranks, []
+        sizes = bench.sizes[(size - images[:size].count(-1)) * size :]
+        for x, image in enumerate(images[:size]):
+            domain = bench.members[x * ranks :][: sizes[x]]
+            domain = domain[domain >= images[size + x]] if image < 0 else np.array([image])
+            domains.append(self._vertices[domain])
+        return exact_bound(self.search.graph, self._options, domains)
 
     def _halves(self, images: tuple[int, ...], bench: Bench) -> list[tuple[int, ...]]:
         """Divide the candidates left to try, or only one worker at a time would have them."""
@@ -127,10 +153,14 @@ class CompiledIso(Expansion):
 
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
         """A match is known by its images or, where wildcards make those ambiguous, its edges."""
-        shape, directed = self._options.shape, self.search.graph.directed
-        found = zip(
-            map(self._options.fixed.score, scores), self._vertices[ranks].tolist(), strict=True
-        )
+        options, graph = self._options, self.search.graph
+        shape, directed = options.shape, graph.directed
+        matches = self._vertices[ranks].tolist()
+        if options.weights.exact:
+            totals = list(map(options.weights.score, scores))
+        else:
+            totals = [options.score_of_images(graph, images) for images in matches]
+        found = zip(totals, matches, strict=True)
         if not shape.ambiguous:
             return [(score, tuple(images), None) for score, images in found]
         return [

@@ -1,7 +1,7 @@
 """The options of `iso`, and the paper's definition of it as user functions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -36,14 +36,18 @@ class Iso:
 
     shape: Query = attrs.field(init=False, default=None, repr=False)
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
-    fixed: Any = attrs.field(init=False, default=None, repr=False)
+    weights: Any = attrs.field(init=False, default=None, repr=False)
     nearby: Any = attrs.field(init=False, default=None, repr=False)
 
     def prepare(self, graph: nuri.Graph) -> None:
         self.shape = Query(self.query, graph)
         self.required = frozenset(map(graph.number, self.containing))
         terms = len(self.shape.edges) if self.score == "edge-weight" else self.shape.size
-        self.fixed = gains(graph, self.score, terms)
+        self.weights = gains(graph, self.score, terms)
+
+    @property
+    def checkpoint_version(self) -> int:
+        return 1 if self.weights.exact else 2  # version 1 rounded
 
     @property
     def lone_vertices(self) -> bool:
@@ -62,13 +66,17 @@ class Iso:
         return len(s.edges), self.bound(s)
 
     def score_of(self, s: nuri.Subgraph) -> Any:
-        return self.fixed.score(self._units(s))
+        return self.weights.total(self._places(s.graph, s.vertices, s.edges))
+
+    def score_of_images(self, graph: nuri.Graph, images: Sequence[int]) -> Any:
+        edges = ((images[x], images[y]) for x, y in self.shape.edges)
+        return self.weights.total(self._places(graph, images, edges))
 
     @nuri.fact
     def bound(self, s: nuri.Subgraph) -> Any:
         """The greatest over its mappings, since its first edge may match any of the query's."""
         rest = max((self._best_rest(s, roles) for roles in self.mappings(s)), default=NONE)
-        return -math.inf if rest < NONE // 2 else self.fixed.score(self._units(s) + rest)
+        return -math.inf if rest < NONE // 2 else self.weights.score(self._units(s) + rest)
 
     @nuri.fact
     def mappings(self, s: nuri.Subgraph) -> list[Roles]:
@@ -95,10 +103,7 @@ class Iso:
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         if results:
             from_labels = self.score == "edge-weight" and graph.edge_weights is None
-            return [
-                *self.fixed.notes,
-                *["Numeric edge labels were summed as weights."] * from_labels,
-            ]
+            return ["Numeric edge labels were summed as weights."] * from_labels
         if self.shape.problems:
             return self.shape.problems
         if len(self.required) > self.shape.size:
@@ -130,13 +135,16 @@ class Iso:
         return grown
 
     def _units(self, s: nuri.Subgraph) -> int:
-        places = [s.graph.slot(*e) for e in s.edges] if self.score == "edge-weight" else s.vertices
-        return sum(map(self.fixed.units.item, places))
+        return sum(map(self.weights.units.item, self._places(s.graph, s.vertices, s.edges)))
+
+    def _places(self, graph: nuri.Graph, vertices: Sequence[int], edges: Iterable[Edge]) -> Any:
+        """Where the weights of a match are."""
+        return [graph.slot(*edge) for edge in edges] if self.score == "edge-weight" else vertices
 
     def _best_rest(self, s: nuri.Subgraph, roles: Roles) -> int:
         shape = self.shape
         if self.score == "edge-weight":
-            return (len(shape.edges) - len(s.edges)) * self.fixed.largest  # type: ignore[no-any-return]
+            return (len(shape.edges) - len(s.edges)) * self.weights.largest  # type: ignore[no-any-return]
         if self.nearby is None:  # only this strategy needs it
             terms = {} if self.score == "degree" else {"terms": shape.size}
             hops = max(map(max, shape.hops))

@@ -7,17 +7,17 @@ import attrs
 import numpy as np
 
 import nuri_core as nuri
-from nuri_core.kernels import FixedPoint
+from nuri_core.kernels import ExactWeights
 from nuri_core.plugin import Array
 
 from ._query import ANY, MAX_QUERY_VERTICES, edge_values
 
 NONE = -(1 << 56)  # the gain of a vertex that is not there
-_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[tuple[str, int], FixedPoint]]
+_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[tuple[str, int], ExactWeights]]
 _gains = weakref.WeakKeyDictionary()
 
 
-def gains(graph: nuri.Graph, score: str, terms: int) -> FixedPoint:
+def gains(graph: nuri.Graph, score: str, terms: int) -> ExactWeights:
     """What each vertex or, for `edge-weight`, each slot adds to a score of so many terms."""
     known, key = (
         _gains.setdefault(graph, {}),
@@ -29,7 +29,7 @@ def gains(graph: nuri.Graph, score: str, terms: int) -> FixedPoint:
             values = edge_values(graph)
         if values is None:
             raise nuri.InputError("--score vertex-weight needs weights. Give them with --weights.")
-        known[key] = FixedPoint(values, key[1])
+        known[key] = ExactWeights(values, key[1])
     return known[key]
 
 
@@ -39,6 +39,8 @@ class BestNearby(nuri.VertexIndex):
 
     The paper keeps the best at exactly d hops, but a match may fold a query's far vertex near.
     """
+
+    version = 2
 
     hops: int = nuri.option(3, minimum=0)
     score: Literal["degree", "vertex-weight"] = nuri.option("degree")

@@ -110,8 +110,8 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
         narrow = shortfalls.astype(np.min_scalar_type(shortfalls.max(initial=0)))
         return vertices[np.argsort(narrow, kind="stable")]  # radix sort, if narrow enough
     if options.score == "vertex-weight":
-        return vertices[np.lexsort((vertices, -options.fixed.units[vertices]))]
-    heaviest = np.maximum.reduceat(np.append(options.fixed.units, 0), graph.offsets[:-1])
+        return vertices[np.lexsort((vertices, -options.weights.units[vertices]))]
+    heaviest = np.maximum.reduceat(np.append(options.weights.units, 0), graph.offsets[:-1])
     return vertices[np.lexsort((vertices, -heaviest[vertices]))]
 
 
@@ -135,7 +135,7 @@ def make_space(graph: nuri.Graph, options: Iso, vertices: Array, before: Any, li
         ranks=count,
         offsets=offsets,
         neighbors=neighbors,
-        gains=np.zeros(count, dtype=np.int64) if by_edges else options.fixed.units[vertices],
+        gains=np.zeros(count, dtype=np.int64) if by_edges else options.weights.units[vertices],
         plain=plain,
         by_edges=by_edges,
         size=query.size,
@@ -204,7 +204,7 @@ def _edge_tables(
         & _accepts(distinct & 0xFFFFFFFF, back, named, options)
         for there, back in relations
     ]
-    outward = options.fixed.units[slots] if options.score == "edge-weight" else classes[:0]
+    outward = options.weights.units[slots] if options.score == "edge-weight" else classes[:0]
     rows = [outward]
     if graph.directed and len(outward):
         rows += [outward[reverse], outward + outward[reverse]]

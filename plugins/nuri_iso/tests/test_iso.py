@@ -231,9 +231,8 @@ def test_published_answers(shared):
 
 
 @pytest.mark.parametrize("expansion", STRATEGIES)
-def test_large_whole_weights_are_exact_or_the_rounding_is_told(expansion):
+@pytest.mark.parametrize("weights", [[1_700_000_000_002, 1_700_000_000_001, 5], [10**18, 5]])
+def test_large_whole_weights_are_exact(expansion, weights):
     options = {"query": "a - b", "score": "edge-weight", "k": 3, "expansion": expansion}
-    weights = [1_700_000_000_002, 1_700_000_000_001, 5]
     found = nuri.discover([(n, n + 1, x) for n, x in enumerate(weights)], "iso", **options)
     assert (scores(found), found.notes) == (weights, ())
-    assert "rounded" in nuri.discover([(0, 1, 1e18), (1, 2, 5)], "iso", **options).notes[0]

@@ -6,6 +6,7 @@ first: `(code, alive sets, brood, position)`. A result holds its support and one
 
 import functools
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,10 @@ class CompiledPatterns(Expansion):
             )
         step.children = [*step.children, *self._brood_node(parent, alive, brood, position + 1)]
         return step
+
+    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
+        """Best first, every smaller pattern of higher support comes before the first result."""
+        return self.roots(cutoff).children if (self._options.edges or 0) > 1 else ()
 
     def describe(self, found: Found) -> Description:
         return described(self.search.graph, found[1], *found[2])

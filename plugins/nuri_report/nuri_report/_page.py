@@ -49,7 +49,7 @@ def render_page(results: nuri.Results) -> str:
     return environment.get_template("report.html").render(
         results=results,
         question=_question(results),
-        notes=[*graph.origin.remarks, *results.notes],
+        notes=results.notes,
         queries=[_query_card(key, query, colours) for key, query in queries.items()],
         cards=[_result_card(graph, result, colours) for result in drawn],
         rest=results[_MOST_DRAWN:_MOST_LISTED],

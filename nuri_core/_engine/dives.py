@@ -1,0 +1,28 @@
+"""Depth-first dives beside the search, so that a stopped run has results."""
+
+from collections.abc import Sequence
+
+from .._types import Node
+from .topk import TopK
+
+# The search does this much work for each unit of the dives': until there are k results, and after.
+_SEEKING, _IMPROVING = 2, 32
+
+
+class Dives:
+    """Their nodes are copies, which prove nothing. So they are in no bound or checkpoint."""
+
+    def __init__(self, nodes: Sequence[Node], head_start: int) -> None:
+        self.stack = list(nodes)[::-1]
+        self.due = head_start  # the search's work at which the next step is taken
+
+    def take(self, top: TopK) -> Node | None:
+        while self.stack:
+            if top.cutoff.admits((node := self.stack.pop())[1]):
+                return node
+        return None
+
+    def follow(self, children: Sequence[Node], work: int, top: TopK) -> None:
+        """Go on with the first of `children`, once the search has had its share."""
+        self.stack += reversed(children)
+        self.due += work * (_IMPROVING if len(top) >= (top.cutoff.k or 1) else _SEEKING)

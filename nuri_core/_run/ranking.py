@@ -1,0 +1,93 @@
+"""From what the engine found to `Result`s. Describing can be slow, so it waits until asked."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+
+from .._engine.expansion import Expansion
+from .._engine.topk import TopK
+from .._graph.graph import Graph
+from .._results import Result
+from .._stopping import Stopped, Stopper
+from .._types import ExactSum, Found, Score
+
+_QUICK_TO_SORT = 20_000
+_BATCH = 64
+
+
+class Ranking(Sequence[Result]):
+    """The results that are described, and then those of the last round that are not yet."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._described: list[Result] = []
+        self._length = 0
+        self._expansion: Expansion | None = None
+        self._top: TopK | None = None
+        self._waiting: list[Found] = []  # the best last
+
+    def __len__(self) -> int:
+        return self._length
+
+    @overload
+    def __getitem__(self, position: int) -> Result: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> list[Result]: ...
+
+    def __getitem__(self, position: int | slice) -> Result | list[Result]:
+        if isinstance(position, slice):
+            return [self[each] for each in range(self._length)[position]]
+        position = range(self._length)[position]
+        self._describe(position + 1)
+        return self._described[position]
+
+    def __iter__(self) -> Iterator[Result]:
+        for start in range(0, self._length, _BATCH):
+            self._describe(start + _BATCH)
+            yield from self._described[start : start + _BATCH]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+    def settle(self, expansion: Expansion, found: Found) -> None:
+        """Add the result of a round of `--disjoint`."""
+        self._described.append(result_of(expansion, found, self._graph, self._length + 1))
+        self._length += 1
+
+    def end_with(self, expansion: Expansion, top: TopK) -> None:
+        self._expansion, self._top = expansion, top
+        self._length += len(top)
+
+    def describe_in_time(self, stopper: Stopper) -> None:
+        """Describe what there is time for, so that an error in `describe` is seldom put off."""
+        if self._length > _QUICK_TO_SORT and stopper.due():
+            return
+        with contextlib.suppress(Stopped):
+            for count in range(_BATCH, self._length + _BATCH, _BATCH):
+                stopper.interruptible(self._describe, count)
+                stopper.check()
+
+    def _describe(self, count: int) -> None:
+        if self._top is not None:
+            self._waiting, self._top = self._top.results()[::-1], None
+        described, waiting = self._described, self._waiting
+        while self._expansion is not None and waiting and len(described) < count:
+            result = result_of(self._expansion, waiting[-1], self._graph, len(described) + 1)
+            del waiting[-1]
+            described.append(result)
+        if not waiting:
+            self._expansion = None  # it may hold much memory
+
+
+def result_of(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
+    return Result(rank, reported(found[0]), graph, expansion.describe(found))
+
+
+def reported(score: Score) -> Score:
+    """A score or bound as users get it."""
+    if isinstance(score, ExactSum):
+        return score.nearest()
+    return score.item() if isinstance(score, np.generic) else score
