@@ -20,8 +20,8 @@ from ._threads import DaemonPool
 
 T = TypeVar("T")
 
-_GRACE = 0.08  # seconds in which the work in hand may still end, and be kept
-_TICK = 0.02
+_GRACE = 0.05  # seconds in which the work in hand may still end, and be kept
+_TICK = 0.01
 _ALARM = getattr(signal, "SIGURG", None)  # unused, and harmless if it arrives late
 _DEFAULT_HANDLERS = {
     "SIGINT": signal.default_int_handler,

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 _Task = tuple[Future[Any], contextvars.Context, Callable[..., Any], tuple[Any, ...]]
-_CLOSING_SECONDS = 0.03
+_CLOSING_SECONDS = 0.015
 
 
 class DaemonPool:

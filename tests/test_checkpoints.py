@@ -52,9 +52,9 @@ def test_a_search_resumed_again_and_again_ends_as_an_unbroken_one(name, tmp_path
     assert (answer(again), again.stats.candidates) == (answer(found), found.stats.candidates)
 
 
-@pytest.mark.parametrize("name", QUESTIONS)
-def test_a_checkpoint_of_version_1_resumes(name, tmp_path):
-    found = ask(name, checkpoint=shutil.copy(FIXTURES / f"{name}-1.ckpt", tmp_path))
+@pytest.mark.parametrize(("name", "version"), [*((x, 1) for x in QUESTIONS), ("disjoint", 2)])
+def test_a_checkpoint_of_each_version_resumes(name, version, tmp_path):
+    found = ask(name, checkpoint=shutil.copy(FIXTURES / f"{name}-{version}.ckpt", tmp_path))
     assert found.notes[0].startswith("Resumed")
     assert answer(found) == answer(ask(name))
 

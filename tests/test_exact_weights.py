@@ -144,9 +144,10 @@ def test_a_checkpoint_keeps_every_digit(tmp_path):
     assert found.to_dict()["results"] == whole.to_dict()["results"]
 
 
-def test_a_checkpoint_that_rounded_starts_again(tmp_path):
-    path = shutil.copy(ROOT / "tests/fixtures/rounded-1.ckpt", tmp_path)
+@pytest.mark.parametrize(("name", "note"), [("rounded-1", "started again"), ("exact-2", "Resumed")])
+def test_only_a_checkpoint_that_rounded_starts_again(name, note, tmp_path):
+    path = shutil.copy(ROOT / f"tests/fixtures/{name}.ckpt", tmp_path)
     found = nuri.discover(uneven_graph(), "clique", score="weight", k=20, checkpoint=path)
     whole = nuri.discover(uneven_graph(), "clique", score="weight", k=20)
-    assert "started again" in found.notes[0]
+    assert note in found.notes[0]
     assert found.to_dict()["results"] == whole.to_dict()["results"]

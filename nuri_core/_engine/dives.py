@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from .._types import Node
 from .topk import TopK
 
-# The search does this much work for each unit of the dives': until there are k results, and after.
-_SEEKING, _IMPROVING = 2, 32
+# How much work the search does for each unit of the dives', by what has been found.
+_NOTHING_YET, _TOO_FEW, _ENOUGH = 2, 8, 48
 
 
 class Dives:
@@ -25,4 +25,5 @@ class Dives:
     def follow(self, children: Sequence[Node], work: int, top: TopK) -> None:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
-        self.due += work * (_IMPROVING if len(top) >= (top.cutoff.k or 1) else _SEEKING)
+        share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET
+        self.due += work * share

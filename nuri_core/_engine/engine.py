@@ -15,7 +15,7 @@ from .queue import Queue, greatest
 from .topk import TopK
 
 _WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
-_BEFORE_DIVES = 4  # budgets
+_BEFORE_DIVES = 48  # budgets: with no time limit, nobody stops a search sooner
 _PATIENCE = 0.02  # seconds to wait for a task before looking at the clock again
 
 
@@ -69,8 +69,9 @@ class Engine:
 
     def start_dives(self) -> None:
         """Give the strategy's dives a share of the work, unless the search ends soon."""
-        nodes = self.expansion.dives(self.top.cutoff)
-        self._dives = Dives(nodes, self.work + _BEFORE_DIVES * self.expansion.budget)
+        expansion = self.expansion
+        budgets = 1 if expansion.search.settings.time_limit else _BEFORE_DIVES
+        self._dives = Dives(expansion.dives(self.top.cutoff), budgets * expansion.budget)
 
     def merge(self, step: Step) -> None:
         """Take in the results and children of one step."""

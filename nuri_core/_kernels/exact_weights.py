@@ -1,7 +1,6 @@
 """Weights of any range, summed exactly. Each is taken as the decimal that Python prints for it."""
 
 import decimal
-import functools
 import math
 from collections.abc import Iterable
 from decimal import Decimal
@@ -16,6 +15,7 @@ from .fixed_point import SUM_BITS, decimal_scale
 _UNROUNDED = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _GAP = 1024  # weights that outweigh any sum of the others so many times over are counted apart
 _MAX_MULTIPLE = 256
+_FLOAT_DIGITS = 17
 _WHOLE_BELOW = 2.0**63
 
 
@@ -27,7 +27,7 @@ class ExactWeights:
     """
 
     def __init__(self, values: Array, terms: int) -> None:
-        self._values, terms = values, max(terms, 1)
+        terms = max(terms, 1)
         scale = decimal_scale(values, terms)
         self.exact = scale is not None
         self.slack = 0
@@ -40,6 +40,9 @@ class ExactWeights:
         else:
             whole = (values == np.floor(values)) & (np.abs(values) < _WHOLE_BELOW)
             self._whole = bool(whole.all())
+            smallest = np.abs(values).min(where=values != 0, initial=1.0)
+            places = 0 if self._whole else _FLOAT_DIGITS - math.floor(math.log10(smallest))
+            self._digits = _Digits(values, places)
             self.units = self._bounding_units(values, terms)
         self.units.flags.writeable = False
         self.largest = int(self.units.max(initial=0))
@@ -48,9 +51,8 @@ class ExactWeights:
         """The score of the values at these positions: an int if all the values are whole."""
         if self.exact:
             return self.score(sum(map(self.units.item, positions)))
-        terms = map(_as_decimal, map(self._values.item, positions))
-        total = functools.reduce(_UNROUNDED.add, terms, Decimal(0))
-        return int(total) if self._whole else ExactSum(total)
+        total = sum(map(self._digits.__getitem__, positions))
+        return total if self._whole else ExactSum(f"{total}e-{self._digits.places}")
 
     def score(self, units: int) -> Any:
         """The highest score that a sum of units can stand for."""
@@ -69,8 +71,12 @@ class ExactWeights:
         """A result has at least these units if it ties with `score`, and more if it beats it."""
         if self.exact:
             return round(score * self._scale)  # type: ignore[no-any-return]
-        multiple = round(Fraction(score) / self._huge) if self._stride else 0
-        rest = math.floor((Fraction(score) - multiple * self._huge) * self._scale)
+        multiple = 0
+        if self._stride:
+            multiple = round(Fraction(score) / self._huge)
+            score = Fraction(score) - multiple * self._huge
+        above, below = score.as_integer_ratio()  # far quicker than a product of fractions
+        rest = above * self._scale.numerator // (below * self._scale.denominator)
         return multiple * self._stride + rest  # type: ignore[no-any-return]
 
     def _bounding_units(self, values: Array, terms: int) -> Array:
@@ -103,7 +109,7 @@ class ExactWeights:
         rest = float(sizes.max(where=~huge, initial=0))
         apart = rest * terms * _GAP < sizes.max() / _MAX_MULTIPLE
         if apart and len(distinct := np.unique(values[huge])) <= 2 * _MAX_MULTIPLE:
-            exact = [Fraction(_as_decimal(value)) for value in distinct.tolist()]
+            exact = [Fraction(repr(value)) for value in distinct.tolist()]
             common = math.lcm(*(each.denominator for each in exact))
             step = Fraction(math.gcd(*(int(each * common) for each in exact)), common)
             if max(map(abs, exact)) <= _MAX_MULTIPLE * step:
@@ -113,6 +119,13 @@ class ExactWeights:
         return np.zeros(len(values), dtype=np.bool_), np.empty(0, dtype=np.int64)
 
 
-@functools.lru_cache(1 << 16)
-def _as_decimal(value: float) -> Decimal:
-    return Decimal(repr(value))
+class _Digits(dict[int, int]):
+    """The value at each position, times 10 ** `places`. Only those asked for are worked out."""
+
+    def __init__(self, values: Array, places: int) -> None:
+        self._values, self.places = values, places
+
+    def __missing__(self, position: int) -> int:
+        value = Decimal(repr(self._values.item(position)))
+        digits = self[position] = int(value.scaleb(self.places, _UNROUNDED))
+        return digits

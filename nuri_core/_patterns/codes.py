@@ -69,64 +69,61 @@ class _Walks:
 
     def compare_all(self) -> None:
         """Try each departure from the code's own walk, the latest first."""
-        own: _Mapping = (0,)
-        firsts = [
-            v for v, x in enumerate(self._labels) if x == self._labels[0] and self.twins[v] < 0
-        ]
-        forks: list[tuple[int, _Mapping, list[int]]] = [(0, (), firsts)]
-        for position in range(len(self._steps)):
-            position, ends = self._next_vertices(position, own, onwards=False)
-            if ends is not None:
-                forks.append((position, own, ends))
-                own = (*own, len(own))
+        labels, own = self._labels, tuple(range(len(self._labels)))
+        position, forks = 0, []
+        ends: list[int] | None = [v for v in own if labels[v] == labels[0] and self.twins[v] < 0]
+        while ends is not None:
+            forks.append((position, own[: len(forks)], ends))
+            position, ends = self._next_vertices(position, own[: len(forks)])
         for position, mapping, ends in reversed(forks):
             tried = [len(mapping)]
-            for end in ends:
+            for end in ends if len(ends) > 1 else ():
                 if not self._is_like(end, tried, mapping):
                     self._follow(position, (*mapping, end))
                     tried.append(end)
 
     def _follow(self, position: int, mapping: _Mapping) -> bool:
         """Whether this walk ends in a symmetry."""
-        position, ends = self._next_vertices(position, mapping, onwards=True)
+        position, ends = self._next_vertices(position, mapping)
+        while ends and len(ends) == 1:
+            mapping = (*mapping, *ends)
+            position, ends = self._next_vertices(position, mapping)
         if ends is None:
             self.symmetries.append(mapping)
             return True
+        if ends:  # a vertex stays put if it can, so that symmetries move few, and prune much
+            ends.sort(key=lambda end: (end != len(mapping), end))
         tried: list[int] = []
-        # A vertex stays in its place if it can, so that symmetries move few and prune much.
-        for end in sorted(ends, key=lambda end: (end != len(mapping), end)):
+        for end in ends:
             if not self._is_like(end, tried, mapping):
                 if self._follow(position, (*mapping, end)):
                     return True
                 tried.append(end)
         return False
 
-    def _next_vertices(
-        self, position: int, mapping: _Mapping, onwards: bool
-    ) -> tuple[int, list[int] | None]:
-        """Pass the backward edges. Returns the vertices that spell the next forward one, or None
-        at the code's end, and the position after it."""
+    def _next_vertices(self, position: int, mapping: _Mapping) -> tuple[int, list[int] | None]:
+        """Pass the backward edges. Returns the position after the next forward one, and the
+        vertices that spell it; None at the code's end."""
         around, labels, twins = self._around, self._labels, self.twins
-        for own, backs, starts in self._steps[position : None if onwards else position + 1]:
-            position += 1
-            last = around[mapping[-1]]
-            least = next(((0, x, last[mapping[x]], 0) for x in backs if mapping[x] in last), None)
-            if least is not None and least < own:
-                raise _SmallerCode
-            if not starts:
-                if least != own:
-                    return position, []
-                continue
-            ends = []
-            for start in starts:
-                for end, edge_label in around[mapping[start]].items():
-                    # Twins are taken in order, which is the quickest way to skip a star's leaves.
-                    if end not in mapping and (twins[end] < 0 or twins[end] in mapping):
-                        if (rank := (1, -start, edge_label, labels[end])) < own:
-                            raise _SmallerCode
-                        if rank == own:
-                            ends.append(end)
-            return position, ends
+        while position < len(self._steps):
+            own, backs, starts = self._steps[position]
+            position, last, spelt = position + 1, around[mapping[-1]], False
+            for x in backs:
+                if mapping[x] in last:
+                    if (rank := (0, x, last[mapping[x]], 0)) < own:
+                        raise _SmallerCode
+                    spelt |= rank == own
+            if not spelt:
+                ends = []
+                for start in starts:
+                    for end, edge_label in around[mapping[start]].items():
+                        # Taking twins in order is the quickest way to skip a star's leaves.
+                        if end not in mapping and (twins[end] < 0 or twins[end] in mapping):
+                            if (rank := (1, -start, edge_label, labels[end])) < own:
+                                raise _SmallerCode
+                            if rank == own:
+                                ends.append(end)
+                return position, ends
         return position, None
 
     def _is_like(self, vertex: int, tried: list[int], fixed: _Mapping) -> bool:
@@ -140,11 +137,16 @@ class _Walks:
 def _earlier_twins(labels: Sequence[int], around: Sequence[dict[int, int]]) -> list[int]:
     """For each vertex, the latest earlier one that it can be swapped with, or -1."""
     twins = [-1] * len(labels)
-    for v, beside_v in enumerate(around):
-        for u, beside_u in enumerate(around[:v]):
-            alike = labels[u] == labels[v] and len(beside_u) == len(beside_v)
-            if alike and all(w == v or beside_v.get(w) == beside_u[w] for w in beside_u):
+    alike: dict[tuple[int, int], list[int]] = {}
+    for v, beside in enumerate(around):
+        earlier = alike.setdefault((labels[v], len(beside)), [])
+        for u in earlier:
+            for w, edge_label in around[u].items():
+                if w != v and beside.get(w) != edge_label:
+                    break
+            else:
                 twins[v] = u
+        earlier.append(v)
     return twins
 
 

@@ -277,6 +277,8 @@ class Driver:
         notes = list(self._notes.values())
         if not self._proven:
             self._results.describe_in_time(stopper)
+            if stopped_by == "time_limit" and stopper.reserved > stopper.seconds() / 4:
+                notes.append("Part of the time limit was kept for writing so many results.")
             if self._checkpoint and self._saved:
                 notes.append(f"Saved to {self._checkpoint.path}: the same command goes on.")
         log("search ended", status=status, candidates=self._candidates)
