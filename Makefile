@@ -2,16 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := . $(wildcard plugins/*) examples/nuri_densest
 SOURCES := nuri_core $(wildcard plugins/*/nuri_* examples/*/nuri_* examples/*.py benchmarks/*.py tools/*.py)
+KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,clique iso patterns) tests/test_exact_weights.py
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
-.PHONY: demo test lint packaging bench
+.PHONY: demo test checked lint packaging bench
 
 demo: .venv/installed
+	$(BIN)/nuri compile
 	$(BIN)/python tools/demo.py demo
 
 test: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The tests of the kernels again, with every index checked.
+checked: .venv/test
+	NURI_CHECKED=1 NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+	NURI_CHECKED=1 $(BIN)/pytest -q -n 2 --dist worksteal $(KERNEL_TESTS)
 
 lint: .venv/test
 	$(BIN)/ruff check .
@@ -31,6 +39,7 @@ $(BIN)/uv:
 
 .venv/installed: $(PROJECTS) | $(BIN)/uv
 	$(INSTALL) --no-sources $(addprefix -e ,$(PACKAGES))
+	$(BIN)/python -m compileall -q $(SOURCES)
 	touch $@
 
 .venv/test .venv/bench: .venv/installed

@@ -18,7 +18,14 @@ settings.load_profile("nuri")
 
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("NURI_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    """Only the kernels are shared. Each is named by all that decides it, so none can be stale."""
+    folder, kernels = (
+        tmp_path_factory.mktemp("cache"),
+        Path(__file__).parent / ".nuri_cache/kernels",
+    )
+    kernels.mkdir(parents=True, exist_ok=True)
+    (folder / "kernels").symlink_to(kernels)
+    monkeypatch.setenv("NURI_CACHE_DIR", str(folder))
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,18 @@
 """Find the k best subgraphs of one large graph, exactly, without listing the rest."""
 
-from ._errors import InputError, NuriError
-from ._graph.graph import Graph
-from ._graph.index import VertexIndex
-from ._hookspecs import hookimpl
-from ._options import option
-from ._readers.loading import read_graph
-from ._results import Result, Results
-from ._run.discover import discover
-from ._strategies.subgraph import Group, Subgraph, fact
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._errors import InputError, NuriError
+    from ._graph.graph import Graph
+    from ._graph.index import VertexIndex
+    from ._hookspecs import hookimpl
+    from ._options import option
+    from ._readers.loading import read_graph
+    from ._results import Result, Results
+    from ._run.discover import discover
+    from ._strategies.subgraph import Group, Subgraph, fact
 
 __version__ = "0.1.0"
 
@@ -27,3 +31,32 @@ __all__ = [
     "option",
     "read_graph",
 ]
+
+# Each is imported when first used, so that the command can set itself up before any of them.
+_HOMES = {
+    "Graph": "._graph.graph",
+    "Group": "._strategies.subgraph",
+    "InputError": "._errors",
+    "NuriError": "._errors",
+    "Result": "._results",
+    "Results": "._results",
+    "Subgraph": "._strategies.subgraph",
+    "VertexIndex": "._graph.index",
+    "discover": "._run.discover",
+    "fact": "._strategies.subgraph",
+    "hookimpl": "._hookspecs",
+    "option": "._options",
+    "read_graph": "._readers.loading",
+}
+
+if not TYPE_CHECKING:  # or a misspelt name would pass the type checker
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(
+            name, getattr(importlib.import_module(_HOMES[name], __name__), name)
+        )
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,6 +1,5 @@
 """The errors that Nuri raises on purpose."""
 
-import difflib
 from collections.abc import Iterable
 from typing import Any
 
@@ -27,6 +26,8 @@ class UserFunctionError(NuriError):
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that suggests the nearest of `known`, or nothing when none is near."""
+    import difflib
+
     near = difflib.get_close_matches(word, list(known), n=1)
     return f" Did you mean {near[0]!r}?" if near else ""
 

@@ -1,6 +1,7 @@
 """Finding plugins, and their parts by name."""
 
 import functools
+import re
 from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
@@ -52,10 +53,7 @@ class Registry:
 
     def add_entry_points(self) -> None:
         """Load each installed plugin. pluggy's own loader would stop at the first broken one."""
-        points = [
-            (point.dist.name, point.dist.version, point) if point.dist else (point.name, "", point)
-            for point in metadata.entry_points(group="nuri")
-        ]
+        points = [(*_distribution(point), point) for point in metadata.entry_points(group="nuri")]
         # Our own come first, so that a stranger's clash cannot change what `nuri clique` means.
         ours = {f"nuri-{name}" for name in _OUR_PLUGINS}
         for name, version, point in sorted(points, key=lambda p: (p[0] not in ours, p[0])):
@@ -111,6 +109,13 @@ class Registry:
     def _report(self, problem: str) -> None:
         self.problems.append(problem)
         warn(problem)
+
+
+def _distribution(point: metadata.EntryPoint) -> tuple[str, str]:
+    """Its name and version. Parsing all of the metadata, README and all, takes far longer."""
+    text = point.dist and (point.dist.read_text("METADATA") or point.dist.read_text("PKG-INFO"))
+    name, version = (re.search(rf"(?m)^{x}: *(\S+)", text or "") for x in ("Name", "Version"))
+    return name[1] if name else point.name, version[1] if version else ""
 
 
 def how_to_install(kind: str, name: str) -> str:

@@ -1,6 +1,5 @@
 """What a search returns."""
 
-import html
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
@@ -131,6 +130,8 @@ class Results(Sequence[Result]):
         return f"<Results of {self.computation}: {counted(len(self), 'result')}, {proof}{scores}>"
 
     def _repr_html_(self) -> str:
+        import html  # slow to import
+
         rows = [(r.rank, r.score, r._summary()) for r in self[:_PREVIEW_ROWS]]
         body = "".join(
             "<tr>" + "".join(f"<td>{html.escape(str(cell))}</td>" for cell in row) + "</tr>"

@@ -159,6 +159,14 @@ def check_stop() -> None:
         stopper.check()
 
 
+def run_abandonably(work: Callable[..., T], *arguments: Any) -> T:
+    """Run native code so that the search which it belongs to, if any, can stop without it."""
+    stopper = _current.get()
+    if stopper is None or threading.current_thread().daemon:  # that thread can be left already
+        return work(*arguments)
+    return stopper.abandonable(work, *arguments)
+
+
 def _is_importing(frame: FrameType | None) -> bool:
     """An import that is broken off can leave its module unusable."""
     while frame is not None and frame.f_code is not Stopper.interruptible.__code__:

@@ -1,8 +1,21 @@
 """Tools for compiled strategies: see docs/hooks.md."""
 
+from ._kernels.arguments import Bytes, Int32s, Int64s, Struct
 from ._kernels.compiler import Compiler, compiling
 from ._kernels.exact_weights import ExactWeights
 from ._kernels.fixed_point import FixedPoint
 from ._kernels.scoreboard import Scoreboard
+from ._kernels.strategy import CompiledExpansion
 
-__all__ = ["Compiler", "ExactWeights", "FixedPoint", "Scoreboard", "compiling"]
+__all__ = [
+    "Bytes",
+    "CompiledExpansion",
+    "Compiler",
+    "ExactWeights",
+    "FixedPoint",
+    "Int32s",
+    "Int64s",
+    "Scoreboard",
+    "Struct",
+    "compiling",
+]

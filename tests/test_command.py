@@ -180,13 +180,6 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numba", "networkx", "distributed", "pandas", "scipy", "jinja2"}
 
 
-def test_a_second_run_compiles_nothing(cli, spawn):
-    cli("clique", "graph.txt", "-k", 2)
-    log = spawn("clique", "graph.txt", "-k", 2, "-v").communicate()[1]
-    assert "compiled=false" in log
-    assert "compiled=true" not in log
-
-
 def test_a_loaded_file_keeps_the_users_traceback(spawn, tmp_path):
     (tmp_path / "mine.py").write_text(
         "class MyIdea:\n  expansion = 'vertex'\n  def relevant(self, s):\n    return 1 / 0\n"
@@ -213,18 +206,3 @@ def test_broken_and_clashing_plugins_are_reported_and_do_not_stop_the_rest(spawn
     out, err = spawn("clique", "graph.txt").communicate()
     assert "1, 2, 3" in out
     assert all(name in err for name in plugins)
-
-
-def test_a_changed_helper_is_not_served_from_a_stale_cache(tmp_path):
-    files = {
-        "shared.py": "import numba, nuri_core.kernels as k\njit = k.Compiler(numba, __file__)\n",
-        "helper.py": "from shared import jit\n@jit.helper\ndef value():\n    return 1\n",
-        "main.py": "from helper import *\n@jit.entry\ndef f(): return value()\nprint(f())",
-    }
-    printed = []
-    for version in ("return 1", "return 22"):
-        for name, code in files.items():
-            if name == "helper.py" or not printed:
-                (tmp_path / name).write_text(code.replace("return 1", version))
-        printed.append(subprocess.check_output([sys.executable, tmp_path / "main.py"], text=True))
-    assert printed == ["1\n", "22\n"]

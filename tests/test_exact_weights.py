@@ -77,8 +77,8 @@ def test_cliques(expansion, graph, selection, way, work, maximal, containing):
 
 @pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 500), ("edge", 150)])
 def test_matches(expansion, examples, monkeypatch):
-    monkeypatch.setattr("nuri_iso._pools.FIRST_BAND", 1)
-    monkeypatch.setattr("nuri_iso._pools._BAND_GROWTH", 2)
+    monkeypatch.setattr("nuri_iso._candidates.FIRST_BAND", 1)
+    monkeypatch.setattr("nuri_iso._candidates._BAND_GROWTH", 2)
     queries = st.sampled_from(
         [nx.path_graph(2), nx.path_graph(4), nx.star_graph(3), nx.cycle_graph(3)]
     )

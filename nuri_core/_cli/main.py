@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import os
 import sys
 import traceback
 from pathlib import Path
@@ -12,12 +13,14 @@ import click
 from .. import __version__
 from .._errors import OUT_OF_MEMORY, InputError, NuriError, UserFunctionError, did_you_mean, listing
 from .._registry import how_to_install, registry
+from .compiling import compile_kernels
 from .loader import load_file
 from .search import computation_command, run
 from .streams import discard, flush_or_discard, open_streams, say
 from .terminal import listen_to_logs
 from .tools import clear_cache, convert, info, plugins
 
+_LATER_COMMANDS = ("compile",)  # a computation may have had the name first, and so keeps it
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -37,9 +40,11 @@ class _Commands(click.Group):
         return status
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name in self.commands:
+        if cmd_name in self.commands and cmd_name not in _LATER_COMMANDS:
             return self.commands[cmd_name]
         installed = registry().parts["computation"]
+        if cmd_name in self.commands and cmd_name not in installed:
+            return self.commands[cmd_name]
         if cmd_name not in installed:
             hint = did_you_mean(cmd_name, self.list_commands(ctx)) or " See `nuri --help`."
             raise InputError(
@@ -72,17 +77,18 @@ def nuri() -> None:
     """
 
 
-for _tool in (run, info, convert, plugins, clear_cache):
+for _tool in (run, info, convert, plugins, compile_kernels, clear_cache):
     nuri.add_command(_tool)
 
 
-def main() -> None:
-    # A search makes millions of small objects and almost no cycles.
-    gc.set_threshold(200_000, 50, 1000)
+def run_and_exit() -> None:
     open_streams()
     status = execute(sys.argv[1:])
     flush_or_discard()
-    gc.freeze()  # collecting numba's objects at exit would take longer than most searches
+    kernels = sys.modules.get("nuri_core._kernels.machine_code")
+    if kernels and kernels.is_compiling():  # after a stop; an orderly exit would wait for it
+        os._exit(status)
+    gc.freeze()  # collecting at exit would take longer than most searches
     sys.exit(status)
 
 

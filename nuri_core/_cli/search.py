@@ -17,7 +17,6 @@ from .._results import Results
 from .._run.computation import general_options, own_options
 from .._run.discover import run_search
 from .flags import SectionedCommand, flags_for, given, output_flags
-from .jobs import read_job
 from .streams import check_standard_output, print_lines, say
 from .terminal import listen_to_logs, live_display, terminal_width
 
@@ -48,6 +47,8 @@ def _search_with_flags(name: str, /, **values: Any) -> int:
 
 
 def _run_job(job: str, **values: Any) -> int:
+    from .jobs import read_job  # brings the TOML parser
+
     chosen, stored = given(values), read_job(Path(job))
     for one, other in (("k", "all"), ("all", "k")):
         if one in chosen:

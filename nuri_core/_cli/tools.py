@@ -97,9 +97,12 @@ def plugins(json: bool) -> None:
 
 @click.command("clear-cache")
 def clear_cache() -> None:
-    """Delete the vertex indexes that are kept on disk."""
+    """Delete the kernels and vertex indexes that are kept on disk."""
+    from .._kernels import cache
+
+    cache.clear()
     index_cache.clear()
-    say(f"Cleared {index_cache.folder()}.")
+    say(f"Cleared {cache.folder()} and {index_cache.folder()}.")
 
 
 def _read(path: str, options: dict[str, Any]) -> Graph:

@@ -1,12 +1,13 @@
 """Where a kernel writes its results, and tightens its own cutoff as it finds them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from .._engine.expansion import Cutoff
 from .._types import Array
+from .arguments import Int64s, Record, Strided
 
 _FIELDS = (
     *("floor", "need", "ceiling", "count", "capacity", "width"),
@@ -24,10 +25,10 @@ class Scoreboard(NamedTuple):
     searching. They differ under `--no-prune`. The board is full at `tally.capacity` rows.
     """
 
-    tally: Any
-    heap: Array  # the best k scores, the least first
-    scores: Array
-    rows: Array
+    tally: Annotated[Any, Record(_TALLY)]
+    heap: Int64s  # the best k scores, the least first
+    scores: Int64s
+    rows: Annotated[Array, Strided(np.dtype(np.int32), 2, "C")]
 
     @classmethod
     def start(
@@ -79,7 +80,7 @@ class Scoreboard(NamedTuple):
         return scores.tolist(), rows
 
 
-def record(board: Any, score: int) -> int:
+def record(board: Scoreboard, score: int) -> int:
     """Enter a score from the floor to below the ceiling. Returns its place in `rows`."""
     tally, heap = board.tally, board.heap
     board.scores[tally.count] = score
@@ -107,7 +108,7 @@ def record(board: Any, score: int) -> int:
     return (tally.count - 1) * tally.width  # type: ignore[no-any-return]
 
 
-def make_room(board: Any) -> bool:
+def make_room(board: Scoreboard) -> bool:
     """Drop the outranked rows of a full board. False if the kernel should return instead."""
     tally = board.tally
     if not 0 < tally.k == tally.held:

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from rich.cells import cell_len, set_cell_size
-
 from .._errors import counted
 from .._results import Result, Results
 from .text import printable, score_text, verdict
@@ -67,6 +65,8 @@ def _items(result: Result) -> list[str]:
 def _wrap(items: Sequence[str], room: int | None, prefix: str) -> tuple[list[str], bool]:
     if room is None:
         return [prefix + ", ".join(items)], False
+    from rich.cells import cell_len, set_cell_size  # only a terminal needs them
+
     lines, cut = [prefix], False
     for position, item in enumerate(items):
         if cell_len(item) > (longest := room - len(_MORE) - len(prefix) - 1):

@@ -70,7 +70,8 @@ class _Walks:
     def compare_all(self) -> None:
         """Try each departure from the code's own walk, the latest first."""
         labels, own = self._labels, tuple(range(len(self._labels)))
-        position, forks = 0, []
+        position = 0
+        forks: list[tuple[int, _Mapping, list[int]]] = []
         ends: list[int] | None = [v for v in own if labels[v] == labels[0] and self.twins[v] < 0]
         while ends is not None:
             forks.append((position, own[: len(forks)], ends))

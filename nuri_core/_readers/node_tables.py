@@ -44,17 +44,17 @@ def _apply(graph: Graph, use: str, given: Any, options: ReadOptions) -> Graph:
     numbers = _numbers(graph)
     table = _table(graph, use, given, options, numbers, notes)
     column = _value_column(table, use, options, notes)
-    rows, strangers = _match(table, column, numbers, graph.vertex_count)
-    if strangers and len(strangers) == len(table.keys):
+    rows, unknown = _match(table, column, numbers, graph.vertex_count)
+    if unknown and len(unknown) == len(table.keys):
         raise InputError(
-            f"{table.where}: none of its vertices ({listing(strangers, 3)}) is in the graph, "
+            f"{table.where}: none of its vertices ({listing(unknown, 3)}) is in the graph, "
             f"whose own are {listing(graph.names[:3])}... Put the vertices in the first column."
         )
-    if strangers:
-        graph = _with_lone_vertices(graph, list(strangers))
-        rows += strangers.values()
-        count = counted(len(strangers), "vertex", "vertices")
-        notes.append(f"{count} in {table.where} had no edge: {listing(strangers, 3)}.")
+    if unknown:
+        graph = _with_lone_vertices(graph, list(unknown))
+        rows += unknown.values()
+        count = counted(len(unknown), "vertex", "vertices")
+        notes.append(f"{count} in {table.where} had no edge: {listing(unknown, 3)}.")
     values = [None if row is None else table.columns[column][row] for row in rows]
     parts = _labels(values, notes) if use == "labels" else _weights(graph, table, values, rows)
     parts |= _names(graph, table, column, rows, options)
@@ -175,7 +175,7 @@ def _match(
 ) -> tuple[list[int | None], dict[Any, int]]:
     """The row of each vertex, and of each name that the graph lacks."""
     rows: dict[int, int] = {}
-    strangers: dict[Any, int] = {}
+    unknown: dict[Any, int] = {}
     values = table.columns[column]
     for row, key in enumerate(table.keys):
         if key is None or key == "":
@@ -183,13 +183,13 @@ def _match(
                 f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row."
             )
         vertex = numbers.get(key, numbers.get(str(key)))
-        first = strangers.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
+        first = unknown.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
         if first != row and values[first] != values[row]:
             raise InputError(
                 f"{table.place(row)}: {key!r} has both {values[first]!r} and {values[row]!r}. "
                 "Keep one row for each vertex."
             )
-    return [rows.get(vertex) for vertex in range(count)], strangers
+    return [rows.get(vertex) for vertex in range(count)], unknown
 
 
 def _labels(values: list[Any], notes: list[str]) -> dict[str, Any]:

@@ -2,25 +2,24 @@
 
 Large cliques lie in a small core of the graph, so sizes are searched in *bands*, the highest
 first, and each band orders only its own core. A node is `(ceiling,)`, for all the bands below
-a size, or `(band, low, high, frames)`: the band's cliques that start at ranks `low` to
-`high - 1`, and those in some frames that a dive handed back.
+a size, or `(band, low, high, subproblems)`: the band's cliques that start at ranks `low` to
+`high - 1`, and those in some subproblems that the kernel handed back.
 """
 
 import zlib
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-import nuri_core as nuri
-from nuri_core.kernels import Scoreboard, compiling
-from nuri_core.plugin import Array, Cutoff, Description, Expansion, Found, Node, Search, Step
+from nuri_core.kernels import CompiledExpansion, Scoreboard
+from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step
 
 from ._definition import Clique
+from ._jit import jit
 from ._layout import ANY, EVERY, MAXIMAL
-from ._results import Translator, vertices_of
-
-if TYPE_CHECKING:
-    from ._problem import Ordered
+from ._problem import Ordered, Problem
+from ._results import ResultMaker, vertices_of
+from ._search import search as search_kernel
 
 # The size for which the graph was ordered, the least size wanted, and the ceiling.
 Band: TypeAlias = tuple[int, int, int]
@@ -28,23 +27,17 @@ Band: TypeAlias = tuple[int, int, int]
 _NO_CEILING = 1 << 62
 _SEEDED_K = 64  # past this k, heuristics seldom find enough cliques to give a cutoff
 _GREEDY_STARTS = 4
-_WANDER_SHARE = 16  # of a spent budget, the local search gets one part in this many
+_LOCAL_SEARCH_SHARE = 16  # of a spent budget, the local search gets one part in this many
 
 
-class CompiledClique(Expansion):
-    compiled = True
-    budget = 3_000_000
+class CompiledClique(CompiledExpansion[Clique]):
+    runs, compiler = Clique, jit
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        options, settings = search.computation, search.settings
-        if not isinstance(options, Clique):
-            raise nuri.InputError("--expansion compiled-clique runs only the computation clique.")
-        with compiling():
-            from . import _dive, _problem
-        self._kernel, self._ordered_by = _dive.search, _problem.Ordered
-        self._problem = _problem.Problem(search.graph, options)
-        self._terms = Translator(self._problem, options.sums)
+        options, settings = self.options, search.settings
+        self._problem = Problem(search.graph, options)
+        self._results = ResultMaker(self._problem, options.sums)
         self._min_size = max(options.min_size - len(options.required), 1)
         self._seeded = settings.prune and (settings.wanted or _SEEDED_K + 1) <= _SEEDED_K
         self._banded = settings.prune and not settings.all and options.sums is None
@@ -54,55 +47,57 @@ class CompiledClique(Expansion):
         self._orders: dict[Band, Ordered] = {}
 
     def roots(self, cutoff: Cutoff) -> Step:
-        problem, options = self._problem, self.search.computation
+        problem, options = self._problem, self.options
         if not problem.possible:
             return Step()
         found = self._seeds(cutoff, problem.degrees, None)
         if len(problem.required) >= options.min_size and not (options.maximal and problem.count):
-            found += self._terms.from_cliques([problem.required[:0]])
+            found += self._results.from_cliques([problem.required[:0]])
         return self._open_band(_NO_CEILING, cutoff, found)
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         if len(node[2]) == 1:
             return self._open_band(node[2][0], cutoff, [])
         band, low, high, packed = node[2]
-        ordered, frames = self._ordered(band), np.frombuffer(packed, dtype="<i8")
-        bench = ordered.bench()
-        bench.state["mode"], bench.state["min_size"] = self._mode, self._min_size
+        ordered, subproblems = self._ordered(band), np.frombuffer(packed, dtype="<i8")
+        workspace = self.workspace(ordered.make_workspace, band)
+        workspace.state.mode, workspace.state.min_size = self._mode, self._min_size
         board = Scoreboard.start(
             cutoff,
-            self._terms.units,
+            self._results.units,
             ordered.most_vertices,
             band[1] if ordered.weights is None else 0,
             ceiling=band[2],
             may_be_known=self._seeded,
-            slack=self._terms.slack,
+            slack=self._results.slack,
         )
-        cursor, high, made = self._kernel(
-            ordered.space, bench, board, ordered.weights, frames, low, high, budget
+        cursor, high, made = search_kernel(
+            ordered.graph, workspace, board, ordered.weights, subproblems, low, high, budget
         )
-        saved, middle = bench.saved[: bench.state["saved_length"]], (low + high) // 2
+        saved, middle = workspace.saved[: workspace.state.saved_length], (low + high) // 2
         children = [
-            *self._frame_nodes(band, np.concatenate([saved, frames[cursor:]]), node[1]),
+            *self._subproblem_nodes(band, np.concatenate([saved, subproblems[cursor:]]), node[1]),
             *self._range_node(band, middle, high),
             *self._range_node(band, low, middle),
         ]
         scores, rows = board.results()
         unfinished = []  # cliques that may not be maximal yet
         if self._mode == ANY:
-            last = rows if self._terms.slack else rows[-1:]
+            last = rows if self._results.slack else rows[-1:]
             scores, unfinished = [], [row[row >= 0] for row in last]
         if children and self._seeded:
-            unfinished += ordered.wander(zlib.crc32(saved.data), budget // _WANDER_SHARE)
-        found = self._terms.from_rows(scores, rows) + self._grown(unfinished)
-        return Step(found, children, made, int(bench.state["work"]))
+            unfinished += ordered.local_search(
+                zlib.crc32(saved.data), budget // _LOCAL_SEARCH_SHARE
+            )
+        found = self._results.from_rows(scores, rows) + self._grown(unfinished)
+        return Step(found, children, made, workspace.state.work)
 
     def describe(self, found: Found) -> Description:
         return Description(vertices_of(found))
 
     def save_plan(self) -> Any:
         orders = dict(self._orders)  # another thread may add one
-        return {band: each.space.order.astype("<i4").tobytes() for band, each in orders.items()}
+        return {band: each.graph.order.astype("<i4").tobytes() for band, each in orders.items()}
 
     def load_plan(self, plan: Any) -> None:
         for band, order in plan.items():
@@ -120,16 +115,16 @@ class CompiledClique(Expansion):
         self._ordered(band, order)
         children = self._range_node(band, 0, len(order))
         if size > least:
-            bound = self._terms.score(size - 1)
+            bound = self._results.score(size - 1)
             children.append((bound, bound, (size,)))
         return Step(found, children, len(found))
 
-    def _ordered(self, band: Band, order: Array | None = None) -> "Ordered":
+    def _ordered(self, band: Band, order: Array | None = None) -> Ordered:
         if band not in self._orders:
             if order is None:  # on a cluster, another worker opened this band
                 order, cores = self._problem.degeneracy_order(band[0])
                 order = order[np.searchsorted(cores, band[1] - 1) :]
-            self._orders[band] = self._ordered_by(self._problem, order.copy())
+            self._orders[band] = Ordered(self._problem, order.copy())
         return self._orders[band]
 
     def _seeds(self, cutoff: Cutoff, merit: Array, order: Array | None) -> list[Found]:
@@ -142,7 +137,7 @@ class CompiledClique(Expansion):
 
     def _grown(self, cliques: Any, merit: Array | None = None) -> list[Found]:
         grown = self._problem.grow(cliques, merit) if len(cliques) else []
-        return self._terms.from_cliques([each for each in grown if len(each) >= self._min_size])
+        return self._results.from_cliques([each for each in grown if len(each) >= self._min_size])
 
     def _size_needed(self, cutoff: Cutoff, found: list[Found]) -> int:
         """The fewest vertices that another result must have."""
@@ -151,26 +146,28 @@ class CompiledClique(Expansion):
             floors.append(sorted(each[0] for each in found)[-cutoff.k])
         if not (cutoff.prune and floors):
             return self._min_size
-        floor = self._terms.units(max(floors)) + (not cutoff.ties)
+        floor = self._results.units(max(floors)) + (not cutoff.ties)
         return max(self._min_size, self._problem.size_for(floor))
 
     def _range_node(self, band: Band, low: int, high: int) -> list[Node]:
         if low >= high:
             return []
-        units = int(self._ordered(band).space.bounds[low:high].max())
-        bound = self._terms.score(min(units, band[2] - 1))
+        units = int(self._ordered(band).graph.bounds[low:high].max())
+        bound = self._results.score(min(units, band[2] - 1))
         return [(bound, bound, (band, low, high, b""))]
 
-    def _frame_nodes(self, band: Band, frames: Array, promised: Any) -> list[Node]:
-        """The shallowest frame apart from the deeper ones, so that two workers can share them."""
+    def _subproblem_nodes(self, band: Band, subproblems: Array, promised: Any) -> list[Node]:
+        """The shallowest apart from the deeper ones, so that two workers can share them."""
         starts = [0]
-        while (last := starts[-1]) < len(frames):
-            starts.append(last + 3 + frames.item(last + 1) + frames.item(last + 2))
+        while (last := starts[-1]) < len(subproblems):
+            starts.append(last + 3 + subproblems.item(last + 1) + subproblems.item(last + 2))
         nodes = []
         for part in (starts[:-1], starts[-2:]):
             if len(part) > 1:
-                bound = min(promised, self._terms.score(max(map(frames.item, part[:-1]))))
-                nodes.append((bound, bound, (band, 0, 0, frames[part[0] : part[-1]].tobytes())))
+                bound = min(promised, self._results.score(max(map(subproblems.item, part[:-1]))))
+                nodes.append(
+                    (bound, bound, (band, 0, 0, subproblems[part[0] : part[-1]].tobytes()))
+                )
         return nodes
 
 

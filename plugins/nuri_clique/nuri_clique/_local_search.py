@@ -4,53 +4,58 @@ It adds a vertex where it can, else swaps one, else starts again near by. Prefer
 vertices used least leads it to cliques that hide among vertices of low degree (Pullan and Hoos).
 """
 
-from typing import Any
+from typing import NamedTuple
 
-from nuri_core.plugin import Array
+from nuri_core.kernels import Bytes, Int32s, Int64s
 
 from ._jit import at, jit, pointers
 
-_BARRED = 1 << 30
+_UNFIT = 1 << 30
 _INDEX_BITS, _CHANCE_BITS = 11, 6
 MOST_VERTICES = 1 << _INDEX_BITS
 
 
+class Walk(NamedTuple):
+    """For each vertex."""
+
+    missing: Int32s  # how many of the clique it is not adjacent to
+    inside: Int32s
+    tabu: Int32s  # it was swapped out, and may not be swapped back
+    penalties: Int32s
+
+
 @jit.entry
-def wander(
-    strangers: Array, weights: Array, room: Array, best: Array, seed: int, moves: int
+def local_search(
+    complement: Bytes, weights: Int64s, walk: Walk, best: Int32s, seed: int, moves: int
 ) -> int:
-    """`strangers[u, v]` is 1 where two vertices are not adjacent. Returns the size of `best`."""
-    count, apart = len(weights), pointers(strangers)
-    # For each vertex: its strangers in the clique, whether it is in, whether it may come back.
-    clashes, inside, barred, uses = (
-        pointers(room[0]),
-        pointers(room[1]),
-        pointers(room[2]),
-        pointers(room[3]),
-    )
-    chance, thrifty = seed * 2654435761 + 1, seed % 3 > 0
+    """`complement` is 1 for each pair that is not adjacent. Returns the size of `best`."""
+    count, apart = len(weights), pointers(complement)
+    walk, weights, best = pointers(walk), pointers(weights), pointers(best)
+    missing, inside, tabu, penalties = walk
+    chance, penalizing = seed * 2654435761 + 1, seed % 3 > 0
     score = top_size = swaps = 0
     top = -1
     for _ in range(moves):
         chance = (chance % 2147483647) * 48271
-        vertex = _choose(clashes, inside, barred, uses, count, chance & 0xFFFFFF)
-        if vertex < 0 or (clashes[vertex] and swaps > count // 16):
+        vertex = _choose(walk, count, chance & 0xFFFFFF)
+        if vertex < 0 or (missing[vertex] and swaps > count // 16):
             vertex, swaps = (chance >> 8) % count, 0
             for other in range(count):
-                uses[other] = min(
-                    max(uses[other] + 2 * inside[other] * thrifty - (chance % 8 == 0), 0), 255
+                penalties[other] = min(
+                    max(penalties[other] + 2 * inside[other] * penalizing - (chance % 8 == 0), 0),
+                    255,
                 )
-                barred[other] = 0
-        swaps += clashes[vertex] > 0
+                tabu[other] = 0
+        swaps += missing[vertex] > 0
         other = 0
-        while clashes[vertex]:
+        while missing[vertex]:
             if inside[other] and apart[vertex * count + other]:
-                _move(at(apart, other * count), clashes, count, -inside[other])
-                inside[other], barred[other], score = 0, 1, score - weights[other]
+                _move(at(apart, other * count), missing, count, -inside[other])
+                inside[other], tabu[other], score = 0, 1, score - weights[other]
             other += 1
         if not inside[vertex]:
             inside[vertex], score = 1, score + weights[vertex]
-            _move(at(apart, vertex * count), clashes, count, inside[vertex])
+            _move(at(apart, vertex * count), missing, count, inside[vertex])
         if score > top:
             top, top_size = score, 0
             for other in range(count):
@@ -60,18 +65,21 @@ def wander(
 
 
 @jit.helper
-def _choose(clashes: Any, inside: Any, barred: Any, uses: Any, count: int, chance: int) -> int:
+def _choose(walk: Walk, count: int, chance: int) -> int:
     """A vertex to add, or else one to swap in; -1 if there is neither."""
-    least = _BARRED
+    missing, inside, tabu, penalties = walk
+    least = _UNFIT
     for vertex in range(count):
-        unfit = inside[vertex] | (clashes[vertex] + barred[vertex] * clashes[vertex] > 1)
+        unfit = inside[vertex] | (missing[vertex] + tabu[vertex] * missing[vertex] > 1)
         luck = (vertex * (chance | 1) + chance) >> 12 & (1 << _CHANCE_BITS) - 1
-        key = ((clashes[vertex] << 8 | uses[vertex]) << _CHANCE_BITS | luck) << _INDEX_BITS | vertex
-        least = min(least, _BARRED if unfit else key)
-    return -1 if least == _BARRED else least & MOST_VERTICES - 1
+        key = (
+            (missing[vertex] << 8 | penalties[vertex]) << _CHANCE_BITS | luck
+        ) << _INDEX_BITS | vertex
+        least = min(least, _UNFIT if unfit else key)
+    return -1 if least == _UNFIT else least & MOST_VERTICES - 1
 
 
 @jit.helper
-def _move(strangers: Any, clashes: Any, count: int, change: int) -> None:
+def _move(apart: Bytes, missing: Int32s, count: int, change: int) -> None:
     for vertex in range(count):
-        clashes[vertex] += change * strangers[vertex]
+        missing[vertex] += change * apart[vertex]

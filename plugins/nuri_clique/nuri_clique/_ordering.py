@@ -1,17 +1,33 @@
 """Kernels that prepare a graph: greedy cliques, the degeneracy order, and bounds."""
 
-from typing import Any
+from typing import NamedTuple
 
-from nuri_core.plugin import Array
+from nuri_core.kernels import Bytes, Int32s, Int64s
 
 from ._jit import jit, pointers, prefetch
+from ._layout import OrientedGraph
 
 _GONE = 1 << 30  # the degree of a vertex that has left
 _DENSE = 8  # the rest is dense once each vertex is adjacent to one in this many of it
 
 
+class Adjacency(NamedTuple):
+    offsets: Int64s
+    neighbors: Int32s
+
+
+class Peeling(NamedTuple):
+    """For each vertex, or each place in the order."""
+
+    alive: Bytes
+    degrees: Int32s  # among the vertices left; negative for one that has gone
+    rest: Int32s  # the vertices left
+    order: Int32s
+    cores: Int32s  # bounds the degree of `order[i]` within any clique
+
+
 @jit.inline
-def are_adjacent(offsets: Any, neighbors: Any, u: int, v: int) -> bool:
+def are_adjacent(offsets: Int64s, neighbors: Int32s, u: int, v: int) -> bool:
     low, size = offsets[u], offsets[u + 1] - offsets[u]
     while size > 1:
         half = size >> 1
@@ -21,11 +37,10 @@ def are_adjacent(offsets: Any, neighbors: Any, u: int, v: int) -> bool:
 
 
 @jit.entry
-def grow_greedily(
-    offset_array: Array, neighbor_array: Array, merit: Array, clique: Array, size: int, pool: Array
-) -> int:
+def grow_greedily(graph: Adjacency, merit: Int64s, clique: Int32s, size: int, pool: Int32s) -> int:
     """Make `clique[:size]` maximal, taking the candidate of most merit. Returns its new size."""
-    offsets, neighbors = pointers(offset_array), pointers(neighbor_array)
+    offsets, neighbors = pointers(graph)
+    merit, clique, pool = pointers(merit), pointers(clique), pointers(pool)
     count = offsets[clique[0] + 1] - offsets[clique[0]]
     for place in range(count):
         pool[place] = neighbors[offsets[clique[0]] + place]
@@ -46,27 +61,15 @@ def grow_greedily(
 
 
 @jit.entry
-def peel(
-    offset_array: Array,
-    neighbor_array: Array,
-    least_degree: int,
-    alive: Array,
-    degree_array: Array,
-    rest_array: Array,
-    order_array: Array,
-    core_array: Array,
-) -> int:
+def peel(graph: Adjacency, least_degree: int, peeling: Peeling) -> int:
     """Order the vertices by taking away one of least degree. Returns how many were ordered.
 
-    Those of degree under `least_degree` are left out unread. `cores[i]` bounds the degree of
-    `order[i]` within any clique.
+    Those of degree under `least_degree` are left out unread.
     """
-    offsets, neighbors = pointers(offset_array), pointers(neighbor_array)
-    degrees, rest = pointers(degree_array), pointers(rest_array)
-    order, cores = pointers(order_array), pointers(core_array)
-    left = _drop_small(
-        offsets, neighbors, len(degree_array), least_degree, degrees, rest, pointers(alive)
-    )
+    count, graph, peeling = len(peeling.degrees), pointers(graph), pointers(peeling)
+    offsets, neighbors = graph
+    _, degrees, rest, order, cores = peeling
+    left = _drop_small(graph, peeling, count, least_degree)
     done, level = 0, least_degree - 1
     while left > _DENSE * level and left > 0:
         end, kept = done, 0
@@ -88,18 +91,17 @@ def peel(
                 degrees[other] -= 1
                 end += degrees[other] == level
         left, level = kept, level + 1
-    return _peel_exactly(offsets, neighbors, degrees, rest, left, order, cores, done)
+    return _peel_exactly(graph, peeling, left, done)
 
 
 @jit.helper
-def _drop_small(
-    offsets: Any, neighbors: Any, count: int, least: int, degrees: Any, rest: Any, alive: Any
-) -> int:
+def _drop_small(graph: Adjacency, peeling: Peeling, count: int, least: int) -> int:
     """List the vertices of degree `least` or more, and count their neighbours among themselves.
 
     While that leaves far fewer, it counts again: a scan in order is far quicker than peeling.
     """
-    left = 0
+    offsets, neighbors = graph
+    alive, degrees, rest, left = peeling.alive, peeling.degrees, peeling.rest, 0
     for vertex in range(count):
         degree = offsets[vertex + 1] - offsets[vertex]
         degrees[vertex], alive[vertex] = degree if degree >= least else -1, degree >= least
@@ -129,17 +131,10 @@ def _drop_small(
 
 
 @jit.helper
-def _peel_exactly(
-    offsets: Any,
-    neighbors: Any,
-    degrees: Any,
-    rest: Any,
-    left: int,
-    order: Any,
-    cores: Any,
-    done: int,
-) -> int:
+def _peel_exactly(graph: Adjacency, peeling: Peeling, left: int, done: int) -> int:
     """In a dense graph the order within a core matters, and a scan for each vertex is cheap."""
+    offsets, neighbors = graph
+    _, degrees, rest, order, cores = peeling
     core = cores[done - 1] if done else 0
     while True:
         least, vertex, kept = _GONE, -1, 0
@@ -159,13 +154,13 @@ def _peel_exactly(
 
 
 @jit.entry
-def orient(space: Any, colour_array: Array, seen_array: Array, weights: Any) -> int:
+def orient(graph: OrientedGraph, colours: Int32s, seen: Int32s, weights: Int64s | None) -> int:
     """List each vertex's later neighbours, and bound the cliques that start at it.
 
     Returns the most vertices that a clique can have.
     """
-    graph, colours, seen = pointers(space), pointers(colour_array), pointers(seen_array)
-    count, end, most = len(space.order), 0, 0
+    count, end, most = len(graph.order), 0, 0
+    graph, colours, seen = pointers(graph), pointers(colours), pointers(seen)
     for start in range(count):
         graph.later_offsets[start] = end
         vertex = graph.order[start]

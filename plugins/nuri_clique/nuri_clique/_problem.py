@@ -2,7 +2,6 @@
 
 import functools
 import math
-import threading
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,9 +11,9 @@ import nuri_core as nuri
 from nuri_core.plugin import Array
 
 from ._definition import Clique
-from ._layout import Bench, Space, make_bench
-from ._local_search import MOST_VERTICES, wander
-from ._ordering import grow_greedily, orient, peel
+from ._layout import OrientedGraph, Workspace, make_workspace
+from ._local_search import MOST_VERTICES, Walk, local_search
+from ._ordering import Adjacency, Peeling, grow_greedily, orient, peel
 
 BANDED_FROM = 1_500_000  # slots; to order a smaller graph whole costs less than to try its cores
 _BAND_STEP = 0.6
@@ -38,6 +37,7 @@ class Problem:
             ]
             self.eligible = functools.reduce(np.intersect1d, around) if around else graph.vertices
             self.offsets, self.neighbors = _induced(graph, self.eligible)
+        self.adjacency = Adjacency(self.offsets, self.neighbors)
         self.count = len(self.offsets) - 1
         self.degrees = np.diff(self.offsets)
         self.largest_degree = int(self.degrees.max(initial=0))
@@ -64,7 +64,7 @@ class Problem:
             if grown and len(clique) == 1 and clique[0] in grown[-1]:
                 continue  # it would most likely give the same clique again
             room[: len(clique)] = clique
-            size = grow_greedily(self.offsets, self.neighbors, merit, room, len(clique), pool)
+            size = grow_greedily(self.adjacency, merit, room, len(clique), pool)
             grown.append(room[:size].copy())
         return grown
 
@@ -72,7 +72,7 @@ class Problem:
         """The vertices with enough neighbours for a clique of `size`, and their core numbers."""
         alive, degrees = np.empty(self.count, dtype=np.uint8), np.empty(self.count, dtype=np.int32)
         rest, order, cores = np.empty((3, self.count + 1), dtype=np.int32)
-        done = peel(self.offsets, self.neighbors, size - 1, alive, degrees, rest, order, cores)
+        done = peel(self.adjacency, size - 1, Peeling(alive, degrees, rest, order, cores))
         first = np.searchsorted(cores[:done], size - 1)
         return order[first:done], cores[first:done]
 
@@ -98,44 +98,45 @@ class Ordered:
         rank[order] = np.arange(count, dtype=np.int32)
         later = np.empty(len(problem.neighbors) // 2 + 1, dtype=np.int32)
         later_offsets, bounds = np.empty(count + 1, dtype=np.int64), np.empty(count, dtype=np.int64)
-        self.space = Space(
+        self.graph = OrientedGraph(
             problem.offsets, problem.neighbors, order, rank, later_offsets, later, bounds
         )
         self.weights = None if problem.weights is None else problem.weights[order]
         colours = np.empty(count, dtype=np.int32)
         seen = np.full(problem.largest_degree + 2, -1, dtype=np.int32)
-        self.most_vertices = orient(self.space, colours, seen, self.weights)
-        self._largest_degree, self._threads = problem.largest_degree, threading.local()
+        self.most_vertices = orient(self.graph, colours, seen, self.weights)
+        self._largest_degree = problem.largest_degree
 
-    def bench(self) -> Bench:
-        """This thread's own."""
-        if not hasattr(self._threads, "bench"):
-            self._threads.bench = make_bench(self.space, self.most_vertices, self._largest_degree)
-        return self._threads.bench  # type: ignore[no-any-return]
+    def make_workspace(self) -> Workspace:
+        return make_workspace(self.graph, self.most_vertices, self._largest_degree)
 
-    def wander(self, seed: int, work: int) -> list[Array]:
+    def local_search(self, seed: int, work: int) -> list[Array]:
         """A large clique found by local search; none if the graph is too sparse for that."""
-        if (strangers := self._strangers) is None:
+        if (complement := self._complement) is None:
             return []
-        count = len(strangers)
+        count = len(complement)
         weights = np.ones(count, dtype=np.int64) if self.weights is None else self.weights[-count:]
-        room, best = np.zeros((4, count), dtype=np.int32), np.empty(count + 1, dtype=np.int32)
-        size = wander(strangers, weights, room, best, seed, work // (count // 4 + 16) + 1)
-        return [self.space.order[-count:][best[:size]]]
+        walk, best = (
+            Walk(*np.zeros((4, count), dtype=np.int32)),
+            np.empty(count + 1, dtype=np.int32),
+        )
+        moves = work // (count // 4 + 16) + 1
+        size = local_search(complement.ravel(), weights, walk, best, seed, moves)
+        return [self.graph.order[-count:][best[:size]]]
 
     @functools.cached_property
-    def _strangers(self) -> Array | None:
+    def _complement(self) -> Array | None:
         """The complement of the graph among the highest ranks."""
-        count = min(len(self.space.order), MOST_VERTICES)
-        first = len(self.space.order) - count
-        offsets = self.space.later_offsets[first:]
+        count = min(len(self.graph.order), MOST_VERTICES)
+        first = len(self.graph.order) - count
+        offsets = self.graph.later_offsets[first:]
         if 2 * (offsets[-1] - offsets[0]) < _DENSE * count * count:
             return None
-        strangers = 1 - np.eye(count, dtype=np.uint8)
+        complement = 1 - np.eye(count, dtype=np.uint8)
         starts = np.repeat(np.arange(count), np.diff(offsets))
-        ends = self.space.later[offsets[0] : offsets[-1]] - first
-        strangers[starts, ends] = strangers[ends, starts] = 0
-        return strangers
+        ends = self.graph.later[offsets[0] : offsets[-1]] - first
+        complement[starts, ends] = complement[ends, starts] = 0
+        return complement
 
 
 def _induced(graph: nuri.Graph, vertices: Array) -> tuple[Array, Array]:

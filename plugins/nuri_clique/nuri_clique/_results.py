@@ -1,19 +1,18 @@
 """Between the kernels' terms and the engine's. A result's identity is its vertices, as bytes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from nuri_core.kernels import ExactWeights
 from nuri_core.plugin import Array, Found
 
-if TYPE_CHECKING:
-    from ._problem import Problem
+from ._problem import Problem
 
 
-class Translator:
-    def __init__(self, problem: "Problem", sums: ExactWeights | None) -> None:
+class ResultMaker:
+    def __init__(self, problem: Problem, sums: ExactWeights | None) -> None:
         self._problem, self._sums = problem, sums
         self.slack = sums.slack if sums else 0
 

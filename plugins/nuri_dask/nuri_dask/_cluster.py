@@ -4,7 +4,6 @@ import contextlib
 import logging
 import signal
 from collections.abc import Iterator
-from multiprocessing import resource_tracker
 from typing import Any
 
 import nuri_core as nuri
@@ -61,6 +60,8 @@ def _terminal_signals_held() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    from multiprocessing import resource_tracker  # slow to import
+
     resource_tracker.ensure_running()  # starting it later would lift the mask
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
     try:

@@ -1,7 +1,7 @@
 """A private folder for one run, which a later run clears away if this one is killed."""
 
 import contextlib
-import secrets
+import os
 import shutil
 from pathlib import Path
 
@@ -20,7 +20,7 @@ class SpillFolder:
                 if lock.with_suffix("").is_dir():
                     with FileLock(lock, timeout=0, mode=0o600):
                         _remove(lock.with_suffix(""))
-        self.path = parent / f"{_PREFIX}{secrets.token_hex(8)}"
+        self.path = parent / f"{_PREFIX}{os.urandom(8).hex()}"
         self._lock = FileLock(f"{self.path}.lock", mode=0o600)
         self._lock.acquire()
         self.path.mkdir(mode=0o700)

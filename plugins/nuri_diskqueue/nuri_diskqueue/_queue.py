@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 
 from nuri_core.plugin import MemoryQueue, Node, QueueSetup, StorageError, greatest
 
-from ._runs import Batch, Run, Shelf
+from ._runs import Batch, BatchStore, Run
 from ._stores import DiskcacheStore, FileStore, Store
 
 _MAX_RUNS = 32  # each may hold one batch in memory
@@ -26,7 +26,7 @@ class VirtualQueue(MemoryQueue):
 
     def __init__(self, setup: QueueSetup) -> None:
         super().__init__(setup)
-        self._shelf = Shelf(setup, self.store(setup.folder))
+        self._batches = BatchStore(setup, self.store(setup.folder))
         self._runs: list[Run] = []  # by rank, the best last
         self._resident: list[Batch] = []  # frozen but in memory, the oldest first
         self.failure: StorageError | None = None
@@ -39,7 +39,7 @@ class VirtualQueue(MemoryQueue):
         for run in self._oldest_first():
             yield from reversed(run.front)
             for batch in run.batches:
-                yield from self._shelf.look(batch)
+                yield from self._batches.look(batch)
         yield from super().__iter__()
 
     def pop(self) -> Node | None:
@@ -64,7 +64,7 @@ class VirtualQueue(MemoryQueue):
     def close(self) -> None:
         super().close()
         self._runs, self._resident = [], []
-        self._shelf.close()
+        self._batches.close()
 
     def check_memory(self) -> None:
         try:
@@ -72,7 +72,7 @@ class VirtualQueue(MemoryQueue):
                 self._spill()
         except StorageError as error:  # every node is still held, so a checkpoint can be saved
             self.full, self.failure = True, error
-        self.spilled = self._shelf.written
+        self.spilled = self._batches.written
 
     def _spill(self) -> None:
         room = int(self.setup.memory / self.node_bytes)
@@ -88,7 +88,7 @@ class VirtualQueue(MemoryQueue):
             if frozen <= room // 2:
                 break
             frozen -= batch.size
-            self._shelf.put(batch)
+            self._batches.put(batch)
         if len(self._runs) > _MAX_RUNS:
             self._merge_smallest(size)
 
@@ -101,7 +101,7 @@ class VirtualQueue(MemoryQueue):
                 break
             if run.front:
                 return run
-            run.front = self._shelf.take(run.batches.popleft())[::-1]
+            run.front = self._batches.take(run.batches.popleft())[::-1]
             self._rerank_best()
         return None
 
@@ -131,13 +131,13 @@ class VirtualQueue(MemoryQueue):
         starts = range(len(runs) - _MERGED_AT_ONCE + 1)
         first = min(starts, key=lambda start: sum(lengths[start : start + _MERGED_AT_ONCE]))
         chosen = runs[first : first + _MERGED_AT_ONCE]
-        rows = heapq.merge(*map(self._shelf.rows_of, chosen), key=itemgetter(0), reverse=True)
+        rows = heapq.merge(*map(self._batches.rows_of, chosen), key=itemgetter(0), reverse=True)
         batches = []
         while some := list(itertools.islice(rows, size)):
             batches.append(Batch(some))
-            self._shelf.put(batches[-1], encoded=True)
+            self._batches.put(batches[-1], encoded=True)
         for run in chosen:  # only now, since a write may fail
-            self._shelf.forget(*run.batches)
+            self._batches.forget(*run.batches)
         self._runs = [run for run in self._runs if run not in chosen]
         if batches:
             self._add_run(chosen[0].age, batches)

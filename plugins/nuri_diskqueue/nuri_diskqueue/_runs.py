@@ -38,7 +38,7 @@ class Run:
         return self.batches[-1].last if self.batches else self.front[0][0]
 
 
-class Shelf:
+class BatchStore:
     """Moves batches to disk and back. Nodes that cannot win are dropped on the way."""
 
     def __init__(self, setup: QueueSetup, store: Store) -> None:

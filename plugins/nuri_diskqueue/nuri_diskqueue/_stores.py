@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import os
-import sqlite3
 import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -20,6 +19,8 @@ _FILE_BYTES = 1 << 24  # a file is deleted once all its batches are read
 class Store(ABC):
     """Bytes in, a ticket out. Bytes that do not come back whole are an error."""
 
+    _errors: tuple[type[Exception], ...] = (OSError, ValueError)
+
     def __init__(self, parent: Path) -> None:
         self._parent = parent
         self._folder: SpillFolder | None = None
@@ -30,7 +31,7 @@ class Store(ABC):
                 self._folder = SpillFolder(self._parent)
                 self._open(self._folder.path)
             return zlib.crc32(data), self._write(data)
-        except (OSError, sqlite3.Error) as error:
+        except self._errors as error:
             reason = getattr(error, "strerror", error)
             raise StorageError(
                 f"The queue cannot spill to {self._parent} ({reason}). Free some space, name "
@@ -40,7 +41,7 @@ class Store(ABC):
     def get(self, ticket: Any) -> bytes:
         try:
             data = self._read(ticket[1])
-        except (OSError, ValueError, sqlite3.Error):
+        except self._errors:
             data = None
         if data is None or zlib.crc32(data) != ticket[0]:
             raise StorageError(
@@ -50,7 +51,7 @@ class Store(ABC):
         return data
 
     def discard(self, ticket: Any) -> None:
-        with contextlib.suppress(OSError, sqlite3.Error):  # it is not needed any more
+        with contextlib.suppress(*self._errors):  # it is not needed any more
             self._delete(ticket[1])
 
     def close(self) -> None:
@@ -109,6 +110,9 @@ class DiskcacheStore(Store):
         super().close()
 
     def _open(self, folder: Path) -> None:
+        import sqlite3  # slow to import
+
+        self._errors = (*self._errors, sqlite3.Error)
         self._cache, self._numbers = open_store(folder), itertools.count()
 
     def _write(self, data: bytes) -> bytes:

@@ -1,4 +1,20 @@
-"""The k best matches of a query graph, for Nuri."""
+"""The k best matches of a query graph, for Nuri.
+
+The search is constraint programming with branch and bound. Each query vertex has a domain of
+graph vertices, kept as a sparse set, and assigning one narrows its neighbours' (Ullmann). The
+bound matches a spanning forest of the query exactly, by dynamic programming, and drops each
+candidate whose best tree cannot reach the cutoff. A second bound keeps the vertices distinct.
+Ordering constraints leave one mapping of each match (Grochow and Kellis).
+
+Invariants:
+
+- Vertices are ranked by gain, the best first, so a domain's least rank is its best candidate.
+- A domain is a prefix of its own at the depth above, so going back undoes nothing.
+- A domain holds every vertex that a match which reaches the cutoff could use there.
+- Each match belongs to one band of scores, and only that band's nodes report it.
+
+`_compiled` is the strategy, and `_search` the kernel's loop. Start with those.
+"""
 
 from typing import Any
 

@@ -1,10 +1,10 @@
-"""This package's compiler. Importing it imports numba."""
+"""This package's compiler, and what kernels take from it."""
 
-import numba
+import importlib
 
 from nuri_core.kernels import Compiler
 
-jit = Compiler(numba, __file__)
+jit = Compiler(lambda: importlib.import_module("numba"), __file__)
 at, pointers, prefetch = jit.at, jit.pointers, jit.prefetch
-record, make_room = jit.record, jit.make_room
 bit_count, lowest_bit, without_lowest_bit = jit.bit_count, jit.lowest_bit, jit.without_lowest_bit
+record, make_room = jit.record, jit.make_room

@@ -31,8 +31,8 @@ def _best_vertices(graph: nuri.Graph, options: Iso, domains: Sequence[Array]) ->
         if len(domain) > 1:
             groups.setdefault(label, []).append(domain)
     for group in groups.values():
-        pool = np.unique(np.concatenate(group))
-        chosen += pool[np.argsort(graph.weights[pool])[-len(group) :]].tolist()
+        candidates = np.unique(np.concatenate(group))
+        chosen += candidates[np.argsort(graph.weights[candidates])[-len(group) :]].tolist()
     return chosen
 
 

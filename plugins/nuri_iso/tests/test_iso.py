@@ -11,7 +11,7 @@ import nuri_core as nuri
 from nuri_core._settings import Settings
 from nuri_core.testing import check_computation, check_expansion
 from nuri_core.testing._computations import start
-from nuri_iso import _pools
+from nuri_iso import _candidates
 from nuri_iso._definition import Iso
 
 import brute
@@ -44,8 +44,8 @@ def questions(draw):
 
 @pytest.fixture
 def small_bands(monkeypatch):
-    monkeypatch.setattr(_pools, "FIRST_BAND", 1)
-    monkeypatch.setattr(_pools, "_BAND_GROWTH", 2)
+    monkeypatch.setattr(_candidates, "FIRST_BAND", 1)
+    monkeypatch.setattr(_candidates, "_BAND_GROWTH", 2)
 
 
 def score_of(graph, match, score):

@@ -1,79 +1,76 @@
 """The compiled strategy: patterns wait by upper bound, and are refined only while they lead.
 
-A node is a pattern with its sheet, `(code, sheet)`, or the untried children of a pattern, best
-first: `(code, alive sets, brood, position)`. A result holds its support and one embedding.
+A node is a pattern with the bytes of its `Support`, or else the untried extensions of a pattern,
+best first: `(code, alive sets, extensions, position)`. A result holds its support and an embedding.
 """
 
 import functools
-import threading
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-import nuri_core as nuri
-from nuri_core.kernels import compiling
+from nuri_core.kernels import CompiledExpansion
 from nuri_core.patterns import Code
-from nuri_core.plugin import Array, Cutoff, Description, Expansion, Found, Node, Search, Step
+from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step
 
-from ._children import ROW, Breeder
 from ._definition import Patterns, described
-from ._sheets import EXACT, SETTLED, Shape, Sheet, make_memory, open_sheet, shape_of
-from ._space import SortedGraph
+from ._extensions import ROW, Extender
+from ._images import start_support
+from ._jit import jit
+from ._layout import EXACT, SETTLED, Pattern, Support, make_nogoods, open_support, pattern_of
+from ._sorted_graph import SortedGraph
+from ._support import refine
 
 _YIELD_AT = 0.9  # of the next bound in the queue; yielding at once would only swap two patterns
 _STEP_WORK = 20_000  # what the Python around a kernel costs
 
 
-class CompiledPatterns(Expansion):
-    compiled = True
-    budget = 3_000_000
+class CompiledPatterns(CompiledExpansion[Patterns]):
+    runs, compiler = Patterns, jit
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        if not isinstance(search.computation, Patterns):
-            raise nuri.InputError(
-                "--expansion compiled-patterns runs only the computation patterns."
-            )
-        with compiling():
-            from . import _images, _sorting, _support
-        self._start_sheet, self._refine = _images.start_sheet, _support.refine
-        self._options: Patterns = search.computation
-        self._graph = SortedGraph(search.graph, _sorting.sort_rows)
-        self._breeder = Breeder(self._graph, _images.count_room)
-        self._shape = functools.lru_cache(1024)(functools.partial(shape_of, self._graph))
-        self._threads = threading.local()
+        self._graph = SortedGraph(search.graph)
+        self._extender = Extender(self._graph)
+        self._pattern = functools.lru_cache(1024)(functools.partial(pattern_of, self._graph))
 
     def roots(self, cutoff: Cutoff) -> Step:
-        if (self._options.edges or 0) > self.search.graph.edge_count:
+        if (self.options.edges or 0) > self.search.graph.edge_count:
             return Step()
-        brood = self._breeder.single_edges(self._least(cutoff))
-        return Step(children=self._brood_node((), b"", brood.tobytes(), 0), candidates=len(brood))
+        extensions = self._extender.single_edges(self._least(cutoff))
+        return Step(
+            children=self._extensions_node((), b"", extensions.tobytes(), 0),
+            candidates=len(extensions),
+        )
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         if len(node[2]) == 2:
             code, saved = node[2]
-            shape = self._shape(code)
-            assert shape is not None
-            return self._advance(code, shape, *open_sheet(shape, saved), cutoff, budget)
-        parent, alive, brood, position = node[2]
-        bound, *edge = _row(brood, position)
+            pattern = self._pattern(code)
+            assert pattern is not None
+            return self._advance(code, pattern, *open_support(pattern, saved), cutoff, budget)
+        parent, alive, extensions, position = node[2]
+        bound, *edge = _row(extensions, position)
         code, step = (*parent, tuple(edge)), Step(work=_STEP_WORK)
-        if shape := self._shape(code):
-            buffer, sheet = open_sheet(shape)
-            inherited = np.frombuffer(alive, "<i8") if parent else self._breeder.all_of(edge[2])
-            sheet.alive[: len(inherited)] = inherited
-            self._start_sheet(self._graph.space, shape, sheet, edge[0], edge[1])
-            sheet.state["upper"] = min(bound, sheet.state["upper"])
+        if pattern := self._pattern(code):
+            buffer, support = open_support(pattern)
+            inherited = np.frombuffer(alive, "<i8") if parent else self._extender.all_of(edge[2])
+            support.alive[: len(inherited)] = inherited
+            start_support(self._graph.arrays, pattern, support, edge[0], edge[1])
+            support.state.upper = min(bound, support.state.upper)
             step = self._advance(
-                code, shape, buffer, sheet, cutoff, budget, _bound(brood, position + 1)
+                code, pattern, buffer, support, cutoff, budget, _bound(extensions, position + 1)
             )
-        step.children = [*step.children, *self._brood_node(parent, alive, brood, position + 1)]
+        step.children = [
+            *step.children,
+            *self._extensions_node(parent, alive, extensions, position + 1),
+        ]
         return step
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
         """Best first, every smaller pattern of higher support comes before the first result."""
-        return self.roots(cutoff).children if (self._options.edges or 0) > 1 else ()
+        return self.roots(cutoff).children if (self.options.edges or 0) > 1 else ()
 
     def describe(self, found: Found) -> Description:
         return described(self.search.graph, found[1], *found[2])
@@ -81,64 +78,68 @@ class CompiledPatterns(Expansion):
     def _advance(
         self,
         code: Code,
-        shape: Shape,
+        pattern: Pattern,
         buffer: Array,
-        sheet: Sheet,
+        support: Support,
         cutoff: Cutoff,
         budget: int,
         sibling: int = 0,
     ) -> Step:
         """Refine a pattern until it falls behind another, or can be reported and extended."""
-        options, least = self._options, self._least(cutoff)
+        options, least = self.options, self._least(cutoff)
         wanted = options.edges in (None, len(code)) and (
             not options.largest or cutoff.accepts(len(code))
         )
         target = least
         if cutoff.next_priority is not None and not options.largest:
             target = max(least, int(_YIELD_AT * max(cutoff.next_priority[0], sibling)))
-        if not hasattr(self._threads, "memory"):
-            self._threads.memory = make_memory()
-        space, memory = self._graph.space, self._threads.memory
-        outcome = self._refine(space, shape, sheet, memory, target, wanted, budget)
-        upper, step = int(sheet.state["upper"]), Step(work=int(sheet.state["work"]) + _STEP_WORK)
-        sheet.state["work"] = 0
+        graph, nogoods = self._graph.arrays, self.workspace(make_nogoods)
+        outcome = refine(graph, pattern, support, nogoods, target, bool(wanted), budget)
+        upper, step = support.state.upper, Step(work=support.state.work + _STEP_WORK)
+        support.state.work = 0
         if upper < least:
             return step
         if outcome not in (EXACT, SETTLED):
             step.children = [self._node(len(code), upper, (code, buffer.tobytes()))]
             return step
         if wanted:
-            images = tuple(self._graph.original[sheet.witness].tolist())
+            images = tuple(self._graph.original[support.witness].tolist())
             step.results = [(len(code) if options.largest else upper, code, (upper, images))]
         if len(code) < options.most_edges:
-            starts = shape.starts.tolist()
-            alive = np.concatenate([sheet.alive[starts[x] : starts[x + 1]] for x in shape.leaders])
-            brood = self._breeder.brood(code, shape, alive, upper, least)
-            step.children = self._brood_node(code, alive.tobytes(), brood.tobytes(), 0)
-            step.candidates = len(brood)
+            starts = pattern.starts.tolist()
+            alive = np.concatenate(
+                [support.alive[starts[x] : starts[x + 1]] for x in pattern.orbits]
+            )
+            extensions = self._extender.extensions(code, pattern, alive, upper, least)
+            step.children = self._extensions_node(code, alive.tobytes(), extensions.tobytes(), 0)
+            step.candidates = len(extensions)
         return step
 
     def _least(self, cutoff: Cutoff) -> int:
         """The least support that is still of use."""
-        least = self._options.min_support or 1
-        if cutoff.prune and cutoff.kth is not None and not self._options.largest:
+        least = self.options.min_support or 1
+        if cutoff.prune and cutoff.kth is not None and not self.options.largest:
             return max(least, int(cutoff.kth[0]) + (not cutoff.ties))
         return least
 
-    def _brood_node(self, code: Code, alive: bytes, brood: bytes, position: int) -> list[Node]:
-        upper = _bound(brood, position)
-        return [self._node(len(code) + 1, upper, (code, alive, brood, position))] if upper else []
+    def _extensions_node(
+        self, code: Code, alive: bytes, extensions: bytes, position: int
+    ) -> list[Node]:
+        upper = _bound(extensions, position)
+        return (
+            [self._node(len(code) + 1, upper, (code, alive, extensions, position))] if upper else []
+        )
 
     def _node(self, edges: int, upper: int, state: Any) -> Node:
-        if self._options.largest:
-            return (edges, upper), self._options.most_edges, state
+        if self.options.largest:
+            return (edges, upper), self.options.most_edges, state
         return (upper, edges), upper, state
 
 
-def _row(brood: bytes, position: int) -> list[int]:
-    return np.frombuffer(brood, "<i4", ROW, 4 * ROW * position).tolist()  # type: ignore[no-any-return]
+def _row(extensions: bytes, position: int) -> list[int]:
+    return np.frombuffer(extensions, "<i4", ROW, 4 * ROW * position).tolist()  # type: ignore[no-any-return]
 
 
-def _bound(brood: bytes, position: int) -> int:
+def _bound(extensions: bytes, position: int) -> int:
     """Of one child; 0 past the last."""
-    return int.from_bytes(brood[4 * ROW * position : 4 * ROW * position + 4], "little")
+    return int.from_bytes(extensions[4 * ROW * position : 4 * ROW * position + 4], "little")

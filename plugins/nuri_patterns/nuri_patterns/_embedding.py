@@ -10,7 +10,8 @@ from typing import Any
 
 from ._images import bisect, has, run_of
 from ._jit import at, jit, lowest_bit, without_lowest_bit
-from ._sheets import GUARDS
+from ._layout import GUARDS, Nogoods, Pattern, Support
+from ._sorted_graph import LabelledGraph
 
 FAILED, FOUND, UNFINISHED = range(3)
 _GUARD_AFTER = 200  # work; a quicker search would only pay for the cache misses
@@ -18,72 +19,76 @@ _LAST = 1 << 40
 
 
 @jit.inline
-def kill(shape: Any, sheet: Any, x: int, v: int) -> None:
+def rule_out(pattern: Pattern, support: Support, x: int, v: int) -> None:
     """v is the image of x in no embedding."""
-    position, leader = shape.origins[x] + v, shape.leaders[x]
-    sheet.alive_counts[leader] -= has(sheet.alive, position)
-    sheet.alive[position >> 6] &= ~(1 << (position & 63))
-    sheet.state.upper = min(sheet.state.upper, sheet.alive_counts[leader])
+    position, orbit = pattern.origins[x] + v, pattern.orbits[x]
+    support.alive_counts[orbit] -= has(support.alive, position)
+    support.alive[position >> 6] &= ~(1 << (position & 63))
+    support.state.upper = min(support.state.upper, support.alive_counts[orbit])
 
 
 @jit.inline
-def look_ahead(graph: Any, shape: Any, sheet: Any, x: int, v: int, mapped: int) -> bool:
+def look_ahead(
+    graph: LabelledGraph, pattern: Pattern, support: Support, x: int, v: int, mapped: int
+) -> bool:
     """Note the run that each unmapped neighbour of x must come from. False if one is too short."""
-    waiting = shape.beside[x] & ~mapped
+    waiting = pattern.beside[x] & ~mapped
     while waiting:
-        pair, waiting = x * shape.size + lowest_bit(waiting), without_lowest_bit(waiting)
-        low, high = run_of(graph, v, shape.kinds[pair])
-        if high - low < shape.demands[pair]:
+        pair, waiting = x * pattern.size + lowest_bit(waiting), without_lowest_bit(waiting)
+        low, high = run_of(graph, v, pattern.kinds[pair])
+        if high - low < pattern.demands[pair]:
             return False
-        sheet.run_starts[pair], sheet.run_ends[pair] = low, high
+        support.run_starts[pair], support.run_ends[pair] = low, high
     return True
 
 
 @jit.inline
-def choose_next(shape: Any, sheet: Any, depth: int, mapped: int) -> None:
+def choose_next(pattern: Pattern, support: Support, depth: int, mapped: int) -> None:
     """Take the vertex with the shortest run; one that closes a cycle sooner, a roomy leaf last."""
     least, chosen, anchors = 2 * _LAST, 0, mapped
     while anchors:
         y, anchors = lowest_bit(anchors), without_lowest_bit(anchors)
-        waiting = shape.beside[y] & ~mapped
+        waiting = pattern.beside[y] & ~mapped
         while waiting:
             x, waiting = lowest_bit(waiting), without_lowest_bit(waiting)
-            pair = y * shape.size + x
-            length = sheet.run_ends[pair] - sheet.run_starts[pair]
-            roomy = (without_lowest_bit(shape.beside[x]) == 0) & (length >= shape.size)
-            closing = without_lowest_bit(shape.beside[x] & mapped) != 0
+            pair = y * pattern.size + x
+            length = support.run_ends[pair] - support.run_starts[pair]
+            roomy = (without_lowest_bit(pattern.beside[x]) == 0) & (length >= pattern.size)
+            closing = without_lowest_bit(pattern.beside[x] & mapped) != 0
             cost = _LAST if roomy else length if closing else 8 * length
             if cost < least:
                 least, chosen = cost, pair << 6 | x
     x, pair = chosen & 63, chosen >> 6
-    sheet.order[depth], sheet.causes[depth] = x, shape.beside[x] & mapped
-    sheet.slots[depth], sheet.ends[depth] = sheet.run_starts[pair], sheet.run_ends[pair]
-    sheet.images[x] = -1
+    support.order[depth], support.causes[depth] = x, pattern.beside[x] & mapped
+    support.slots[depth], support.ends[depth] = support.run_starts[pair], support.run_ends[pair]
+    support.images[x] = -1
 
 
 @jit.helper
-def search(graph: Any, shape: Any, sheet: Any, memory: Any, allowance: int) -> int:
-    """Go on from `sheet.state.depth`, for at least one step and about `allowance` work."""
-    state, mapped = sheet.state, 0
+def search(
+    graph: LabelledGraph, pattern: Pattern, support: Support, nogoods: Nogoods, allowance: int
+) -> int:
+    """Go on from `support.state.depth`, for at least one step and about `allowance` work."""
+    state, mapped = support.state, 0
     depth, limit, outcome = state.depth, state.spent + allowance, UNFINISHED
     for level in range(depth):
-        mapped |= 1 << sheet.order[level]
-        _stamp(memory, level)
+        mapped |= 1 << support.order[level]
+        _stamp(nogoods, level)
     while outcome == UNFINISHED:
-        x = sheet.order[depth]
-        if _next_image(graph, shape, sheet, memory, depth, mapped):
-            _stamp(memory, depth)
+        x = support.order[depth]
+        if _next_image(graph, pattern, support, nogoods, depth, mapped):
+            _stamp(nogoods, depth)
             depth, mapped = depth + 1, mapped | 1 << x
-            if depth == shape.size:
+            if depth == pattern.size:
                 outcome = FOUND
             else:
-                choose_next(shape, sheet, depth, mapped)
+                choose_next(pattern, support, depth, mapped)
         else:
-            causes = sheet.causes[depth]
-            while not causes >> sheet.order[depth] & 1:
+            causes = support.causes[depth]
+            while not causes >> support.order[depth] & 1:
                 depth -= 1
-                mapped ^= 1 << sheet.order[depth]
-            _learn(shape, sheet, memory, depth, causes ^ 1 << sheet.order[depth])
+                mapped ^= 1 << support.order[depth]
+            _learn(pattern, support, nogoods, depth, causes ^ 1 << support.order[depth])
             outcome = UNFINISHED if depth else FAILED
         state.spent += 8
         if state.spent >= limit:
@@ -93,92 +98,103 @@ def search(graph: Any, shape: Any, sheet: Any, memory: Any, allowance: int) -> i
 
 
 @jit.inline
-def _stamp(memory: Any, depth: int) -> None:
-    memory.clock[0] += 1
-    memory.stamps[depth] = memory.clock[0]
+def _stamp(nogoods: Nogoods, depth: int) -> None:
+    nogoods.clock[0] += 1
+    nogoods.stamps[depth] = nogoods.clock[0]
 
 
 @jit.inline
-def _guard(memory: Any, x: int, v: int) -> Any:
+def _guard(nogoods: Nogoods, x: int, v: int) -> Any:
     """Four words: the vertex and image, the causes, and the depth and stamp of the deepest."""
-    return at(memory.guards, 4 * ((v * 7 + x * 2741) & GUARDS - 1))
+    return at(nogoods.guards, 4 * ((v * 7 + x * 2741) & GUARDS - 1))
 
 
 @jit.inline
-def _learn(shape: Any, sheet: Any, memory: Any, depth: int, causes: int) -> None:
+def _learn(pattern: Pattern, support: Support, nogoods: Nogoods, depth: int, causes: int) -> None:
     """The image at `depth` has failed, because of the vertices in `causes`."""
-    x = sheet.order[depth]
-    v = sheet.images[x]
-    sheet.causes[depth] |= causes
+    x = support.order[depth]
+    v = support.images[x]
+    support.causes[depth] |= causes
     if causes == 0:
-        kill(shape, sheet, x, v)
-    elif sheet.state.spent > _GUARD_AFTER:
-        while not causes >> sheet.order[depth] & 1:
+        rule_out(pattern, support, x, v)
+    elif support.state.spent > _GUARD_AFTER:
+        while not causes >> support.order[depth] & 1:
             depth -= 1
-        guard = _guard(memory, x, v)
-        guard[0], guard[1], guard[2], guard[3] = v << 6 | x, causes, depth, memory.stamps[depth]
+        guard = _guard(nogoods, x, v)
+        guard[0], guard[1], guard[2], guard[3] = v << 6 | x, causes, depth, nogoods.stamps[depth]
 
 
 @jit.inline
-def _next_image(graph: Any, shape: Any, sheet: Any, memory: Any, depth: int, mapped: int) -> bool:
-    x, slot, end = sheet.order[depth], sheet.slots[depth], sheet.ends[depth]
-    anchors, found = shape.beside[x] & mapped, False
+def _next_image(
+    graph: LabelledGraph,
+    pattern: Pattern,
+    support: Support,
+    nogoods: Nogoods,
+    depth: int,
+    mapped: int,
+) -> bool:
+    x, slot, end = support.order[depth], support.slots[depth], support.ends[depth]
+    anchors, found = pattern.beside[x] & mapped, False
     closing = without_lowest_bit(anchors) != 0
-    failed = sheet.images[x] if sheet.state.spent > _GUARD_AFTER else -1
+    failed = support.images[x] if support.state.spent > _GUARD_AFTER else -1
     while slot < end and not found:
         v, slot = graph.neighbors[slot], slot + 1
-        if not has(sheet.alive, shape.origins[x] + v):
+        if not has(support.alive, pattern.origins[x] + v):
             continue
-        if closing and not _joins_all(graph, shape, sheet, x, v, anchors, end):
+        if closing and not _joins_all(graph, pattern, support, x, v, anchors, end):
             continue
-        causes = _objections(sheet, memory, depth, x, v)
+        causes = _conflict_set(support, nogoods, depth, x, v)
         if causes:
-            sheet.causes[depth] |= causes
-        elif failed >= 0 and _are_twins(graph, shape, sheet, x, failed, v):
+            support.causes[depth] |= causes
+        elif failed >= 0 and _are_twins(graph, pattern, support, x, failed, v):
             continue
-        elif look_ahead(graph, shape, sheet, x, v, mapped):
-            sheet.images[x], found = v, True
+        elif look_ahead(graph, pattern, support, x, v, mapped):
+            support.images[x], found = v, True
         else:
-            kill(shape, sheet, x, v)
-    sheet.state.spent += (slot - sheet.slots[depth]) * (4 if closing else 2)
-    sheet.slots[depth] = slot
+            rule_out(pattern, support, x, v)
+    support.state.spent += (slot - support.slots[depth]) * (4 if closing else 2)
+    support.slots[depth] = slot
     return found
 
 
 @jit.inline
-def _joins_all(graph: Any, shape: Any, sheet: Any, x: int, v: int, anchors: int, own: int) -> bool:
+def _joins_all(
+    graph: LabelledGraph, pattern: Pattern, support: Support, x: int, v: int, anchors: int, own: int
+) -> bool:
     """Whether v is in the run of each mapped neighbour. It came from the run that ends at `own`."""
     while anchors:
-        pair, anchors = lowest_bit(anchors) * shape.size + x, without_lowest_bit(anchors)
-        high = sheet.run_ends[pair]
+        pair, anchors = lowest_bit(anchors) * pattern.size + x, without_lowest_bit(anchors)
+        high = support.run_ends[pair]
         if high != own:
-            slot = bisect(graph.neighbors, sheet.run_starts[pair], high, v)
+            slot = bisect(graph.neighbors, support.run_starts[pair], high, v)
             if slot == high or graph.neighbors[slot] != v:
                 return False
     return True
 
 
 @jit.inline
-def _objections(sheet: Any, memory: Any, depth: int, x: int, v: int) -> int:
+def _conflict_set(support: Support, nogoods: Nogoods, depth: int, x: int, v: int) -> int:
     """The mapped vertices that rule v out: one that has it already, or the causes of a guard."""
     for level in range(depth):
-        if sheet.images[sheet.order[level]] == v:
-            return 1 << sheet.order[level]  # type: ignore[no-any-return]
-    if sheet.state.spent > _GUARD_AFTER:
-        guard = _guard(memory, x, v)
-        if guard[0] == v << 6 | x and guard[2] < depth and guard[3] == memory.stamps[guard[2]]:
+        if support.images[support.order[level]] == v:
+            return 1 << support.order[level]  # type: ignore[no-any-return]
+    if support.state.spent > _GUARD_AFTER:
+        guard = _guard(nogoods, x, v)
+        if guard[0] == v << 6 | x and guard[2] < depth and guard[3] == nogoods.stamps[guard[2]]:
             return guard[1]  # type: ignore[no-any-return]
     return 0
 
 
 @jit.helper
-def _are_twins(graph: Any, shape: Any, sheet: Any, x: int, v: int, w: int) -> bool:
+def _are_twins(
+    graph: LabelledGraph, pattern: Pattern, support: Support, x: int, v: int, w: int
+) -> bool:
     """Whether swapping v and w changes none of the edges that this pattern could use."""
-    for y in range(shape.size):
-        around = shape.beside[y] if shape.firsts[y] == shape.firsts[x] else 0
+    for y in range(pattern.size):
+        around = pattern.beside[y] if pattern.firsts[y] == pattern.firsts[x] else 0
         while around:
             kind, around = (
-                shape.kinds[y * shape.size + lowest_bit(around)],
+                pattern.kinds[y * pattern.size + lowest_bit(around)],
                 without_lowest_bit(around),
             )
             ours, our_end = run_of(graph, v, kind)
@@ -193,5 +209,5 @@ def _are_twins(graph: Any, shape: Any, sheet: Any, x: int, v: int, w: int) -> bo
                 if graph.neighbors[ours] != graph.neighbors[theirs]:
                     return False
                 ours, theirs = ours + 1, theirs + 1
-                sheet.state.spent += 1
+                support.state.spent += 1
     return True

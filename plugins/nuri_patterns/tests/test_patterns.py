@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import nuri_core as nuri
 from nuri_core.testing import check_computation, check_expansion
-from nuri_patterns import _space
+from nuri_patterns import _sorted_graph
 from nuri_patterns._definition import Patterns
 
 import brute
@@ -56,7 +56,7 @@ def test_agrees_with_brute_force(expansion, graph, mode, selection, way, work, t
         for form, support in supports.items()
         if support >= mode.get("min_support", 1) and mode.get("edges") in (None, len(form[1]))
     ]
-    with budget("compiled-patterns", work), mock.patch.object(_space, "_MAX_TABLE", table):
+    with budget("compiled-patterns", work), mock.patch.object(_sorted_graph, "_MAX_TABLE", table):
         found = nuri.discover(graph, "patterns", expansion=expansion, **mode, **selection, **way)
     assert scores(found) == best(truth, selection)
     assert len(set(map(form_of, found))) == len(found)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 import nuri_core as nuri
+from nuri_core.kernels import Int32s, Int64s
 from nuri_core.plugin import Array
 
 from ._indexes import NONE
-from ._layout import Bench, Space
+from ._layout import CandidateGraph, Workspace
 from ._query import ANY, Query
 
 LOWEST = NONE // 2  # below any score
@@ -21,16 +22,16 @@ _BAND_GROWTH = 8
 _SAMPLE = 8192
 
 
-class Pool(NamedTuple):
+class Candidates(NamedTuple):
     """The candidates of x are the entries from `starts[x]` to `starts[x + 1]`."""
 
-    starts: Array
-    ranks: Array
-    bounds: Array
+    starts: Int64s
+    ranks: Int32s
+    bounds: Int64s
 
-    def reaching(self, floor: int) -> "Pool":
+    def reaching(self, floor: int) -> "Candidates":
         kept = np.flatnonzero(self.bounds >= floor)
-        return Pool(np.searchsorted(kept, self.starts), self.ranks[kept], self.bounds[kept])
+        return Candidates(np.searchsorted(kept, self.starts), self.ranks[kept], self.bounds[kept])
 
     def band_floors(self) -> list[int]:
         """Falling scores, each of which several times more candidates can reach."""
@@ -42,11 +43,13 @@ class Pool(NamedTuple):
         return [*dict.fromkeys(floor for floor in floors if floor > sample[-1]), LOWEST]
 
 
-def fitting_pool(graph: nuri.Graph, query: Query, space: Space, vertices: Array) -> Pool:
+def fitting_candidates(
+    whole: nuri.Graph, query: Query, graph: CandidateGraph, vertices: Array
+) -> Candidates:
     """Those with the label and enough neighbours, not yet bounded."""
     degrees, labels = (
-        np.diff(space.offsets),
-        None if graph.labels is None else graph.labels[vertices],
+        np.diff(graph.offsets),
+        None if whole.labels is None else whole.labels[vertices],
     )
     domains = [
         np.flatnonzero((degrees >= len(around)) & (label == ANY or labels == label))
@@ -55,19 +58,17 @@ def fitting_pool(graph: nuri.Graph, query: Query, space: Space, vertices: Array)
     return _joined(domains, None)
 
 
-def bounded_pool(space: Space, bench: Bench) -> Pool:
-    """What a propagation of the empty match has left on the bench."""
-    firsts = [x * space.ranks for x in range(space.size)]
-    sizes = bench.sizes[: space.size] if bench.state["saved"] else [0] * space.size
+def bounded_candidates(graph: CandidateGraph, workspace: Workspace) -> Candidates:
+    """What a propagation of the empty match has left in the workspace."""
     domains = [
-        bench.members[first : first + size] for first, size in zip(firsts, sizes, strict=True)
+        workspace.domain(graph, 0, x)[: None if workspace.state.saved else 0]
+        for x in range(graph.size)
     ]
-    return _joined(
-        domains, [bench.values[first:][x] for first, x in zip(firsts, domains, strict=True)]
-    )
+    bounds = [workspace.values[x * graph.ranks :][domain] for x, domain in enumerate(domains)]
+    return _joined(domains, bounds)
 
 
-def _joined(domains: list[Array], bounds: list[Array] | None) -> Pool:
+def _joined(domains: list[Array], bounds: list[Array] | None) -> Candidates:
     starts = np.array([0, *map(len, domains)]).cumsum()
     values = np.zeros(starts[-1], dtype=np.int64) if bounds is None else np.concatenate(bounds)
-    return Pool(starts, np.concatenate(domains, dtype=np.int32), values)
+    return Candidates(starts, np.concatenate(domains, dtype=np.int32), values)

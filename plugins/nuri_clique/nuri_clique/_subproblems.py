@@ -1,9 +1,8 @@
-"""Kernels that load a frame as a small bit matrix, and save the frames of a dive."""
-
-from typing import Any
+"""Kernels that load a subproblem as a small bit matrix, and save the subproblems of the kernel."""
 
 from ._bitsets import clear, flip, nth_set
 from ._jit import at, bit_count, jit, lowest_bit, without_lowest_bit
+from ._layout import OrientedGraph, Workspace
 from ._ordering import are_adjacent
 
 _PICKED = 1 << 60
@@ -13,7 +12,7 @@ _RECOLOUR_DENSITY, _PROPAGATE_DENSITY = 60, 60
 
 
 @jit.helper
-def load_frame(graph: Any, bench: Any, pooled: int, lacking: int) -> bool:
+def load_subproblem(graph: OrientedGraph, workspace: Workspace, pooled: int, lacking: int) -> bool:
     """Make the pool the members, less those that cannot be in a clique of `lacking` of them.
 
     They are put in degeneracy order, the densest first. False if too few are left.
@@ -21,19 +20,19 @@ def load_frame(graph: Any, bench: Any, pooled: int, lacking: int) -> bool:
     if pooled < max(lacking, 1):
         return False
     width = (pooled + 32) & -32
-    _fill_grid(graph, bench, pooled, width)
-    count = _order_pool(bench, pooled, width, lacking)
+    _fill_matrix(graph, workspace, pooled, width)
+    count = _order_pool(workspace, pooled, width, lacking)
     if count == 0:
         return False
-    state, words = bench.state, (count + 63) >> 6
+    state, words = workspace.state, (count + 63) >> 6
     state.count, state.words, state.pitch = count, words, (count + 15) & -8
-    picks, pairs = at(bench.picks, pooled - count), 0
-    clear(bench.candidates, words)
+    picks, pairs = at(workspace.picks, pooled - count), 0
+    clear(workspace.candidates, words)
     for member in range(count):
         picked = picks[count - 1 - member]
-        bench.members[member] = bench.pool[picked - 1]
-        flip(bench.candidates, member)
-        row, beside = nth_set(bench.rows, member, words), at(bench.grid, picked * width)
+        workspace.members[member] = workspace.pool[picked - 1]
+        flip(workspace.candidates, member)
+        row, beside = nth_set(workspace.rows, member, words), at(workspace.matrix, picked * width)
         clear(row, words)
         for word in range(words):
             bits, last = 0, count - 1 - 64 * word
@@ -48,29 +47,29 @@ def load_frame(graph: Any, bench: Any, pooled: int, lacking: int) -> bool:
 
 
 @jit.helper
-def _fill_grid(graph: Any, bench: Any, pooled: int, width: int) -> None:
+def _fill_matrix(graph: OrientedGraph, workspace: Workspace, pooled: int, width: int) -> None:
     """Row and column 0 take the neighbours outside the pool, which saves a branch for each."""
-    grid, place, pool = bench.grid, bench.place, bench.pool
+    matrix, place, pool = workspace.matrix, workspace.place, workspace.pool
     for cell in range((pooled + 1) * width):
-        grid[cell] = 0
+        matrix[cell] = 0
     for position in range(pooled):
         place[pool[position]] = position + 1
     for own in range(1, pooled + 1):
         first, end = graph.later_offsets[pool[own - 1]], graph.later_offsets[pool[own - 1] + 1]
         for slot in range(first, end):
             other = place[graph.later[slot]]
-            grid[own * width + other] = grid[other * width + own] = 1
-        bench.state.work += 4 + (end - first) // 4
+            matrix[own * width + other] = matrix[other * width + own] = 1
+        workspace.state.work += 4 + (end - first) // 4
     for position in range(pooled):
-        place[pool[position]] = grid[(position + 1) * width] = 0
+        place[pool[position]] = matrix[(position + 1) * width] = 0
 
 
 @jit.helper
-def _order_pool(bench: Any, pooled: int, width: int, lacking: int) -> int:
+def _order_pool(workspace: Workspace, pooled: int, width: int, lacking: int) -> int:
     """Pick a vertex of least degree, again and again. Returns how many of the last picks count."""
-    keys, count = bench.keys, 0
+    keys, count = workspace.keys, 0
     for position in range(pooled):
-        row, degree = at(bench.grid, (position + 1) * width), 0
+        row, degree = at(workspace.matrix, (position + 1) * width), 0
         for other in range(width):
             degree += row[other]
         keys[position] = degree << _INDEX_BITS | position + 1
@@ -78,61 +77,61 @@ def _order_pool(bench: Any, pooled: int, width: int, lacking: int) -> int:
         least = _PICKED
         for position in range(pooled):
             least = min(least, keys[position])
-        picked = bench.picks[done] = least & (1 << _INDEX_BITS) - 1
+        picked = workspace.picks[done] = least & (1 << _INDEX_BITS) - 1
         if count == 0 and least >> _INDEX_BITS >= lacking - 1:
             count = pooled - done
         if count == 0 and pooled - done <= lacking:
             break
         keys[picked - 1] = _PICKED
-        row = at(bench.grid, picked * width + 1)
+        row = at(workspace.matrix, picked * width + 1)
         for position in range(pooled):
             keys[position] -= int(row[position]) << _INDEX_BITS
-    bench.state.work += pooled * pooled // 16
+    workspace.state.work += pooled * pooled // 16
     return count
 
 
 @jit.helper
-def load_outer(graph: Any, bench: Any) -> None:
+def load_excluded(graph: OrientedGraph, workspace: Workspace) -> None:
     """Find the vertices that are adjacent to all of the clique, and are not members."""
-    state, place, pool = bench.state, bench.place, bench.pool
+    state, place, pool = workspace.state, workspace.place, workspace.pool
     count, words = state.count, state.words
     for member in range(count):
-        place[bench.members[member]] = member + 1
-    found = _pool_outer(graph, bench)
-    for outer in range(found):
-        place[pool[outer]] = -1 - outer
-    for outer in range(found):
-        row = nth_set(bench.outer_rows, outer, words)
+        place[workspace.members[member]] = member + 1
+    found = _pool_excluded(graph, workspace)
+    for excluded in range(found):
+        place[pool[excluded]] = -1 - excluded
+    for excluded in range(found):
+        row = nth_set(workspace.excluded_rows, excluded, words)
         clear(row, words)
-        bench.outer[outer] = outer
-        first, end = graph.later_offsets[pool[outer]], graph.later_offsets[pool[outer] + 1]
+        workspace.excluded[excluded] = excluded
+        first, end = graph.later_offsets[pool[excluded]], graph.later_offsets[pool[excluded] + 1]
         for slot in range(first, end):
             member = place[graph.later[slot]] - 1
             row[max(member, 0) >> 6] |= (member >= 0) << (member & 63)
         state.work += 4 + (end - first) // 4
     for member in range(count):
-        rank = bench.members[member]
+        rank = workspace.members[member]
         for slot in range(graph.later_offsets[rank], graph.later_offsets[rank + 1]):
-            outer = -1 - place[graph.later[slot]]
-            if outer >= 0:
-                flip(nth_set(bench.outer_rows, outer, words), member)
+            excluded = -1 - place[graph.later[slot]]
+            if excluded >= 0:
+                flip(nth_set(workspace.excluded_rows, excluded, words), member)
     for member in range(count):
-        place[bench.members[member]] = 0
-    for outer in range(found):
-        place[pool[outer]] = 0
-    bench.outer_counts[0] = found
+        place[workspace.members[member]] = 0
+    for excluded in range(found):
+        place[pool[excluded]] = 0
+    workspace.excluded_counts[0] = found
 
 
 @jit.helper
-def _pool_outer(graph: Any, bench: Any) -> int:
-    found, first = 0, graph.order[bench.clique[0]]
+def _pool_excluded(graph: OrientedGraph, workspace: Workspace) -> int:
+    found, first = 0, graph.order[workspace.clique[0]]
     for slot in range(graph.offsets[first], graph.offsets[first + 1]):
         vertex = graph.neighbors[slot]
-        rank = bench.pool[found] = graph.rank[vertex]
-        fits, position = rank >= 0 and bench.place[rank] == 0, 1
-        while fits and position < bench.state.base:
+        rank = workspace.pool[found] = graph.rank[vertex]
+        fits, position = rank >= 0 and workspace.place[rank] == 0, 1
+        while fits and position < workspace.state.base:
             fits = are_adjacent(
-                graph.offsets, graph.neighbors, graph.order[bench.clique[position]], vertex
+                graph.offsets, graph.neighbors, graph.order[workspace.clique[position]], vertex
             )
             position += 1
         found += fits
@@ -140,24 +139,24 @@ def _pool_outer(graph: Any, bench: Any) -> int:
 
 
 @jit.helper
-def save_frames(bench: Any, deepest: int, need: int) -> None:
+def save_subproblems(workspace: Workspace, deepest: int, need: int) -> None:
     """Write out what is left at each depth, the deepest first."""
-    state, saved, end = bench.state, bench.saved, 0
+    state, saved, end = workspace.state, workspace.saved, 0
     for depth in range(deepest, -1, -1):
-        left = bench.branch_counts[depth]
-        limit = bench.limits[depth * state.count + max(left - 1, 0)]
+        left = workspace.branch_counts[depth]
+        limit = workspace.limits[depth * state.count + max(left - 1, 0)]
         if left == 0 or limit < need:
             continue
         head, size = end, state.base + depth
         end += 3
         for position in range(size):
-            saved[end + position] = bench.clique[position]
+            saved[end + position] = workspace.clique[position]
         end += size
-        candidates = nth_set(bench.candidates, depth, state.words)
+        candidates = nth_set(workspace.candidates, depth, state.words)
         for word in range(state.words):
             bits = candidates[word]
             while bits:
-                saved[end] = bench.members[word * 64 + lowest_bit(bits)]
+                saved[end] = workspace.members[word * 64 + lowest_bit(bits)]
                 bits, end = without_lowest_bit(bits), end + 1
         saved[head], saved[head + 1], saved[head + 2] = limit, size, end - head - 3 - size
     state.saved_length = end

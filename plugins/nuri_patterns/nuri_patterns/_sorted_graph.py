@@ -3,30 +3,33 @@
 A neighbour's *kind* is its label together with the edge's. Those of one kind are a *run*.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import nuri_core as nuri
+from nuri_core.kernels import Int32s, Int64s
 from nuri_core.plugin import Array
 
+from ._sorting import Rows, sort_rows
+
 _MAX_TABLE = 1 << 23
-_NONE = np.empty(0, dtype=np.int64)
+_NONE = np.empty(0, dtype=np.int32)
 
 
-class Space(NamedTuple):
-    offsets: Array
-    neighbors: Array
-    kinds: Array  # of each slot
+class LabelledGraph(NamedTuple):
+    offsets: Int64s
+    neighbors: Int32s
+    kinds: Int32s  # of each slot
     kind_count: int
     tabled: bool  # whether `runs` exists; if not, a run is found by bisection
-    runs: Array  # where each starts, at `vertex * kind_count + kind`
+    runs: Int32s  # where each starts, at `vertex * kind_count + kind`
 
 
 class SortedGraph:
     """Vertex i here is `original[i]`; those of label l are `firsts[l]` up to `firsts[l + 1]`."""
 
-    def __init__(self, graph: nuri.Graph, sort_rows: Any) -> None:
+    def __init__(self, graph: nuri.Graph) -> None:
         count = graph.vertex_count
         labels = np.zeros(count, dtype=np.int32) if graph.labels is None else graph.labels
         label_count = max(len(graph.label_names), 1)
@@ -42,15 +45,17 @@ class SortedGraph:
         slot_kinds = self._pair_labels(graph, keys) if len(graph.edge_label_names) > 1 else _NONE
         neighbors, kinds = np.empty((2, len(graph.neighbors)), dtype=np.int32)
         row = np.empty(degrees.max(initial=0), dtype=np.int64)
-        sort_rows(graph.offsets, graph.neighbors, keys, slot_kinds, offsets, neighbors, kinds, row)
+        unsorted = Rows(graph.offsets, graph.neighbors, slot_kinds)
+        sort_rows(unsorted, keys, Rows(offsets, neighbors, kinds), row)
         self.kind_of = {pair: kind for kind, pair in enumerate(self.kinds)}
-        self.kind_labels = np.array([label for label, _ in self.kinds], dtype=np.int64)
+        self.kind_pairs = np.array(self.kinds, dtype=np.int64).reshape(-1, 2)
+        self.kind_labels = self.kind_pairs[:, 0].copy()
         cells, runs = count * len(self.kinds), np.zeros(1, dtype=np.int32)
         tabled = cells <= min(_MAX_TABLE, 64 * len(kinds)) and len(kinds) < 1 << 31
         if tabled:
             rows = np.repeat(np.arange(count) * len(self.kinds), np.diff(offsets))
             runs = np.cumsum(np.bincount(rows + kinds + 1, minlength=cells + 1), dtype=np.int32)
-        self.space = Space(offsets, neighbors, kinds, len(self.kinds), tabled, runs)
+        self.arrays = LabelledGraph(offsets, neighbors, kinds, len(self.kinds), tabled, runs)
 
     def words(self, label: int) -> int:
         """The length of a bitset over the vertices of one label."""
@@ -63,4 +68,4 @@ class SortedGraph:
         dense = len(self.kinds) * width <= len(pairs)
         distinct = np.flatnonzero(np.bincount(pairs)) if dense else np.unique(pairs)
         self.kinds = [divmod(pair, width) for pair in distinct.tolist()]
-        return np.searchsorted(distinct, pairs)
+        return np.searchsorted(distinct, pairs).astype(np.int32)

@@ -1,0 +1,97 @@
+"""The patterns one edge larger than another, each with an upper bound on its support."""
+
+import functools
+
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.patterns import Code, code_labels, rightmost_path
+from nuri_core.plugin import Array
+
+from ._definition import MAX_PATTERN_VERTICES
+from ._images import count_extensible
+from ._layout import Pattern
+from ._sorted_graph import SortedGraph
+
+# A row of a table of extensions: the bound, then the edge as it stands in a DFS code.
+ROW = 6
+
+
+class Extender:
+    def __init__(self, graph: SortedGraph) -> None:
+        self._graph = graph
+        # For each label: the kinds that its vertices have as neighbours, and how many have each.
+        self._kinds_beside: list[dict[int, int]] = []
+        for label in range(len(graph.firsts) - 1):
+            counts = self._extensible(self.all_of(label), label, [])
+            kinds = np.flatnonzero(counts)
+            self._kinds_beside.append(
+                dict(zip(kinds.tolist(), counts[kinds].tolist(), strict=True))
+            )
+        self._edge_supports = functools.lru_cache(256)(self._supports_from)
+
+    def all_of(self, label: int) -> Array:
+        """The set of every vertex with this label."""
+        words = np.full(self._graph.words(label), -1, dtype="<i8")
+        words[-1] = (1 << (self._graph.firsts[label + 1] - self._graph.firsts[label]) % 64) - 1
+        return words
+
+    def single_edges(self, least: int) -> Array:
+        tables = []
+        for label in range(len(self._kinds_beside)):
+            bounds = self._edge_supports(label)
+            kinds = np.flatnonzero((bounds >= least) & (self._graph.kind_labels >= label))
+            tables.append(self._table(bounds, kinds, 0, 1, label))
+        return _best_first(tables)
+
+    def extensions(
+        self, code: Code, pattern: Pattern, alive: Array, upper: int, least: int
+    ) -> Array:
+        """The rightmost extensions that may reach a support of `least`."""
+        labels, path, size = code_labels(code), rightmost_path(code), pattern.size
+        kind_labels, tables = self._graph.kind_labels, []
+        for x in path:
+            taken = pattern.kinds[x * size : (x + 1) * size].tolist()
+            counts = self._extensible(
+                alive[pattern.starts[x] : pattern.starts[x + 1]], labels[x], taken
+            )
+            bounds = np.minimum(np.minimum(counts, upper), self._edge_supports(labels[x]))
+            # No label in a minimal code is less than its first.
+            kinds = np.flatnonzero((bounds >= least) & (kind_labels >= labels[0]))
+            for y in path[:-2] if x == path[-1] else ():
+                if taken[y] < 0:
+                    closing = kinds[kind_labels[kinds] == labels[y]]
+                    tables.append(self._table(bounds, closing, x, y, labels[x]))
+            tables.append(self._table(bounds, kinds, x, size, labels[x]))
+        if size == MAX_PATTERN_VERTICES and any(map(len, tables)):
+            raise nuri.InputError(
+                f"The search reached patterns of {size} vertices, which is the limit. "
+                "Give --max-edges, or a higher --min-support."
+            )
+        return _best_first(tables)
+
+    def _table(self, bounds: Array, kinds: Array, start: int, end: int, label: int) -> Array:
+        table = np.empty((len(kinds), ROW), dtype="<i4")
+        table[:, 0], table[:, 1:4] = bounds[kinds], (start, end, label)
+        table[:, 4:] = self._graph.kind_pairs[kinds, ::-1]
+        return table
+
+    def _supports_from(self, label: int) -> Array:
+        """For each kind, the support of the single edge from this label to it."""
+        graph, supports = self._graph, np.zeros(len(self._graph.kinds), dtype=np.int64)
+        for kind, count in self._kinds_beside[label].items():
+            other, edge_label = graph.kinds[kind]
+            supports[kind] = min(count, self._kinds_beside[other][graph.kind_of[label, edge_label]])
+        return supports
+
+    def _extensible(self, alive: Array, label: int, taken_kinds: list[int]) -> Array:
+        taken, counts = np.zeros((2, len(self._graph.kinds) + 1), dtype=np.int64)
+        for kind in taken_kinds:
+            taken[kind] += 1  # a vertex that is no neighbour has -1, the spare last place
+        count_extensible(self._graph.arrays, alive, self._graph.firsts[label], taken, counts)
+        return counts[:-1]
+
+
+def _best_first(tables: list[Array]) -> Array:
+    rows = np.concatenate(tables)
+    return rows[np.argsort(-rows[:, 0], kind="stable")]
