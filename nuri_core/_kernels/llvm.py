@@ -37,12 +37,12 @@ def version() -> str:
     return str(importlib.import_module("llvmlite").__version__)
 
 
-def optimize(module: Any, entry: str) -> None:
-    """Optimise a parsed module as a whole, keeping only what its function `entry` needs."""
+def optimize(module: Any, *exported: str) -> None:
+    """Optimise a parsed module as a whole, keeping only what the names `exported` need."""
     llvm, machine = binding(), _machine()
     module.triple, module.data_layout = target()[0], str(machine.target_data)
     for each in itertools.chain(module.functions, module.global_variables):
-        if not each.is_declaration and each.name != entry:
+        if not each.is_declaration and each.name not in exported:
             each.linkage = "internal"
     module.verify()
     options = llvm.create_pipeline_tuning_options(speed_level=2)
