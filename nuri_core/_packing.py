@@ -4,9 +4,9 @@ import msgpack
 import numpy as np
 
 from ._errors import NuriError
-from ._types import ExactSum, Plain
+from ._types import ExactSum, Lowest, Plain
 
-_BIG_INTEGER, _EXACT_SUM = 1, 2
+_BIG_INTEGER, _EXACT_SUM, _LOWEST = 1, 2, 3
 
 
 def pack(data: Plain) -> bytes:
@@ -30,6 +30,8 @@ def unpack(packed: bytes) -> Plain:
 
 
 def _extended(kind: int, digits: bytes) -> object:
+    if kind == _LOWEST:
+        return Lowest(unpack(digits))
     return ExactSum(digits.decode()) if kind == _EXACT_SUM else int(digits, 16)
 
 
@@ -40,6 +42,8 @@ def _simplify(value: object) -> object:
         return msgpack.ExtType(_BIG_INTEGER, hex(value).encode())
     if isinstance(value, ExactSum):
         return msgpack.ExtType(_EXACT_SUM, str(value).encode())
+    if isinstance(value, Lowest):
+        return msgpack.ExtType(_LOWEST, pack(value.score))
     raise NuriError(
         f"Cannot store {value!r}, a {type(value).__name__}. Keys, priorities and scores "
         "must be numbers, strings, or tuples of them."

@@ -28,6 +28,7 @@ _OUR_PLUGINS = {
     "clique": {"computation": ["clique"]},
     "patterns": {"computation": ["patterns"]},
     "iso": {"computation": ["iso"]},
+    "jit": {"expansion": ["compiled-vertex", "compiled-edge", "compiled-subset"]},
     "diskqueue": {"queue": ["virtual", "diskcache"]},
     "dask": {"executor": ["dask"]},
     "formats": {"reader": ["graphml", "gml", "gexf", "pajek", "node-link"]},

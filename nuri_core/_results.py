@@ -21,6 +21,7 @@ class Stats:
     load_seconds: float
     compile_seconds: float
     search_seconds: float
+    expansion: str = ""  # the strategy that ended the search
 
 
 class Result:
@@ -104,6 +105,7 @@ class Results(Sequence[Result]):
     stats: Stats
     notes: tuple[str, ...]
     timeline: tuple[tuple[float, Score, Score], ...]  # (seconds, best score, bound)
+    lower_is_better: bool = False
     _results: Sequence[Result]
     _stopped_by: str | None = None
     _failure: NuriError | None = None

@@ -4,6 +4,7 @@ from ._kernels.arguments import Bytes, Int32s, Int64s, Struct
 from ._kernels.compiler import Compiler, compiling
 from ._kernels.exact_weights import ExactWeights
 from ._kernels.fixed_point import FixedPoint
+from ._kernels.machine_code import compile_ir
 from ._kernels.scoreboard import Scoreboard
 from ._kernels.strategy import CompiledExpansion
 
@@ -17,5 +18,6 @@ __all__ = [
     "Int64s",
     "Scoreboard",
     "Struct",
+    "compile_ir",
     "compiling",
 ]

@@ -10,16 +10,20 @@ from ._outputs.files import Output
 from ._packing import pack, unpack
 from ._readers.source import Reader, Source
 from ._store import open_store
+from ._strategies.functions import FunctionExpansion
+from ._strategies.paper import EdgeExpansion, Siblings, VertexExpansion
 from ._types import Array, Found, Node
 
 __all__ = [
     "Array",
     "Cutoff",
     "Description",
+    "EdgeExpansion",
     "Executor",
     "ExecutorLost",
     "Expansion",
     "Found",
+    "FunctionExpansion",
     "GraphData",
     "MemoryQueue",
     "Node",
@@ -28,9 +32,11 @@ __all__ = [
     "QueueSetup",
     "Reader",
     "Search",
+    "Siblings",
     "Source",
     "Step",
     "StorageError",
+    "VertexExpansion",
     "explore",
     "greatest",
     "open_store",

@@ -29,6 +29,7 @@ FILES = {
 ALONE = {
     "nuri_densest": "run densest.toml",
     "nuri_clique": "run clique.toml",
+    "nuri_jit": "--load edge.py edge graph.txt --expansion compiled-edge",
     "nuri_iso": "iso graph.txt --query a:*",
     "nuri_patterns": "patterns graph.txt --edges 2",
     "nuri_diskqueue": "--load edge.py edge graph.txt --queue diskcache --queue-memory 1",
@@ -95,7 +96,7 @@ def check_best_score(nuri: Path, arguments: str) -> None:
 def check_alone(name: str, wheels: dict[str, Path], scratch: Path) -> None:
     nuri = install(scratch / name, wheels["nuri_core"], wheels[name])
     check_best_score(nuri, ALONE[name])
-    if name == "nuri_densest":
+    if name in ("nuri_densest", "nuri_jit"):
         require(not list(nuri.parents[1].glob("lib/*/site-packages/numba")), "numba was pulled in")
 
 

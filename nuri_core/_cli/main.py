@@ -13,6 +13,7 @@ import click
 from .. import __version__
 from .._errors import OUT_OF_MEMORY, InputError, NuriError, UserFunctionError, did_you_mean, listing
 from .._registry import how_to_install, registry
+from .checking import check
 from .compiling import compile_kernels
 from .loader import load_file
 from .search import computation_command, run
@@ -20,7 +21,7 @@ from .streams import discard, flush_or_discard, open_streams, say
 from .terminal import listen_to_logs
 from .tools import clear_cache, convert, info, plugins
 
-_LATER_COMMANDS = ("compile",)  # a computation may have had the name first, and so keeps it
+_LATER_COMMANDS = ("compile", "check")  # a computation may have had the name first, and so keeps it
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -77,7 +78,7 @@ def nuri() -> None:
     """
 
 
-for _tool in (run, info, convert, plugins, compile_kernels, clear_cache):
+for _tool in (run, info, convert, plugins, check, compile_kernels, clear_cache):
     nuri.add_command(_tool)
 
 

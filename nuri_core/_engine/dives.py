@@ -12,9 +12,10 @@ _NOTHING_YET, _TOO_FEW, _ENOUGH = 2, 8, 48
 class Dives:
     """Their nodes are copies, which prove nothing. So they are in no bound or checkpoint."""
 
-    def __init__(self, nodes: Sequence[Node], head_start: int) -> None:
+    def __init__(self, nodes: Sequence[Node], head_start: int, lead: int = 0) -> None:
         self.stack = list(nodes)[::-1]
         self.due = head_start  # the search's work at which the next step is taken
+        self._lead = lead  # work that they may do at once, with no share for the search
 
     def take(self, top: TopK) -> Node | None:
         while self.stack:
@@ -26,4 +27,5 @@ class Dives:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
         share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET
-        self.due += work * share
+        self._lead -= work
+        self.due += work * share * (self._lead < 0)

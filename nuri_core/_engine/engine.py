@@ -16,6 +16,7 @@ from .topk import TopK
 
 _WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
 _BEFORE_DIVES = 48  # budgets: with no time limit, nobody stops a search sooner
+_MAX_ADOPTED = 100_000  # the rest of a resumed queue may not fit in memory
 _PATIENCE = 0.02  # seconds to wait for a task before looking at the clock again
 
 
@@ -37,7 +38,7 @@ class Engine:
         self.work = 0
         self.keys: set[Plain] = set()
         self.notes: dict[str, str] = {}
-        self._call = call
+        self.call = call
         self._dives = Dives((), 0)
         self._prioritize = expansion.search.settings.priority
         self._urgent: deque[Node] = deque()
@@ -45,7 +46,7 @@ class Engine:
 
     def run(self, executor: Executor, should_pause: Callable[[], bool]) -> bool:
         """Search until nothing is left (true), or until asked to pause (false)."""
-        expansion, top, call, dives = self.expansion, self.top, self._call, self._dives
+        expansion, top, call, dives = self.expansion, self.top, self.call, self._dives
         expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
         while not should_pause():
             alone = executor.inline_work * (1 if top.cutoff.kth else _WITHOUT_CUTOFF)
@@ -71,7 +72,18 @@ class Engine:
         """Give the strategy's dives a share of the work, unless the search ends soon."""
         expansion = self.expansion
         budgets = 1 if expansion.search.settings.time_limit else _BEFORE_DIVES
-        self._dives = Dives(expansion.dives(self.top.cutoff), budgets * expansion.budget)
+        lead = expansion.first_dives * expansion.budget
+        start = self.work + (0 if lead else budgets * expansion.budget)
+        self._dives = Dives(expansion.dives(self.top.cutoff), start, lead)
+
+    def switch(self, expansion: Expansion, adopt: Callable[[list[Node]], Sequence[Node]]) -> None:
+        """Go on with a strategy of the same encoding. `adopt` may recast the nodes for it."""
+        nodes = list(self._unqueued())
+        self._in_flight.clear()
+        self._urgent.clear()
+        nodes += itertools.islice(iter(self._take, None), _MAX_ADOPTED)
+        self.expansion = expansion
+        self._push(adopt(nodes))
 
     def merge(self, step: Step) -> None:
         """Take in the results and children of one step."""
@@ -103,7 +115,7 @@ class Engine:
 
     def _dive(self) -> None:
         if (node := self._dives.take(self.top)) is not None:
-            step = self._call(self.expansion.expand, node, self.top.cutoff, self.expansion.budget)
+            step = self.call(self.expansion.expand, node, self.top.cutoff, self.expansion.budget)
             self.merge(Step(step.results))
             self._dives.follow(step.children, step.work + 1, self.top)
 

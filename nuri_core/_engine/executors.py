@@ -40,7 +40,7 @@ class Executor:
         raise NotImplementedError
 
     def switch(self, expansion: Expansion) -> None:
-        """Serve another expansion from now on, as each round of `--disjoint` asks."""
+        """Serve another expansion from now on, as for a round of `--disjoint`."""
         self.expansion = expansion
 
     def close(self) -> None:
@@ -52,12 +52,16 @@ class ThreadExecutor(Executor):
 
     def __init__(self, expansion: Expansion) -> None:
         super().__init__(expansion)
-        workers = expansion.search.settings.workers or usable_cores()
-        self._pool = DaemonPool(workers, start_on_core)
+        self._workers = expansion.search.settings.workers or usable_cores()
+        self._pool = DaemonPool(self._workers, start_on_core)
         self._submitted = 0
-        if expansion.compiled and workers > 1:
+        self.switch(expansion)
+
+    def switch(self, expansion: Expansion) -> None:
+        super().switch(expansion)
+        if expansion.compiled and self._workers > 1:
             self.inline_work = expansion.budget  # a shorter search is not worth a thread
-            self.slots = _TASKS_PER_THREAD * workers
+            self.slots = _TASKS_PER_THREAD * self._workers
 
     def submit(self, nodes: Sequence[Node], cutoff: Cutoff) -> Pending:
         self._submitted += 1

@@ -1,7 +1,7 @@
 """What the engine and an expansion strategy say to each other."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import attrs
@@ -9,7 +9,7 @@ import attrs
 from .._graph.graph import Graph
 from .._packing import pack
 from .._settings import Settings
-from .._types import Found, Node, Plain, Score
+from .._types import Found, Node, Plain, Score, clearly_exceeds
 
 
 @attrs.frozen
@@ -38,7 +38,10 @@ class Cutoff(NamedTuple):
 
     def admits(self, bound: Score) -> bool:
         """Whether a node with this bound is still worth expanding."""
-        return bound is None or not self.prune or self.accepts(bound)
+        if bound is None or not self.prune or self.accepts(bound):
+            return True
+        # A tie must not be lost to a bound that was rounded down.
+        return self.ties and self.kth is not None and not clearly_exceeds(self.kth[0], bound)
 
 
 @attrs.define
@@ -71,6 +74,7 @@ class Expansion(ABC):
     compiled: ClassVar[bool] = False  # whether `expand` releases the GIL, so that threads help
     budget: ClassVar[int] = 1  # the work of one call; for a kernel, some 10 ms
     version: ClassVar[int] = 1  # of the encoding, for checkpoints
+    first_dives: ClassVar[int] = 0  # budgets that its dives may spend before the search begins
 
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -105,6 +109,10 @@ class Expansion(ABC):
     def weigh(self, state: Any) -> int:
         """About how many bytes a state holds in memory."""
         return 100 + len(pack(self.encode(state)))
+
+    def factory(self) -> Callable[[Search], "Expansion"]:
+        """What a cluster's worker calls to make its own instance. It is pickled."""
+        return type(self)
 
     def save_plan(self) -> Plain:
         """What `roots` decided and nodes depend on, such as an ordering."""

@@ -3,13 +3,14 @@
 import array
 import atexit
 import hashlib
+import logging
 import os
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._compile_clock import compile_clock
-from .._log import log, warn
+from .._log import log, logger, warn
 from .._packing import pack, unpack
 from .._stopping import run_abandonably
 from .._types import Plain
@@ -71,6 +72,26 @@ def machine_code(
                     _loaded[name] = MachineCode(llvm.load(code, name), facts)
             log("kernel ready", kernel=title, compiled=not kept)
         return _loaded[name]
+
+
+def compile_ir(
+    title: str, source: str, version: str, emit: Callable[[str, bool], str]
+) -> Callable[[int], int]:
+    """The function `int name(int64 *words)`, from the LLVM IR that `emit(name, checked)` returns.
+
+    `source` and `version` must hold all that decides the IR. The source is kept for people to read.
+    """
+
+    def build(name: str) -> Built:
+        module = llvm.binding().parse_assembly(emit(name, is_checked()))
+        llvm.optimize(module, name)
+        return Built(module)
+
+    code = machine_code(title, (source, version), build)
+    if logger.isEnabledFor(logging.INFO):
+        path = cache.write(f"{entry_name((source, version))}.py", source.encode())
+        log("generated source", kernel=title, path=str(path))
+    return code.function
 
 
 def is_compiling() -> bool:

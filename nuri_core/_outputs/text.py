@@ -47,5 +47,6 @@ def verdict(results: "Results") -> str:
     why = "The time limit was reached" if results.status == "time_limit" else "Interrupted"
     reach = "Better ones may exist."
     if results.bound is not None:
-        reach = f"An unseen result could score up to {score_text(results.bound)}."
+        way = "down" if results.lower_is_better else "up"
+        reach = f"An unseen result could score {way} to {score_text(results.bound)}."
     return f"{why}: {count} so far, NOT proven. {reach}"

@@ -36,7 +36,7 @@ def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
     identity = {
         "graph": search.graph._fingerprint,
         "computation": name,
-        "expansion": (parts.expansion_name, parts.expansion.version),
+        "expansion": (parts.encoding, parts.expansion.version),
         "-k": settings.k or 1,
         **{flag(key): _comparable(value) for key, value in options.items()},
     }

@@ -15,7 +15,7 @@ from .._engine.topk import TopK
 from .._errors import OUT_OF_MEMORY, NuriError, StorageError
 from .._graph.graph import Graph, without_vertices
 from .._log import log
-from .._options import values_of
+from .._options import declared, values_of
 from .._registry import how_to_install, registry
 from .._results import Result, Results, Stats
 from .._settings import Settings
@@ -25,6 +25,7 @@ from .checkpoint import Checkpoint, encode_found
 from .computation import call_optional, prepared, query_remarks
 from .parts import Parts
 from .progress import Progress, Watcher
+from .promotion import Promotion
 from .ranking import Ranking, reported, result_of
 
 _CHECKPOINT_SECONDS = 60.0
@@ -50,10 +51,9 @@ class Driver:
         """With `write`, the results are passed to it while signals are still held off, and the
         time limit leaves room for writing them."""
         self.name, self.graph, self.computation = name, graph, computation
-        self.settings, self.parts, self._write = settings, parts, write
+        self.settings, self._write = settings, write
+        self._promotion = Promotion(parts, settings)
         self._stopper = stopper = Stopper(settings.time_limit)
-        native = parts.expansion.compiled and len(graph.neighbors) >= _LARGE_GRAPH
-        self._call = stopper.abandonable if native else stopper.interruptible
         self._watcher = Watcher(stopper.seconds, listener)
         self._checkpoint: Checkpoint | None = None
         self._executor: Executor | None = None
@@ -66,6 +66,15 @@ class Driver:
         self._failure: NuriError | None = None
         self._next_save = math.inf
         self._seconds_per_result = 0.0
+
+    @property
+    def parts(self) -> Parts:
+        return self._promotion.parts
+
+    @property
+    def _call(self) -> Callable[..., Any]:
+        native = self.parts.expansion.compiled and len(self.graph.neighbors) >= _LARGE_GRAPH
+        return self._stopper.abandonable if native else self._stopper.interruptible
 
     def run(self, load_seconds: float) -> Results:
         """The results, whatever stopped the search. A failure of storage is noted in them."""
@@ -107,7 +116,10 @@ class Driver:
 
     def _expansion(self, graph: Graph) -> Expansion:
         computation = self._stopper.interruptible(prepared, self.computation, graph)
-        return self._call(self.parts.expansion, Search(graph, computation, self.settings))
+        made: Expansion = self._call(
+            self.parts.expansion, Search(graph, computation, self.settings)
+        )
+        return made
 
     def _without(self, graph: Graph, results: list[Result]) -> Expansion:
         taken = [vertex for result in results for vertex in result.vertex_numbers]
@@ -121,6 +133,7 @@ class Driver:
         if saved is None:
             return whole
         self._candidates, self._spilled = saved["candidates"], saved["spilled"]
+        self._promotion.due -= self._candidates
         self._rounds = list(saved["rounds"])
         for score, identity, data in self._rounds:
             self._results.settle(whole, (score, identity, whole.decode(data)))
@@ -153,6 +166,7 @@ class Driver:
                 raise StorageError(f"The search cannot go on: {error}.") from error
             finally:
                 self._candidates += engine.candidates
+                self._promotion.due -= engine.work
                 self._spilled += queue.spilled
                 self._notes |= engine.notes
                 if not more:
@@ -189,9 +203,11 @@ class Driver:
         """Search to the end (true), or until something stops it."""
         stopper, queue, watcher, now = self._stopper, engine.queue, self._watcher, time.perf_counter
         pacing = self._write is not None and self.settings.time_limit is not None
-        wake = 0.0
+        wake, promotion = 0.0, self._promotion
 
         def should_pause() -> bool:
+            if engine.work >= promotion.due:
+                return True
             return now() >= wake or stopper.reason is not None or queue.full
 
         try:
@@ -210,6 +226,8 @@ class Driver:
                     stopper.reserved = self._seconds_to_write(engine)
                 if stopper.due():
                     return False
+                if engine.work >= promotion.due:
+                    self._promote(engine, executor)
                 if stopper.seconds() >= self._next_save:
                     self._save(engine)
                 if stopper.seconds() >= watcher.due:
@@ -220,6 +238,17 @@ class Driver:
         except Stopped:
             pass  # the engine has put back the node that it held
         return False
+
+    def _promote(self, engine: Engine, executor: Executor) -> None:
+        compiled = self._promotion.attempt(engine.expansion.search, self._stopper.interruptible)
+        if compiled is not None:
+            engine.call = self._call
+            engine.switch(compiled, compiled.adopt)
+            engine.start_dives()
+            executor.switch(compiled)
+            log("search goes on compiled", expansion=self.parts.expansion_name)
+        elif self._promotion.note:
+            self._notes["compiling"] = self._promotion.note
 
     def _seconds_to_write(self, engine: Engine) -> float:
         if len(engine.top) >= _MANY_RESULTS and not self._seconds_per_result:
@@ -290,9 +319,10 @@ class Driver:
             graph=self.graph,
             status=status,
             bound=reported(self._bound),
-            stats=Stats(self._candidates, self._spilled, *times),
+            stats=Stats(self._candidates, self._spilled, *times, self.parts.expansion_name),
             notes=(*notes, *self.graph.origin.remarks, *query_remarks(self.computation)),
             timeline=tuple(self._watcher.timeline),
+            lower_is_better=bool(declared(self.computation, "lower_is_better", False)),
             results=self._results,
             stopped_by=stopped_by,
             failure=self._failure,

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._machine import available_memory, cache_folder
 from .._registry import registry
 from .._settings import Settings, parse_size
+from .._strategies.functions import FunctionExpansion
 from .computation import expansion_name
 
 _QUEUE_SHARE = 4  # of the available memory, one part in this many
@@ -27,6 +28,12 @@ class Parts:
     executor: type[Executor]
     queue_memory: int
     spill_folder: Path
+
+    @property
+    def encoding(self) -> str:
+        """The strategy that checkpoints name. A compiled form shares its Python form's."""
+        shared = issubclass(self.expansion, FunctionExpansion) and self.expansion.compiled
+        return getattr(self.expansion, "name", "") if shared else self.expansion_name
 
 
 def choose_parts(computation: Any, settings: Settings) -> Parts:

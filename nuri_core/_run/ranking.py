@@ -11,7 +11,7 @@ from .._engine.topk import TopK
 from .._graph.graph import Graph
 from .._results import Result
 from .._stopping import Stopped, Stopper
-from .._types import ExactSum, Found, Score
+from .._types import ExactSum, Found, Lowest, Score
 
 _QUICK_TO_SORT = 20_000
 _BATCH = 64
@@ -88,6 +88,8 @@ def result_of(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Re
 
 def reported(score: Score) -> Score:
     """A score or bound as users get it."""
+    if isinstance(score, Lowest):
+        score = score.score
     if isinstance(score, ExactSum):
         return score.nearest()
     return score.item() if isinstance(score, np.generic) else score

@@ -9,7 +9,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._graph.graph import Graph, PerVertex
+import numpy as np
+
+from .._graph.graph import OUT, Graph, PerVertex
+from .._types import Array
 from .subgraph import Edge, EdgeSet, Subgraph
 
 
@@ -47,6 +50,30 @@ class Growth(ABC):
 
     @abstractmethod
     def decode(self, data: Any) -> Any: ...
+
+    # The rest is for compiled strategies, to which a vertex or an edge is one whole number.
+
+    def elements(self, s: Any) -> Sequence[int]:
+        raise NotImplementedError
+
+    def seed_elements(self, vertices: Array) -> Array:
+        raise NotImplementedError
+
+    def grown(self, s: Any, element: int) -> Any:
+        """A child of `s`, or of None a seed."""
+        raise NotImplementedError
+
+    def scattered(self, elements: Sequence[int]) -> Any:
+        """A subgraph whose ancestors need not be connected, for checks."""
+        s = None
+        for element in elements:
+            s = self.grown(s, element)
+            if not self.induced:
+                s.vertices = tuple(dict.fromkeys((*s.vertices, *s.edges[-1])))
+        return s
+
+    def last_delta(self, s: Any) -> Any:
+        return s.vertices[-1] if self.induced else s.edges[-1]
 
 
 class ByVertex(Growth):
@@ -101,6 +128,15 @@ class ByVertex(Growth):
         for size in range(known + 1, len(data)):
             self._recent[size] = self.make(self._recent.get(size - 1), data[:size])
         return self.make(self._recent.get(len(data) - 1), data)
+
+    def elements(self, s: Any) -> Sequence[int]:
+        return s.vertices  # type: ignore[no-any-return]
+
+    def seed_elements(self, vertices: Array) -> Array:
+        return vertices
+
+    def grown(self, s: Any, element: int) -> Any:
+        return self.make(s, (element,) if s is None else (*s.vertices, element))
 
     def _follows(self, vertices: tuple[int, ...], vertex: int, strays: list[Any]) -> bool:
         if vertex in vertices:
@@ -176,6 +212,26 @@ class ByEdge(Growth):
         for size in range(max(known, 1), len(data)):
             self._recent[size + 1] = self.children(self._recent[size], [data[size]])[0]
         return self._recent[len(data)]
+
+    def elements(self, s: Any) -> Sequence[int]:
+        return [u << 32 | v for u, v in s.edges]
+
+    def seed_elements(self, vertices: Array) -> Array:
+        graph = self.graph
+        starts, counts = (
+            graph.offsets[vertices],
+            graph.offsets[vertices + 1] - graph.offsets[vertices],
+        )
+        slots = np.repeat(starts + counts - np.cumsum(counts), counts) + np.arange(counts.sum())
+        sources, targets = np.repeat(vertices.astype(np.int64), counts), graph.neighbors[slots]
+        wanted = (
+            sources < targets if graph.directions is None else graph.directions[slots] & OUT > 0
+        )
+        return (sources << 32 | targets)[wanted]  # type: ignore[no-any-return]
+
+    def grown(self, s: Any, element: int) -> Any:
+        edge = divmod(element, 1 << 32)
+        return self.make(None, edge, (edge,)) if s is None else self.children(s, [edge])[0]
 
     def _edges_at(self, vertex: int) -> list[Edge]:
         graph = self.graph

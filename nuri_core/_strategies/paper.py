@@ -1,19 +1,25 @@
 """Algorithms 1 and 2 of the paper, as steps of the engine."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from .._engine.expansion import Cutoff, Description, Expansion, Search, Step
-from .._errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
-from .._types import Found, Node, Plain, Score
+import numpy as np
+
+from .._engine.expansion import Cutoff, Description, Search, Step
+from .._engine.queue import greatest
+from .._types import Array, Found, Node, Plain, Score
 from .embeddings import ByPattern
+from .functions import FunctionExpansion
 from .growth import ByEdge, ByVertex, Growth
 from .subgraph import Group
 
 _CHUNK = 2000  # subgraphs made in one step, roughly, so that a time limit is noticed
 _SUBGRAPH_BYTES = 330
-_DEEP = 200
+_SEED_BATCH = 4096
+_MAX_SIBLINGS = 1024
+_ASKED_PER_WORK = 16  # most calls to `expandable` are quick
 _SIZED = (list, tuple, set, frozenset)
 _INFINITE = (-math.inf, math.inf)
 _BARREN = Step(work=1)
@@ -27,26 +33,32 @@ class _Unfinished(NamedTuple):
     pieces: tuple[dict[Any, list[Any]], ...]  # the children so far, by key
 
 
-class _UserFunctions(Expansion):
-    name: ClassVar[str]
+class Siblings(NamedTuple):
+    """Children of one subgraph that are not made yet: what a compiled strategy hands back."""
+
+    prefix: tuple[int, ...]  # the parent's elements; none for seeds
+    deltas: bytes  # elements, as little-endian 64-bit words
+    judged: bool  # whether they have been counted, and offered as results
+
+    @classmethod
+    def of(cls, prefix: Sequence[int], deltas: Sequence[int] | Array, judged: bool) -> "Siblings":
+        return cls(tuple(prefix), np.asarray(deltas, "<i8").tobytes(), judged)
+
+    @property
+    def elements(self) -> Array:
+        return np.frombuffer(self.deltas, "<i8")
+
+
+class _Growing(FunctionExpansion):
     grows: ClassVar[Callable[..., Growth]]
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        computation = search.computation
-        _check(computation, self.name)
         self.growth = type(self).grows(search.graph)
-        self._relevant = computation.relevant
-        self._expandable = getattr(computation, "expandable", None)
-        self._extensions = getattr(computation, "extensions", None)
-        self._priority = getattr(computation, "priority", None)
-        self._dominated = getattr(computation, "dominated", None)
-        self._key = getattr(computation, "key", None)
-        self._bound = getattr(computation, "bound", None)
-        self._score = getattr(computation, "score", None)
-        if not callable(self._score):  # `score` may be an option, as in `--score weight`
-            self._score = getattr(computation, "score_of", self._priority)
-        self._identity = self.growth.encode if self._key is None else lambda group: group.key
+        self._extensions, self._key = self._function("extensions"), self._function("key")
+
+    def identity(self, s: Any) -> Plain:
+        return self.growth.encode(s) if self._key is None else s.key
 
     def roots(self, cutoff: Cutoff) -> Step:
         return Step(children=[(None, None, _Unfinished(None, 0, ()))])
@@ -55,37 +67,75 @@ class _UserFunctions(Expansion):
         _, bound, state = node
         if type(state) is _Unfinished:
             return self._continue(state, bound, cutoff)
+        if type(state) is Siblings:
+            return self._make_siblings(node, cutoff)
         if self._dominated is not None and self.dominated(state, cutoff):
             return _BARREN
         if self._key is not None:
             return self._continue(_Unfinished(state, 0, ()), bound, cutoff)
         notes: dict[str, str] = {}
-        children = self._children(state, notes)
-        if not (children or notes):
-            return _BARREN
-        step = self._judge(children, bound, cutoff)
+        children, asked = self._children(state, notes)
+        step = self._judge(children, bound, cutoff) if children else Step(work=1)
+        step.work += asked // _ASKED_PER_WORK
         step.notes = notes
         return step
 
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
-        if self._dominated is None or cutoff.kth is None or not cutoff.prune:
-            return False
-        return bool(self._call("dominated", self._dominated, state, cutoff.kth[2]))
+        return not isinstance(state, tuple) and super().dominated(state, cutoff)
 
     def describe(self, found: Found) -> Description:
         s = found[2]
         one = s if self._key is None else s.subgraphs[0]
-        fields: Mapping[str, Any] = {} if self._key is None else {"key": s.key, "count": len(s)}
-        if describe := getattr(self.search.computation, "describe", None):
-            fields = self._call("describe", describe, s)
-        if isinstance(fields, Description):
-            return fields
-        return Description(one.vertices, None if self.growth.induced else one.edges, fields)
+        fields = {} if self._key is None else {"key": s.key, "count": len(s)}
+        edges = None if self.growth.induced else one.edges
+        return self._described(s, Description(one.vertices, edges, fields))
+
+    def subgraph(self, elements: Sequence[int]) -> Any:
+        s = None
+        for element in elements:
+            s = self.growth.grown(s, element)
+        return s
+
+    def elements(self, s: Any) -> Sequence[int]:
+        return self.growth.elements(s)
+
+    def as_siblings(self, node: Node) -> list[Node]:
+        """Any node of a search with no groups, as `Siblings`, and perhaps one for more seeds."""
+        priority, bound, state = node
+        if type(state) is _Unfinished:
+            vertices, end = self.search.graph.vertices, state.position + _SEED_BATCH
+            seeds = Siblings.of(
+                (), self.growth.seed_elements(vertices[state.position : end]), False
+            )
+            rest = [(None, bound, _Unfinished(None, end, ()))] * (end < len(vertices))
+            return [(None, bound, seeds), *rest]
+        if type(state) is not Siblings:
+            *prefix, last = self.growth.elements(state)
+            state = Siblings.of(prefix, [last], True)
+        return [(priority, bound, state)]
+
+    def adopt(self, nodes: list[Node]) -> Sequence[Node]:
+        """Siblings are put together, since each node costs a call of the kernel."""
+        families: dict[tuple[int, ...], list[tuple[Node, int]]] = {}
+        adopted = [node for node in nodes if isinstance(node[2], tuple) or node[0] is None]
+        for node in nodes:
+            if not (isinstance(node[2], tuple) or node[0] is None):
+                *prefix, last = self.growth.elements(node[2])
+                families.setdefault(tuple(prefix), []).append((node, last))
+        for parent, family in families.items():
+            for start in range(0, len(family), _MAX_SIBLINGS):
+                members, deltas = zip(*family[start : start + _MAX_SIBLINGS], strict=True)
+                priority = max(x[0] for x in members) if self._priority else len(parent) + 1
+                bound = greatest(x[1] for x in members)
+                adopted.append((priority, bound, Siblings.of(parent, deltas, True)))
+        return adopted
 
     def encode(self, state: Any) -> Plain:
         encode = self.growth.encode
         if type(state) is Group:
             return {"key": state.key, "subgraphs": list(map(encode, state))}
+        if type(state) is Siblings:
+            return state._asdict()
         if type(state) is _Unfinished:
             pieces = [{key: list(map(encode, p[key])) for key in p} for p in state.pieces]
             group = state.group and self.encode(state.group)
@@ -96,6 +146,8 @@ class _UserFunctions(Expansion):
         decode = self.growth.decode
         if type(data) is not dict:
             return decode(data)
+        if "deltas" in data:
+            return Siblings(**data)
         if "key" in data:
             return Group(data["key"], list(map(decode, data["subgraphs"])))
         pieces = tuple({key: list(map(decode, p[key])) for key in p} for p in data["pieces"])
@@ -104,10 +156,13 @@ class _UserFunctions(Expansion):
     def weigh(self, state: Any) -> int:
         if type(state) is Group:
             return len(state) * self.weigh(state.subgraphs[0])
+        if isinstance(state, tuple):
+            return super().weigh(state)
         facts = vars(state).values()
         return _SUBGRAPH_BYTES + sum(f.__sizeof__() for f in facts if f is not state.parent)
 
-    def _children(self, s: Any, notes: dict[str, str]) -> list[Any]:
+    def _children(self, s: Any, notes: dict[str, str]) -> tuple[list[Any], int]:
+        """And how many deltas were tried."""
         doing = "extensions"
         try:
             if self._extensions is None:
@@ -117,12 +172,27 @@ class _UserFunctions(Expansion):
                 deltas = self.growth.narrow(s, self._extensions(s), strays)
                 if strays and not notes:
                     notes["extensions"] = stray_note(s, strays[0])
+            asked = len(deltas)
             if (expandable := self._expandable) is not None:
                 doing = "expandable"
                 deltas = [delta for delta in deltas if expandable(s, delta)]
         except Exception as error:
             raise self._blame(doing, s, error) from error
-        return self.growth.children(s, deltas) if deltas else []
+        return self.growth.children(s, deltas) if deltas else [], asked
+
+    def _make_siblings(self, node: Node, cutoff: Cutoff) -> Step:
+        priority, bound, (prefix, _, judged) = node
+        parent, elements = self.subgraph(prefix), node[2].elements
+        made = [self.growth.grown(parent, element) for element in elements[:_CHUNK].tolist()]
+        if parent is not None and self._expandable and not judged:
+            deltas = [self.growth.last_delta(s) for s in made]
+            allowed = [self._call("expandable", self._expandable, parent, x) for x in deltas]
+            made = list(itertools.compress(made, allowed))
+        step = self._judge(made, bound, cutoff, judged)
+        if len(elements) > _CHUNK:
+            rest = Siblings.of(prefix, elements[_CHUNK:], judged)
+            step.children = [*step.children, (priority, bound, rest)]
+        return step
 
     def _seeds(self, vertex: Any) -> list[Any]:
         seeds = self.growth.seeds(int(vertex))
@@ -138,7 +208,7 @@ class _UserFunctions(Expansion):
         made: list[Any] = []
         while position < len(parents) and len(made) + position - state.position < _CHUNK:
             parent = parents[position]
-            made += self._seeds(parent) if group is None else self._children(parent, notes)
+            made += self._seeds(parent) if group is None else self._children(parent, notes)[0]
             position += 1
         if self._key is None:
             step = self._judge(made, bound, cutoff)
@@ -163,30 +233,26 @@ class _UserFunctions(Expansion):
                 raise self._blame("key", s, error) from error
         return groups
 
-    def _judge(self, made: Sequence[Any], promised: Score, cutoff: Cutoff) -> Step:
+    def _judge(
+        self, made: Sequence[Any], promised: Score, cutoff: Cutoff, judged: bool = False
+    ) -> Step:
         """Offer each new subgraph or group as a result, and queue those that may lead to one."""
         relevant, score_of, bound_of = self._relevant, self._score, self._bound
-        priority_of, ties = self._priority, cutoff.ties
+        priority_of, ties, lowest = self._priority, cutoff.ties, self.lower_is_better
         kth = cutoff.kth if cutoff.prune else None
         dominated = kth and self._dominated
         extensions = self._extensions if self._key is None else None
         results: list[Found] = []
         children: list[Node] = []
-        bound = None if score_of else 0
+        bound = None if score_of else self.rank(0)
         try:
             for s in made:
                 doing = "relevant"
-                if relevant(s):
+                if not judged and relevant(s):
                     doing = "score"
-                    score = score_of(s) if score_of else 0
-                    if (
-                        score is None
-                        or score != score
-                        or (promised is not None and score > promised)
-                    ):
-                        raise _bad_score(s, score, promised)
+                    score = self._checked(s, score_of(s) if score_of else 0, promised)
                     if cutoff.accepts(score):
-                        results.append((score, self._identity(s), s))
+                        results.append((score, self.identity(s), s))
                 if bound_of:
                     doing = "bound"
                     bound = bound_of(s)
@@ -194,11 +260,13 @@ class _UserFunctions(Expansion):
                         if bound != bound:
                             raise ValueError("it returned nan")
                         if bound in _INFINITE:  # which cannot be compared with a tuple or text
-                            if bound < 0 and cutoff.prune:
+                            if (bound < 0) != lowest and cutoff.prune:
                                 continue
                             bound = promised
-                        elif kth and (bound < kth[0] if ties else bound <= kth[0]):
-                            continue
+                        else:
+                            bound = self.rank(bound) if lowest else bound
+                            if kth and (not cutoff.admits(bound) if ties else bound <= kth[0]):
+                                continue
                 doing = "dominated"
                 if kth and dominated and dominated(s, kth[2]):
                     continue
@@ -212,39 +280,18 @@ class _UserFunctions(Expansion):
                 children.append((priority, bound, s))
         except Exception as error:
             raise self._blame(doing, s, error) from error
-        return Step(results, children, len(made), len(made) + 1)
-
-    def _call(self, name: str, function: Callable[..., Any], s: Any, *more: Any) -> Any:
-        try:
-            return function(s, *more)
-        except Exception as error:
-            raise self._blame(name, s, error) from error
-
-    def _blame(self, function: str, s: Any, error: Exception) -> BaseException:
-        if isinstance(error, NuriError | MemoryError):
-            raise error
-        if isinstance(error, RecursionError) and len(s) > _DEEP and type(s) is not Group:
-            return NuriError(
-                f"A subgraph of {len(s)} vertices is too deep for facts that build on its "
-                "parent's. Raise the limit with sys.setrecursionlimit."
-            )
-        if function == "score" and self._score == self._priority:
-            function = "priority"
-        owner = type(self.search.computation).__name__
-        return UserFunctionError(
-            f"{owner}.{function} failed on {s!r}: {type(error).__name__}: {error}"
-        )
+        return Step(results, children, 0 if judged else len(made), len(made) + 1)
 
 
-class VertexExpansion(_UserFunctions):
+class VertexExpansion(_Growing):
     name, grows = "vertex", ByVertex
 
 
-class EdgeExpansion(_UserFunctions):
+class EdgeExpansion(_Growing):
     name, grows = "edge", ByEdge
 
 
-class PatternExpansion(_UserFunctions):
+class PatternExpansion(_Growing):
     name, grows = "pattern", ByPattern
 
 
@@ -262,24 +309,3 @@ def _join(pieces: Sequence[Mapping[Any, list[Any]]]) -> list[Group]:
         for key, subgraphs in piece.items():
             members.setdefault(key, []).extend(subgraphs)
     return [Group(key, subgraphs) for key, subgraphs in members.items()]
-
-
-def _check(computation: Any, strategy: str) -> None:
-    owner = type(computation).__name__
-    suited = getattr(computation, "expansions", None)
-    if suited is not None and strategy not in suited:
-        raise InputError(f"{owner} cannot run on --expansion {strategy}. Use: {listing(suited)}.")
-    if not callable(getattr(computation, "relevant", None)):
-        raise InputError(
-            f"{owner} has no function relevant(s), which says whether s may be a result."
-            + did_you_mean("relevant", dir(computation))
-        )
-
-
-def _bad_score(s: Any, score: Score, promised: Score) -> NuriError:
-    if score is None or score != score:
-        return NuriError(f"The score of {s!r} is {score!r}, which cannot be ranked.")
-    return NuriError(
-        f"bound is too low: {s!r} scores {score!r}, but its parent's bound was {promised!r}. "
-        "If they differ only by rounding, add a small margin to the bound."
-    )

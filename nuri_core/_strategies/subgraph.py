@@ -72,6 +72,10 @@ class Subgraph:
     def __repr__(self) -> str:
         return f"the subgraph of vertices {listing(map(self.graph.name, self.vertices), 20)}"
 
+    def degree(self, vertex: int) -> int:
+        """How many neighbours the vertex has in it."""
+        return len(self.graph.adjacent[vertex].intersection(self.vertices))
+
     @kept
     def edges(self) -> tuple[Edge, ...]:
         """Its edges: under `vertex`, all those among its vertices."""
@@ -132,6 +136,10 @@ class EdgeSet(Subgraph):
         name = self.graph.name
         edges = listing((f"{name(u)}-{name(v)}" for u, v in self.edges), 20)
         return f"the subgraph of edges {edges}" if self.edges else super().__repr__()
+
+    def degree(self, vertex: int) -> int:
+        """How many neighbours its own edges give the vertex."""
+        return len({u if v == vertex else v for u, v in self.edges if vertex in (u, v)})
 
     @kept
     def edge_count(self) -> int:

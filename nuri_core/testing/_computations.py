@@ -1,50 +1,138 @@
 """A computation against exhaustive search."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._engine.expansion import Cutoff, Expansion, Search
+from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
-from .._run.computation import prepared, read_queries, resolve
+from .._readers.loading import load_graph
+from .._registry import registry
+from .._run.computation import expansion_name, prepared, read_queries, resolve
 from .._run.discover import discover
 from .._run.parts import choose_parts
+from .._run.ranking import reported
 from .._settings import ReadOptions, Settings
-from .._types import Found, Node
-from ._samples import fail_on_smallest, random_samples
+from .._strategies.paper import EdgeExpansion, VertexExpansion
+from .._types import Found, Node, clearly_exceeds
+from ._orders import Orders, differ
+from ._samples import MAX_EDGES, fail_on_smallest, random_samples, samples_of
 
 EVERYTHING = Cutoff(None, ties=False, prune=False)
+_DENSE = 28  # edges in a sample, where only sets of vertices are listed
 
 
 def check_computation(
     computation: Any,
+    graph: object = None,
     *,
     expansion: str | None = None,
     graphs: int = 100,
     max_vertices: int = 7,
-    weights: tuple[int, int] = (1, 9),
+    labels: Sequence[str] = ("a", "b"),
+    weights: tuple[float, float] = (1, 9),
     directed: bool = False,
     seed: int = 0,
 ) -> None:
-    """Check that neither `bound` nor `dominated` prunes a true result.
+    """Check a computation against exhaustive search, on small graphs.
 
-    The graphs are small and random, with the labels `a` and `b`, and whole vertex and edge
-    weights in the range `weights`. The error shows the smallest one found that fails.
+    They are parts of `graph`. With none they are random, with these `labels`, and with vertex and
+    edge weights in the range `weights`: fractions, if a limit is a float. The error shows the
+    smallest graph found that fails.
     """
-    results_seen = False
+    run_check(computation, graph, expansion, graphs, max_vertices, labels, weights, directed, seed)
 
-    def fault_in(graph: Graph) -> str | None:
-        nonlocal results_seen
-        strategy = start(graph, computation, Settings(expansion=expansion, all=True, prune=False))
-        tree = _Tree(strategy)
-        results_seen |= bool(tree.results)
-        scores = sorted({x[1]: x[0] for x in tree.results}.values(), reverse=True)
-        return tree.fault() or _top_k_fault(graph, computation, expansion, scores)
 
-    fail_on_smallest(random_samples(graphs, max_vertices, weights, directed, seed), fault_in)
-    if not results_seen:
-        raise AssertionError(
+def run_check(
+    computation: Any,
+    graph: object,
+    expansion: str | None,
+    graphs: int,
+    max_vertices: int,
+    labels: Sequence[str],
+    weights: tuple[float, float],
+    directed: bool,
+    seed: int,
+) -> str:
+    """Returns a sentence on the compiled form."""
+    check = _Check(computation, expansion)
+    max_edges = _DENSE if check.strategy in ("vertex", "subset") else MAX_EDGES
+    if graph is None:
+        samples = random_samples(graphs, max_vertices, weights, directed, seed, labels, max_edges)
+    else:
+        whole = load_graph(graph, {"directed": True} if directed else {})
+        samples = samples_of(whole, graphs, max_vertices, seed, max_edges)
+    fail_on_smallest(samples, check.fault_in)
+    if not check.results_seen:
+        raise check.unsuited or AssertionError(
             "No graph had any result, so nothing was checked. Choose options that suit graphs "
             f"of {max_vertices} vertices, or raise max_vertices."
         )
+    return check.compiling
+
+
+class _Check:
+    def __init__(self, computation: Any, expansion: str | None) -> None:
+        self._computation = computation
+        name = expansion_name(resolve(computation, {})[1], Settings(expansion=expansion))
+        python = name.removeprefix("compiled-")
+        self.strategy = python if python in ("vertex", "edge", "subset") else name
+        self._compiled = f"compiled-{self.strategy}"
+        self.results_seen = False
+        self.unsuited: InputError | None = None
+        self.compiling = ""
+
+    def fault_in(self, graph: Graph) -> str | None:
+        try:
+            settings = Settings(expansion=self.strategy, all=True, prune=False)
+            strategy = start(graph, self._computation, settings)
+        except InputError as error:  # as when an option names a vertex that this one lacks
+            self.unsuited = self.unsuited or error
+            return None
+        tree = _Tree(strategy)
+        self.results_seen |= bool(tree.results)
+        ranks = sorted({x[1]: x[0] for x in tree.results}.values(), reverse=True)
+        scores = list(map(reported, ranks))
+        return (
+            _definition_fault(strategy)
+            or tree.fault()
+            or self._search_fault(graph, self.strategy, scores, (1, 3))
+            or self._compiled_fault(graph, scores)
+        )
+
+    def _compiled_fault(self, graph: Graph, scores: list[Any]) -> str | None:
+        if self._compiled not in registry().parts["expansion"]:
+            return None
+        try:
+            fault = self._search_fault(graph, self._compiled, scores, (None, 1, 3))
+        except InputError as refusal:
+            self.compiling = str(refusal)
+            return None
+        except UserFunctionError:
+            raise
+        except NuriError as error:
+            fault = str(error)
+        self.compiling = self.compiling or "It compiles, and the compiled form agrees."
+        return fault and f"The compiled form differs from Python. {fault}"
+
+    def _search_fault(
+        self, graph: Graph, expansion: str, scores: list[Any], sizes: Sequence[int | None]
+    ) -> str | None:
+        for k in sizes:
+            options: dict[str, Any] = {"k": k, "all": not k, "workers": 1, "index_cache": False}
+            got = [
+                x.score for x in discover(graph, self._computation, expansion=expansion, **options)
+            ]
+            if len(got) != len(scores[:k]) or any(map(differ, got, scores)):
+                question, truth = f"k={k}" if k else "--all", scores[:k]
+                return f"With {question} the scores are {got}, but exhaustive search gives {truth}."
+        return None
+
+
+def _definition_fault(strategy: Expansion) -> str | None:
+    if isinstance(strategy, VertexExpansion | EdgeExpansion) and "key" not in strategy.functions:
+        return Orders(strategy).fault()
+    return None
 
 
 def start(graph: Graph, computation: Any, settings: Settings) -> Expansion:
@@ -77,18 +165,10 @@ class _Tree:
     def fault(self) -> str | None:
         for (_, bound, state), best in self._promises:
             truth = f"but {best[2]!r} grows from it, and scores {best[0]!r}."
-            if bound is not None and bound < best[0]:
+            if bound is not None and bound < best[0] and clearly_exceeds(best[0], bound):
                 return f"bound gives {bound!r} for {state!r}, {truth}"
             for other in self.results:
                 cutoff = Cutoff(1, ties=True, prune=True, kth=other)
                 if other[0] <= best[0] and self._strategy.dominated(state, cutoff):
                     return f"dominated prunes {state!r} against a score of {other[0]!r}, {truth}"
         return None
-
-
-def _top_k_fault(graph: Graph, computation: Any, expansion: str | None, scores: Any) -> str | None:
-    for k in (1, 3):
-        found = discover(graph, computation, k=k, expansion=expansion, workers=1, index_cache=False)
-        if (got := [result.score for result in found]) != scores[:k]:
-            return f"With k={k} the scores are {got}, but exhaustive search gives {scores[:k]}."
-    return None

@@ -2,7 +2,8 @@
 
 import itertools
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -11,24 +12,23 @@ from .._graph.graph import Graph, Origin
 from .._readers.loading import graph_from
 from .._settings import ReadOptions
 
-_MAX_EDGES = 10  # edge sets are listed in full
+MAX_EDGES = 10  # where edge sets are listed in full
 
 
 @attrs.frozen
 class Sample:
-    vertices: dict[int, tuple[str, int]]  # label and weight
-    edges: dict[tuple[int, int], int]  # weight
+    vertices: dict[Any, tuple[str | None, float | None]]  # by name: label and weight
+    edges: dict[tuple[Any, Any], tuple[str | None, float | None]]  # likewise
     directed: bool
 
     def graph(self) -> Graph:
         number = {vertex: position for position, vertex in enumerate(self.vertices)}
-        labels, weights = zip(*self.vertices.values(), strict=True)
         data = GraphData(
             names=list(self.vertices),
             sources=[number[u] for u, _ in self.edges],
             targets=[number[v] for _, v in self.edges],
-            vertex_attributes={"class": labels, "weight": weights},
-            edge_attributes={"weight": list(self.edges.values())},
+            vertex_attributes=_columns(self.vertices, "class", "weight"),
+            edge_attributes=_columns(self.edges, "label", "weight"),
         )
         return graph_from(data, Origin(), ReadOptions(directed=self.directed))
 
@@ -42,28 +42,80 @@ class Sample:
             yield attrs.evolve(self, edges={e: w for e, w in self.edges.items() if e != edge})
 
     def __str__(self) -> str:
-        return (
-            f"  edges = {list(self.edges)}\n  edge weights = {list(self.edges.values())}\n"
-            f"  labels = { {v: facts[0] for v, facts in self.vertices.items()} }\n"
-            f"  weights = { {v: facts[1] for v, facts in self.vertices.items()} }"
-        )
+        facts = {"edges": list(self.edges), **_columns(self.edges, "edge labels", "edge weights")}
+        columns = _columns(self.vertices, "labels", "weights")
+        by_vertex = {
+            x: dict(zip(self.vertices, values, strict=True)) for x, values in columns.items()
+        }
+        return "\n".join(f"  {name} = {value}" for name, value in (facts | by_vertex).items())
+
+
+def _columns(rows: Mapping[Any, tuple[Any, ...]], *names: str) -> dict[str, list[Any]]:
+    columns = zip(names, zip(*rows.values(), strict=True), strict=False)
+    return {name: list(values) for name, values in columns if None not in values}
 
 
 def random_samples(
-    count: int, max_vertices: int, weights: tuple[int, int], directed: bool, seed: int
+    count: int,
+    max_vertices: int,
+    weights: tuple[float, float],
+    directed: bool,
+    seed: int,
+    labels: Sequence[str] = "ab",
+    max_edges: int = MAX_EDGES,
 ) -> Iterator[Sample]:
-    """The small ones first."""
+    """The small ones first. Weights are whole if both their limits are."""
     chance = random.Random(seed)
-    for position in range(count):
-        size = min(2 + position * max_vertices // count, max_vertices)
+
+    def weight() -> float:
+        low, high = weights
+        if isinstance(low, int) and isinstance(high, int):
+            return chance.randint(low, high)
+        return float(f"{chance.uniform(low, high):.3g}")
+
+    for size in _sizes(count, max_vertices):
         pairs = list(
             (itertools.permutations if directed else itertools.combinations)(range(size), 2)
         )
         edges = chance.sample(
-            pairs, chance.randint(size - 1, min(len(pairs), max(_MAX_EDGES, size)))
+            pairs, chance.randint(size - 1, min(len(pairs), max(max_edges, size)))
         )
-        vertices = {v: (chance.choice("ab"), chance.randint(*weights)) for v in range(size)}
-        yield Sample(vertices, {edge: chance.randint(*weights) for edge in sorted(edges)}, directed)
+        vertices = {v: (chance.choice(labels), weight()) for v in range(size)}
+        yield Sample({**vertices}, {edge: (None, weight()) for edge in sorted(edges)}, directed)
+
+
+def samples_of(
+    graph: Graph, count: int, max_vertices: int, seed: int, max_edges: int
+) -> Iterator[Sample]:
+    """Connected parts of a graph, with their own names, labels and weights."""
+    chance, name = random.Random(seed), graph.name
+    for size in _sizes(count, max_vertices) if len(graph.neighbors) else ():
+        chosen = [int(chance.choice(graph.neighbors))]
+        while len(chosen) < size:
+            # A vertex is listed once for each of its neighbours here, so dense parts are likelier.
+            if not (near := [v for u in chosen for v in graph.adjacent[u] if v not in chosen]):
+                break
+            chosen.append(chance.choice(near))
+        edges = graph.edges_among(chosen)
+        edges = sorted(chance.sample(edges, min(len(edges), max(max_edges, size))))
+        vertices = {
+            name(v): (graph.label(v), None if graph.weights is None else graph.weights.item(v))
+            for v in sorted(chosen)
+        }
+        yield Sample(
+            vertices,
+            {(name(u), name(v)): _edge_facts(graph, u, v) for u, v in edges},
+            graph.directed,
+        )
+
+
+def _edge_facts(graph: Graph, u: int, v: int) -> tuple[str | None, float | None]:
+    label = None if graph._label_conflict else graph.edge_label(u, v)
+    return label, None if graph.edge_weights is None else graph.edge_weight(u, v)
+
+
+def _sizes(count: int, largest: int) -> list[int]:
+    return [min(2 + position * largest // count, largest) for position in range(count)]
 
 
 def fail_on_smallest(samples: Iterator[Sample], fault_in: Callable[[Graph], str | None]) -> None:

@@ -31,7 +31,7 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
         self._python = platform.python_version()
         loose = [sys.modules.get(x) for x in modules if x.partition(".")[0] not in installed]
         portable = attrs.evolve(search, settings=attrs.evolve(search.settings, scheduler=None))
-        self._packed = _pickled((type(expansion), portable, expansion.save_plan()), loose)
+        self._packed = _pickled((expansion.factory(), portable, expansion.save_plan()), loose)
         self._expansion: Expansion | None = None
 
     def expansion(self, worker: str) -> Expansion:
@@ -40,8 +40,10 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
                 check_python(worker, self._python, platform.python_version())
                 theirs: Mapping[str, str] = dict(installed_plugins().values())
                 check_versions(worker, self.needed, theirs)
-                cls, search, plan = pickle.loads(self._packed)  # from the coordinator, not a file
-                expansion = cls(search)
+                factory, search, plan = pickle.loads(
+                    self._packed
+                )  # from the coordinator, not a file
+                expansion = factory(search)
                 expansion.load_plan(plan)
                 self._expansion, self._packed = expansion, b""
             return self._expansion

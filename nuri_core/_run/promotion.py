@@ -1,0 +1,45 @@
+"""Going on compiled, once a search in Python has shown that it is worth it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from .._engine.expansion import Search
+from .._errors import InputError
+from .._registry import how_to_install, registry
+from .._settings import Settings
+from .._strategies.functions import FunctionExpansion
+from .parts import Parts
+
+_PATIENCE = 10_000  # subgraphs, of some four calls each. No clock decides, so results repeat.
+_COMPILABLE = ("vertex", "edge", "subset")
+
+
+class Promotion:
+    """Tried once in a search, when the engine's work reaches `due`."""
+
+    def __init__(self, parts: Parts, settings: Settings) -> None:
+        wanted = settings.expansion is None and parts.expansion_name in _COMPILABLE
+        self.due = _PATIENCE if wanted else math.inf
+        self.parts = parts
+        self.note: str | None = None
+
+    def attempt(self, search: Search, call: Callable[..., Any]) -> FunctionExpansion | None:
+        """The compiled strategy, which `parts` then names; or else None, with a `note`."""
+        self.due, name = math.inf, f"compiled-{self.parts.expansion_name}"
+        if (part := registry().parts["expansion"].get(name)) is None:
+            if not hasattr(search.computation, "key"):
+                self.note = (
+                    "This search ran in Python. Compiled, it may be a hundred times as fast."
+                    + how_to_install("expansion", name).replace("It comes", "The compiler comes")
+                )
+            return None
+        try:
+            expansion: FunctionExpansion = call(part.cls, search)
+        except InputError as refusal:
+            self.note = f"{refusal} So the search went on in Python."
+            return None
+        self.parts = attrs.evolve(self.parts, expansion_name=name, expansion=part.cls)
+        return expansion

@@ -1,0 +1,123 @@
+"""What the strategies share that call a computation's functions."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+
+from .._engine.expansion import Cutoff, Description, Expansion, Search
+from .._errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
+from .._options import declared
+from .._types import Found, Lowest, Node, Plain, Score, clearly_exceeds
+from .subgraph import Group
+
+_DEEP = 200
+_FUNCTIONS = ("relevant", "expandable", "extensions", "priority", "dominated", "key", "bound")
+
+
+class FunctionExpansion(Expansion):
+    """A step's work counts subgraphs, each of which takes some four calls."""
+
+    name: ClassVar[str]  # a subclass that compiles it keeps this name, and its encoding
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        computation = search.computation
+        _check(computation, self.name)
+        # For each function that the computation has, the attribute that holds it.
+        self.functions = {x: x for x in _FUNCTIONS if getattr(computation, x, None) is not None}
+        for name in ("score", "score_of", "priority"):  # `score` may be an option
+            if callable(getattr(computation, name, None)):
+                self.functions.setdefault("score", name)
+        self.lower_is_better = bool(declared(computation, "lower_is_better", False))
+        self._relevant, self._expandable = computation.relevant, self._function("expandable")
+        self._priority, self._dominated = self._function("priority"), self._function("dominated")
+        self._score, self._bound = self._function("score"), self._function("bound")
+
+    @abstractmethod
+    def identity(self, s: Any) -> Plain: ...
+
+    @abstractmethod
+    def subgraph(self, elements: Sequence[int]) -> Any:
+        """With its ancestors. It shares none with another, so any thread may call this."""
+
+    @abstractmethod
+    def elements(self, s: Any) -> Sequence[int]:
+        """What it grew by. An element is a vertex, or an edge as `source << 32 | target`."""
+
+    def rank(self, score: Score) -> Score:
+        """A score or bound as the engine compares it."""
+        return Lowest(score) if self.lower_is_better else score
+
+    def score_of(self, rank: Score) -> Score:
+        return rank.score if self.lower_is_better else rank
+
+    def rescored(self, s: Any) -> Found | None:
+        """`s` as a result, by the Python functions alone; None if it is not relevant."""
+        if not self._call("relevant", self._relevant, s):
+            return None
+        score = self._call("score", self._score, s) if self._score else 0
+        return self._checked(s, score, None), self.identity(s), s
+
+    def adopt(self, nodes: list[Node]) -> Sequence[Node]:
+        """The nodes of the Python form, when a compiled form takes over."""
+        return nodes
+
+    def dominated(self, state: Any, cutoff: Cutoff) -> bool:
+        if self._dominated is None or cutoff.kth is None or not cutoff.prune:
+            return False
+        return bool(self._call("dominated", self._dominated, state, cutoff.kth[2]))
+
+    def _function(self, name: str) -> Any:
+        attribute = self.functions.get(name)
+        return attribute and getattr(self.search.computation, attribute)
+
+    def _described(self, s: Any, plain: Description) -> Description:
+        if not (describe := getattr(self.search.computation, "describe", None)):
+            return plain
+        fields: Mapping[str, Any] = self._call("describe", describe, s)
+        return fields if isinstance(fields, Description) else plain._replace(fields=fields)
+
+    def _checked(self, s: Any, score: Score, promised: Score) -> Score:
+        """The rank of a score, which must not beat what its parent's bound promised."""
+        if score is None or score != score:
+            raise NuriError(f"The score of {s!r} is {score!r}, which cannot be ranked.")
+        rank = Lowest(score) if self.lower_is_better else score
+        if promised is not None and rank > promised and clearly_exceeds(rank, promised):
+            raise NuriError(
+                f"bound is too {'high' if self.lower_is_better else 'low'}: {s!r} scores "
+                f"{score!r}, but its parent's bound was {promised!r}."
+            )
+        return rank
+
+    def _call(self, name: str, function: Callable[..., Any], s: Any, *more: Any) -> Any:
+        try:
+            return function(s, *more)
+        except Exception as error:
+            raise self._blame(name, s, error) from error
+
+    def _blame(self, function: str, s: Any, error: Exception) -> BaseException:
+        if isinstance(error, NuriError | MemoryError):
+            raise error
+        if isinstance(error, RecursionError) and len(s) > _DEEP and type(s) is not Group:
+            return NuriError(
+                f"A subgraph of {len(s)} vertices is too deep for facts that build on its "
+                "parent's. Raise the limit with sys.setrecursionlimit."
+            )
+        if function == "score" and self.functions.get("score") == "priority":
+            function = "priority"
+        owner = type(self.search.computation).__name__
+        return UserFunctionError(
+            f"{owner}.{function} failed on {s!r}: {type(error).__name__}: {error}"
+        )
+
+
+def _check(computation: Any, strategy: str) -> None:
+    owner = type(computation).__name__
+    suited = getattr(computation, "expansions", None)
+    if suited is not None and strategy not in suited and f"compiled-{strategy}" not in suited:
+        raise InputError(f"{owner} cannot run on --expansion {strategy}. Use: {listing(suited)}.")
+    if not callable(getattr(computation, "relevant", None)):
+        raise InputError(
+            f"{owner} has no function relevant(s), which says whether s may be a result."
+            + did_you_mean("relevant", dir(computation))
+        )

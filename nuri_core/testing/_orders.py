@@ -1,0 +1,128 @@
+"""A `vertex` or `edge` computation, in other orders of adding than the strategy's."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+from .._strategies.growth import Growth
+from .._strategies.paper import EdgeExpansion, VertexExpansion
+from .._types import Score, clearly_exceeds
+
+_ORDERS = 3  # kept for each set of elements
+
+
+def differ(a: Score, b: Score) -> bool:
+    return clearly_exceeds(a, b) or clearly_exceeds(b, a)
+
+
+class Orders:
+    def __init__(self, strategy: VertexExpansion | EdgeExpansion) -> None:
+        self._strategy = strategy
+        self._growth: Growth = strategy.growth
+        self._computation = strategy.search.computation
+        self._elements = self._growth.seed_elements(strategy.search.graph.vertices).tolist()
+
+    def fault(self) -> str | None:
+        reached = self._reached()
+        for s in self._canonical():
+            if (refusal := self._first_refusal(s)) is None:
+                fault = self._order_fault(s, reached[frozenset(self._growth.elements(s))])
+            else:
+                others = reached.get(frozenset(self._growth.elements(s)), [])
+                fault = self._loss_fault(s, others, refusal)
+            if fault:
+                return fault
+        return None
+
+    def _canonical(self) -> Iterator[Any]:
+        """Every connected subgraph, in the strategy's order, whatever the computation refuses."""
+        waiting = [self._growth.grown(None, element) for element in self._elements]
+        for s in waiting:
+            waiting += self._growth.children(s, self._growth.deltas(s))
+            yield s
+
+    def _reached(self) -> dict[frozenset[int], list[Any]]:
+        """What the computation allows, if any neighbour may come next."""
+        found = {frozenset([x]): [self._growth.grown(None, x)] for x in self._elements}
+        waiting = [orders[0] for orders in found.values()]
+        for s in waiting:
+            own = frozenset(self._growth.elements(s))
+            for element in self._elements:
+                if element not in own and self._touches(s, element):
+                    child, orders = self._growth.grown(s, element), found.get(own | {element}, [])
+                    if len(orders) < _ORDERS and not self._refuser(child):
+                        found[own | {element}] = [*orders, child]
+                        waiting.append(child)
+        for s in self._canonical():
+            found.setdefault(frozenset(self._growth.elements(s)), [])
+        return found
+
+    def _touches(self, s: Any, element: int) -> bool:
+        if self._growth.induced:
+            return element in s.neighbors
+        return any(end in s for end in divmod(element, 1 << 32))
+
+    def _refuser(self, child: Any) -> str | None:
+        """The function that refuses its last step. One that raises counts on another order."""
+        delta, computation = self._growth.last_delta(child), self._computation
+        ways = [delta] if self._growth.induced or child.graph.directed else [delta, delta[::-1]]
+        function = "extensions"
+        with contextlib.suppress(Exception):
+            if function in self._strategy.functions:
+                offered = [
+                    x if self._growth.induced else tuple(x)
+                    for x in computation.extensions(child.parent)
+                ]
+                if not any(way in offered for way in ways):
+                    return function
+            function = "expandable"
+            if function not in self._strategy.functions or computation.expandable(
+                child.parent, delta
+            ):
+                return None
+        return function
+
+    def _first_refusal(self, s: Any) -> tuple[str, Any] | None:
+        if s.parent is None:
+            return None
+        return self._first_refusal(s.parent) or ((name := self._refuser(s)) and (name, s)) or None
+
+    def _score(self, s: Any) -> Score:
+        """None if it is not relevant."""
+        found = self._strategy.rescored(s)
+        return found and found[0]
+
+    def _order_fault(self, s: Any, others: list[Any]) -> str | None:
+        score = self._score(s)
+        for other in others:
+            with contextlib.suppress(Exception):
+                if ((again := self._score(other)) is None) != (score is None):
+                    return (
+                        f"relevant depends on the order of adding: it is {score is not None} for "
+                        f"{s!r}, but {again is not None} for {other!r}."
+                    )
+                if score is not None and differ(score, again):
+                    return (
+                        f"score depends on the order of adding: it is {score!r} for {s!r}, but "
+                        f"{again!r} for {other!r}."
+                    )
+        return None
+
+    def _loss_fault(self, s: Any, others: list[Any], refusal: tuple[str, Any]) -> str | None:
+        with contextlib.suppress(Exception):
+            wanted = any(self._score(other) is not None for other in others)
+            if wanted or (self._score(s) is not None and self._allows_each_last(s)):
+                name, step = refusal
+                return (
+                    f"{name} {'refuses' if name == 'expandable' else 'leaves out'} the step from "
+                    f"{step.parent!r} to {step!r}. That loses {s!r}, which is relevant. Nuri "
+                    "reaches each subgraph in only one order, so every connected part of a result "
+                    "must be allowed."
+                )
+        return None
+
+    def _allows_each_last(self, s: Any) -> bool:
+        """Then nothing is wrong with `s` itself, whatever is with its parts."""
+        elements = list(self._growth.elements(s))
+        orders = ([x for x in elements if x != last] + [last] for last in elements)
+        return not any(self._refuser(self._growth.scattered(order)) for order in orders)

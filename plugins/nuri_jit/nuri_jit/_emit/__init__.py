@@ -1,0 +1,1 @@
+"""From the kernel language to LLVM's IR, as text."""

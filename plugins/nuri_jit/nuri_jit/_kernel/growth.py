@@ -1,0 +1,212 @@
+"""The depth-first search of `compiled-vertex` and `compiled-edge`.
+
+Each subgraph on the path first tries its deltas, and keeps a heap of the children that may lead to
+a result. A child is a row: its priority, its bound, and minus its place in `asked`. When the kernel
+pauses, Python hands back what is untried, and what is in the heaps.
+"""
+
+from .arithmetic import require
+from .canonical import find_deltas
+from .functions import (
+    BOUNDED,
+    HAS_DOMINATED,
+    HAS_EXTENSIONS,
+    PRIORITY_WIDTH,
+    SCORE_WIDTH,
+    bound,
+    dominated,
+    expandable,
+    may_grow,
+    priority,
+    relevant,
+    score,
+)
+from .heap import heap, meter, release
+from .inputs import index_inputs
+from .language import GLOBAL, Fallback, Floats, Int64s, Record, address, inline, local_floats
+from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
+from .reports import (
+    FALLBACK,
+    FALLBACK_WHOLE,
+    STRAY,
+    accepts,
+    admits,
+    cutoff,
+    report,
+    report_result,
+    reports,
+    should_pause,
+    survives,
+)
+from .subgraphs import Path, Subgraph, grow, lay_out, path, subgraph_at
+
+ROW = PRIORITY_WIDTH + SCORE_WIDTH + 1
+CANDIDATE_WORK = 4
+
+# Tasks.
+SET_UP = 0
+JUDGE = 1  # only try the deltas
+SEARCH = 2
+DIVE = 3  # follow only the best child of each subgraph
+
+
+class Search(Record):
+    task: int
+    prefix: Int64s  # the elements of the subgraph to start from
+    asked: Int64s
+    judged: int  # whether those deltas have been counted and offered as results already
+    kth: Int64s  # the elements of the k-th result, if `dominated` may prune
+    deltas: Int64s  # room for those of the whole path
+    children: Floats  # likewise
+    rows: Floats  # of each subgraph on the path
+    depth: int  # where it paused
+    stray_seen: int
+
+
+search: Search = GLOBAL
+kth_path: Path = GLOBAL
+
+
+def main() -> None:
+    """It falls back only if it cannot even start."""
+    if search.task == SET_UP:
+        lay_out(path)
+        lay_out(kth_path)
+        index_inputs()
+        return
+    s = restore()
+    base, first = s.depth, True
+    while try_deltas(s, s.depth == base and search.judged != 0) and search.task != JUDGE:
+        while s.child_count == 0 and s.depth > base:
+            s = s.parent
+        if s.child_count == 0 or (should_pause() and not (first and search.judged)):
+            break
+        s, first = descend(s, base), False
+    search.depth = s.depth
+
+
+def restore() -> Subgraph:
+    heap.floors[0], search.stray_seen = 0, False
+    s = subgraph_at(kth_path, 0)
+    for element in search.kth:
+        s = grow(s, element)
+    s = subgraph_at(path, 0)
+    s.known, s.deltas = 0, search.deltas[:0]
+    for element in search.prefix:
+        s = grow(s, element)
+        s.deltas = search.deltas[:0] if HAS_EXTENSIONS else find_deltas(s, room_for(s))[0]
+    s.asked, s.tried, s.children, s.child_count = search.asked, 0, search.children, 0
+    meter.work = 0
+    return s
+
+
+@inline
+def room_for(s: Subgraph) -> Int64s:
+    before = s.parent.deltas
+    return search.deltas[((address(before) - address(search.deltas)) >> 3) + len(before) :]
+
+
+@inline
+def promised_by(s: Subgraph) -> Floats:
+    return search.rows[s.depth * ROW + PRIORITY_WIDTH :]
+
+
+@inline
+def try_deltas(s: Subgraph, judged: bool) -> bool:
+    """False if it paused. Deltas that were judged before are all tried, so that it gets on."""
+    asked, start = s.asked, s.tried
+    if start == len(asked):
+        return True
+    for place in range(start, len(asked)):
+        full = (s.child_count + 1) * ROW > len(s.children)
+        if full or (not judged and place > 0 and should_pause()):
+            s.tried = place
+            return False
+        try:
+            try_delta(s, place, judged)
+        except Fallback:
+            path.elements[s.depth] = asked[place]
+            report(FALLBACK_WHOLE if judged else FALLBACK, s.depth + 1, promised_by(s))
+    s.tried = len(asked)
+    heapify(s.children, s.child_count, ROW)
+    return True
+
+
+@inline
+def try_delta(s: Subgraph, place: int, judged: bool) -> None:
+    meter.work += 1
+    release(s.depth)
+    if s.depth > 0 and not judged and not expandable(s, s.asked[place]):
+        return
+    child, value = grow(s, s.asked[place]), local_floats(SCORE_WIDTH)
+    meter.work += CANDIDATE_WORK
+    release(child.depth)
+    is_result = not judged and relevant(child)
+    if is_result:
+        score(child, value)
+        if exceeds(value, promised_by(s), SCORE_WIDTH):
+            require(not clearly_exceeds(value, promised_by(s), SCORE_WIDTH))
+        is_result = accepts(value)
+    if is_promising(child, s.children[s.child_count * ROW :]):
+        s.children[s.child_count * ROW + ROW - 1] = float(-place)
+        s.child_count += 1
+    reports.candidates += not judged
+    if is_result:
+        report_result(child.depth, value)
+
+
+@inline
+def is_promising(s: Subgraph, row: Floats) -> bool:
+    """Whether it may lead to a result. If so, its priority and bound are written to `row`."""
+    if not can_grow(s):
+        return False
+    limit = local_floats(SCORE_WIDTH)
+    verdict = bound(s, limit)
+    if verdict != BOUNDED:
+        copy_row(limit, promised_by(s.parent), SCORE_WIDTH)
+    if not survives(verdict, limit) or is_dominated(s):
+        return False
+    priority(s, row)
+    copy_row(row[PRIORITY_WIDTH:], limit, SCORE_WIDTH)
+    return True
+
+
+@inline
+def can_grow(s: Subgraph) -> bool:
+    try:
+        return may_grow(s)
+    except Fallback:
+        return True
+
+
+@inline
+def is_dominated(s: Subgraph) -> bool:
+    if not (HAS_DOMINATED and cutoff.prune and len(search.kth)):
+        return False
+    return dominated(s, subgraph_at(kth_path, len(search.kth)))
+
+
+def descend(s: Subgraph, base: int) -> Subgraph:
+    """Take the best child from the heap. Returns it, or `s` again if it is not worth expanding."""
+    row = search.rows[(s.depth + 1) * ROW :]
+    copy_row(row, s.children, ROW)
+    s.child_count -= 1
+    copy_row(s.children, s.children[s.child_count * ROW :], ROW)
+    sift_down(s.children, s.child_count, ROW, 0)
+    meter.work += CANDIDATE_WORK
+    if not admits(row[PRIORITY_WIDTH:]):
+        return s
+    if search.task == DIVE and s.depth > base:
+        s.child_count = 0
+    try:
+        child = grow(s, s.asked[int(-row[ROW - 1])])
+        child.deltas, stray = find_deltas(child, room_for(child))
+    except Fallback:
+        report(FALLBACK_WHOLE, s.depth + 1, row[PRIORITY_WIDTH:])
+        return s
+    if stray and not search.stray_seen:
+        search.stray_seen = True
+        report(STRAY, child.depth, row[PRIORITY_WIDTH:])
+    child.asked, child.tried = child.deltas, 0
+    child.children, child.child_count = s.children[s.child_count * ROW :], 0
+    return child

@@ -1,0 +1,105 @@
+"""What a kernel tells Python, and the cutoff, which it raises as it finds results."""
+
+from .functions import HOPELESS, SCORE_WIDTH, UNBOUNDED
+from .heap import copy_words, meter
+from .language import GLOBAL, Floats, Int64s, Record, inline
+from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
+from .subgraphs import MAX_DEPTH, path
+
+# Kinds of report. Each is about a subgraph on the path.
+RESULT = 0
+FALLBACK = 1  # Python must try its last element
+FALLBACK_WHOLE = 2  # Python must expand it
+STRAY = 3  # its extensions offer what does not touch it
+
+RESULT_WORK = 1000  # Python scores it again
+FALLBACK_WORK = 5000
+
+
+class Cutoff(Record):
+    k: int  # 0 if the kernel is not to raise the cutoff
+    ties: int
+    prune: int
+    is_set: int
+    kth: Floats
+    best: Floats  # negated, so that the worst is on top of the heap
+    held: int
+
+
+class Reports(Record):
+    words: Int64s  # for each: its kind, its depth, and its elements
+    end: int
+    scores: Floats  # for each: its score, or the bound that its parent gave
+    starts: Int64s
+    count: int
+    candidates: int
+    budget: int
+
+
+cutoff: Cutoff = GLOBAL
+reports: Reports = GLOBAL
+
+
+@inline
+def accepts(score: Floats) -> bool:
+    if not cutoff.is_set:
+        return True
+    if cutoff.ties:
+        return not exceeds(cutoff.kth, score, SCORE_WIDTH)
+    return exceeds(score, cutoff.kth, SCORE_WIDTH)
+
+
+@inline
+def admits(bound: Floats) -> bool:
+    if not (cutoff.prune and cutoff.is_set):
+        return True
+    if cutoff.ties:
+        return not (
+            exceeds(cutoff.kth, bound, SCORE_WIDTH)
+            and clearly_exceeds(cutoff.kth, bound, SCORE_WIDTH)
+        )
+    return exceeds(bound, cutoff.kth, SCORE_WIDTH)
+
+
+@inline
+def survives(verdict: int, bound: Floats) -> bool:
+    """Whether what a bound function said leaves any hope."""
+    if verdict == HOPELESS:
+        return not cutoff.prune
+    return verdict == UNBOUNDED or admits(bound)
+
+
+@inline
+def should_pause() -> bool:
+    full = reports.count + 4 > len(reports.starts) or reports.end + 4 * MAX_DEPTH > len(
+        reports.words
+    )
+    return meter.work >= reports.budget or full
+
+
+def report(kind: int, depth: int, score: Floats) -> None:
+    words = reports.words[reports.end :]
+    words[0], words[1] = kind, depth
+    copy_words(words[2:], path.elements, depth)
+    copy_row(reports.scores[reports.count * SCORE_WIDTH :], score, SCORE_WIDTH)
+    reports.starts[reports.count] = reports.end
+    reports.count, reports.end = reports.count + 1, reports.end + depth + 2
+    meter.work += RESULT_WORK if kind == RESULT else FALLBACK_WORK
+
+
+def report_result(depth: int, score: Floats) -> None:
+    """The results of one call are distinct, so k of them make a cutoff."""
+    report(RESULT, depth, score)
+    if cutoff.k == 0:
+        return
+    filling = cutoff.held < cutoff.k
+    for index in range(SCORE_WIDTH):
+        cutoff.best[(cutoff.held if filling else 0) * SCORE_WIDTH + index] = -score[index]
+    cutoff.held += filling
+    if cutoff.held == cutoff.k:
+        if filling:
+            heapify(cutoff.best, cutoff.k, SCORE_WIDTH)
+        sift_down(cutoff.best, cutoff.k, SCORE_WIDTH, 0)
+        for index in range(SCORE_WIDTH):
+            cutoff.kth[index] = -cutoff.best[index]
+        cutoff.is_set = True

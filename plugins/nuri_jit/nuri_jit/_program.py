@@ -1,0 +1,162 @@
+"""One computation on one graph, compiled: its kernel, and the data that the kernel reads."""
+
+import ast
+import functools
+import hashlib
+import math
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.kernels import compile_ir
+from nuri_core.plugin import Search
+
+from ._emit.declarations import Declarations
+from ._emit.functions import emit_module
+from ._encoding import Encoder, TooLarge
+from ._graph_arrays import graph_fields
+from ._memory import Memory
+from ._translate.context import Refusal
+from ._translate.numbers import Number
+from ._translate.protocol import PRIORITY, SCORE
+from ._translate.translation import Translation, translate
+
+_HOME = Path(__file__).parent
+_LIBRARY = "heap arithmetic lists tables graph subgraphs ranks functions reports inputs"
+_SEARCHES = {"vertex": "canonical growth", "edge": "canonical growth"}
+_recent: deque[tuple[object, Translation]] = deque(maxlen=16)  # for `--disjoint`, and for loops
+
+
+class Program:
+    def __init__(
+        self,
+        search: Search,
+        strategy: str,
+        names: Mapping[str, str],
+        sign: int,
+        files: dict[str, str],
+    ) -> None:
+        """Raises `InputError` if it does not compile. `files` is source text, by file name."""
+        graph, self.sign = search.graph, sign
+        title = type(search.computation).__name__
+        roots = {"computation": search.computation, "graph": graph, "texts": []}
+        texts = {"", *graph.label_names, *graph.edge_label_names}
+        try:
+            self.translation = found = _translated(strategy, names, roots, texts, files)
+            roots["texts"] = sorted(texts)
+            self._encoder = encoder = Encoder(found.inferred, sorted(texts))
+            given = [
+                x
+                for source, shape in found.given.items()
+                for x in encoder.words(source.fetch(roots), shape)
+            ]
+            self.declarations = _declarations(strategy, found)
+            emit = functools.partial(_emit, strategy, found)
+            self._kernel = compile_ir(title, found.source, f"{strategy} {_digest()}", emit)
+        except TooLarge as large:
+            raise nuri.InputError(
+                f"{title} cannot be compiled: {large} is too large for its place in the data."
+            ) from None
+        except Refusal as refusal:
+            raise nuri.InputError(f"{title} cannot be compiled: {refusal}") from None
+        except (nuri.NuriError, MemoryError):
+            raise
+        except Exception as error:  # Python can still run it
+            raise nuri.InputError(
+                f"{title} cannot be compiled, through a fault in nuri-jit ({error!r})."
+            ) from error
+        self.fields = {
+            "given": {f"g{position}": word for position, word in enumerate(given)},
+            "graph": graph_fields(graph, encoder.codes),
+            "inputs": {
+                "sign": sign,
+                "text_hashes": np.array([hash(x) for x in encoder.codes], np.int64),
+            },
+        }
+        self.score_width, self.priority_width = map(
+            self.constant, ("SCORE_WIDTH", "PRIORITY_WIDTH")
+        )
+        self._score_shape = found.inferred.get(SCORE, Number(""))
+        self._unindexed = encoder.tables
+
+    def constant(self, name: str) -> int:
+        return int(self.declarations.constant(name))
+
+    def new_memory(self, own: Mapping[str, Mapping[str, Any]]) -> Memory:
+        """With the strategy's `own` fields too. The first call must be alone in its time."""
+        memory = Memory(self.declarations, self._kernel, self.fields, own)
+        memory.set("inputs", tables=np.array(self._unindexed, np.int64))
+        memory.run(task=self.constant("SET_UP"))
+        self._unindexed = []
+        return memory
+
+    def score_row(self, score: Any) -> list[float] | None:
+        row = self._encoder.row(score, self._score_shape)
+        return row and [self.sign * each for each in row]
+
+    def score(self, row: list[float]) -> Any:
+        """None for a bound that is unknown."""
+        if row[0] == math.inf and set(row) == {math.inf}:
+            return None
+        return self._encoder.rank([self.sign * each for each in row], self._score_shape)
+
+    def priority(self, row: list[float]) -> Any:
+        return self._encoder.rank(row, self.translation.inferred[PRIORITY])
+
+
+def _translated(
+    strategy: str,
+    names: Mapping[str, str],
+    roots: dict[str, Any],
+    texts: set[str],
+    files: dict[str, str],
+) -> Translation:
+    """`texts` gets every string in its data."""
+    key = type(roots["computation"]), strategy, dict(names)
+    for known, translation in list(_recent):
+        if known == key and _fits(translation, roots, texts):
+            files.update(translation.files)
+            return translation
+    translation = translate(strategy, names, roots, files)
+    _fits(translation, roots, texts)
+    _recent.appendleft((key, translation))
+    return translation
+
+
+def _fits(translation: Translation, roots: dict[str, Any], texts: set[str]) -> bool:
+    try:
+        return all(
+            x.fingerprint(roots, texts)[1] == was for x, was in translation.fingerprints.items()
+        )
+    except (AttributeError, KeyError):
+        return False
+
+
+@functools.lru_cache(16)
+def _declarations(strategy: str, translation: Translation) -> Declarations:
+    return Declarations(_modules(strategy, translation))
+
+
+def _emit(strategy: str, translation: Translation, entry: str, checked: bool) -> str:
+    return emit_module(_modules(strategy, translation), entry, checked)
+
+
+def _modules(strategy: str, translation: Translation) -> list[ast.Module]:
+    names = f"language {_LIBRARY} {_SEARCHES[strategy]}".split()
+    return [*map(_parsed, names), ast.parse(translation.source)]
+
+
+@functools.cache
+def _parsed(name: str) -> ast.Module:
+    return ast.parse((_HOME / "_kernel" / f"{name}.py").read_text())
+
+
+@functools.cache
+def _digest() -> str:
+    """Of all that makes machine code out of the generated source."""
+    paths = sorted([*_HOME.glob("_kernel/*.py"), *_HOME.glob("_emit/*.py"), Path(__file__)])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

@@ -1,0 +1,118 @@
+"""`sum`, `min`, `max`, `any` and `all`. Each is one loop, in any order where that is the same."""
+
+import ast
+import sys
+from collections.abc import Callable
+
+from .context import block, emit, leave, let, new_site, require, suite
+from .inference import Variable, branch, convert, shape_at, unify, widen
+from .numbers import Number, boolean, integer, number
+from .operators import binary, ordering
+from .sequences import Tuple
+from .values import NONE, Value
+
+SUM_IS_COMPENSATED = sys.version_info >= (3, 12)
+
+
+def sum_of(items: Value, /, start: Value | None = None) -> Value:
+    total, site, error = Variable("total"), new_site("term"), let("0.0", "error")
+    total.set(first := start or integer(0))
+    term, so_far = shape_at(site), shape_at(total.site)
+    compensated = SUM_IS_COMPENSATED and isinstance(term, Number) and isinstance(first, Number)
+    compensated = compensated and not (number(first).numpy or _is_plain(term))
+
+    def add(item: Value) -> None:
+        widen(site, item := item.definite())
+        before = total.get()
+        if compensated and isinstance(item, Number):
+            _compensate(error, number(before), item, number(first))
+        total.set(_sum(before, item))
+
+    items.each(add, ordered=not (so_far is None or getattr(so_far, "is_whole", False)))
+    result = total.get()
+    if compensated and not number(result).is_whole:
+        return result.rebuilt(iter([let(f"corrected({number(result).code}, {error})")]))
+    return result
+
+
+def _is_plain(term: Value | None) -> bool:
+    return isinstance(term, Number) and (term.is_whole or term.numpy is True)
+
+
+def _sum(total: Value, item: Value) -> Value:
+    if isinstance(item, Number) and item.kind == "bool":  # the total is no bool
+        item = Number(item.code, "int", item.numpy)
+    return binary(ast.Add, total, item)
+
+
+def _compensate(error: str, total: Number, item: Number, start: Number) -> None:
+    """Python corrects only for adding one of its own floats to another."""
+    step = let(f"rounding_error({total.rounded()}, {item.rounded()})")
+    if item.numpy is None or start.numpy is None:
+        require(f"{step} == 0.0")
+    elif item.kind == "mixed":
+        whole = [f"floor({x.rounded()}) == {x.rounded()}" for x in (item, total)]
+        require(f"{step} == 0.0 or not ({' or '.join(whole)})")
+    elif start.kind != "float" and start.literal != 0:
+        require(f"{step} == 0.0 or {total.rounded()} != {start.rounded()}")
+    emit(f"{error} += {step}")
+
+
+def extreme(name: str) -> Callable[..., Value]:
+    """`min` or `max`. Of equals, the first wins."""
+
+    def lower(first: Value, *rest: Value, key: Value = NONE, default: Value | None = None) -> Value:
+        given = (first, *rest)
+        if rest and key == NONE and all(isinstance(each, Number) for each in given):
+            return _extreme_number(name, given)
+        best, best_key = Variable("best"), Variable("best_key")
+
+        def consider(item: Value) -> None:
+            rank = item if key == NONE else key.call([item], {})
+            for part in rank.parts() if key == NONE and not rest else ():
+                if part.kernel_type == "float":
+                    require(f"{part.code} == {part.code}")  # a NaN makes the order matter
+            better = let("1", "better")
+            with suite(f"if {best.is_set}:"):
+                emit(f"{better} = {ordering('<' if name == 'min' else '>', rank, best_key.get())}")
+            with suite(f"if {better}:"):
+                best.set(item)
+                best_key.set(rank)
+
+        is_total = all(
+            x.kernel_type in ("int", "float") for x in (shape_at(best.site) or NONE).parts()
+        )
+        (Tuple(given) if rest else first).each(consider, ordered=key != NONE or not is_total)
+        if default is None:
+            return best.get()
+        result = Variable("result")
+        branch(best.is_set, lambda: result.set(best.get()), lambda: result.set(default))
+        return result.get()
+
+    return lower
+
+
+def _extreme_number(name: str, given: tuple[Value, ...]) -> Value:
+    shape = given[0]
+    for each in given:
+        shape = unify(shape, each)
+    codes = [number(convert(each, shape)).code for each in given]
+    return shape.rebuilt(iter([let(f"{name}({', '.join(codes)})")]))
+
+
+def search_for(wanted: bool) -> Callable[[Value], Value]:
+    """`any` looks for a true item, and `all` for a false one."""
+
+    def lower(items: Value) -> Value:
+        answer = let(str(int(not wanted)), "any" if wanted else "all")
+        with block("found") as loop:
+
+            def look(item: Value) -> None:
+                with suite(f"if {'' if wanted else 'not '}{item.truth()}:"):
+                    emit(f"{answer} = {int(wanted)}")
+                    leave(loop)
+
+            items.each(look, ordered=False)
+        return boolean(answer)
+
+    return lower
