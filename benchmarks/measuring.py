@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import nuri_core as nuri
 
 TIME_LIMIT = float(os.environ.get("TIME_LIMIT", 10))
@@ -54,6 +56,14 @@ def search(graph: nuri.Graph, computation: Any, **options: Any) -> Timing:
         runs.append(nuri.discover(graph, computation, **{"workers": 1, **options}))
     seconds = min(run.stats.search_seconds for run in runs)
     return Timing(seconds, [x.score for x in runs[0]] if runs[0].status == "complete" else None)
+
+
+def with_edge_weights(graph: nuri.Graph) -> nuri.Graph:
+    """The edge between the vertices named u and v weighs (u + v) % 200 + 1."""
+    names, owners = np.asarray(graph.names), graph.slot_owners()
+    u, v = (names[ends[owners < graph.neighbors]] for ends in (owners, graph.neighbors))
+    labels = {x: graph.label(graph.number(x)) for x in {*u, *v}} if graph.label_names else None
+    return nuri.Graph(np.column_stack([u, v, (u + v) % 200 + 1]), labels=labels)
 
 
 def agree(what: str, ours: Timing, theirs: Timing) -> None:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ._results import Result, Results
     from ._run.discover import discover
     from ._strategies.subgraph import Group, Subgraph, fact
+    from ._strategies.vertex_sets import VertexSet
 
 __version__ = "0.1.0"
 
@@ -25,6 +26,7 @@ __all__ = [
     "Results",
     "Subgraph",
     "VertexIndex",
+    "VertexSet",
     "discover",
     "fact",
     "hookimpl",
@@ -42,6 +44,7 @@ _HOMES = {
     "Results": "._results",
     "Subgraph": "._strategies.subgraph",
     "VertexIndex": "._graph.index",
+    "VertexSet": "._strategies.vertex_sets",
     "discover": "._run.discover",
     "fact": "._strategies.subgraph",
     "hookimpl": "._hookspecs",

@@ -12,11 +12,17 @@ from ._readers.matrix_market import MatrixMarketReader
 from ._readers.matrix_table import MatrixReader
 from ._readers.tagged import DimacsReader, VertexEdgeReader
 from ._strategies.paper import EdgeExpansion, PatternExpansion, VertexExpansion
+from ._strategies.subsets import SubsetExpansion
 
 
 @hookimpl
 def nuri_expansions() -> dict[str, type[Any]]:
-    return {"vertex": VertexExpansion, "edge": EdgeExpansion, "pattern": PatternExpansion}
+    return {
+        "vertex": VertexExpansion,
+        "edge": EdgeExpansion,
+        "pattern": PatternExpansion,
+        "subset": SubsetExpansion,
+    }
 
 
 @hookimpl

@@ -29,11 +29,18 @@ _OUR_PLUGINS = {
     "patterns": {"computation": ["patterns"]},
     "iso": {"computation": ["iso"]},
     "jit": {"expansion": ["compiled-vertex", "compiled-edge", "compiled-subset"]},
+    "sets": {"computation": ["plex", "near-clique", "heavy-clique", "biclique"]},
     "diskqueue": {"queue": ["virtual", "diskcache"]},
     "dask": {"executor": ["dask"]},
     "formats": {"reader": ["graphml", "gml", "gexf", "pajek", "node-link"]},
     "report": {"output": ["html"]},
 }
+# Someone else's part may have had one of these names first, and so keeps it.
+_LATER_NAMES = {
+    "expansion": ["subset", *_OUR_PLUGINS["jit"]["expansion"]],
+    "computation": _OUR_PLUGINS["sets"]["computation"],
+}
+_OURS = {"nuri-core", *(f"nuri-{name}" for name in _OUR_PLUGINS)}
 
 
 @attrs.frozen
@@ -56,8 +63,7 @@ class Registry:
         """Load each installed plugin. pluggy's own loader would stop at the first broken one."""
         points = [(*_distribution(point), point) for point in metadata.entry_points(group="nuri")]
         # Our own come first, so that a stranger's clash cannot change what `nuri clique` means.
-        ours = {f"nuri-{name}" for name in _OUR_PLUGINS}
-        for name, version, point in sorted(points, key=lambda p: (p[0] not in ours, p[0])):
+        for name, version, point in sorted(points, key=lambda p: (p[0] not in _OURS, p[0])):
             try:
                 self.add(point.load(), name, version)
             except (Exception, SystemExit) as error:
@@ -85,7 +91,9 @@ class Registry:
 
     def add_part(self, kind: str, name: str, part: Part) -> None:
         first = self.parts[kind].setdefault(name, part)
-        if first.cls is not part.cls:
+        if first.plugin in _OURS and name in _LATER_NAMES.get(kind, ()):
+            self.parts[kind][name] = part
+        elif first.cls is not part.cls:
             self._report(
                 f"Both {first.plugin} and {part.plugin} define the {kind} {name!r}. "
                 f"Nuri uses that of {first.plugin}; rename or remove the other."
@@ -123,9 +131,10 @@ def how_to_install(kind: str, name: str) -> str:
     """A sentence on how to get one of our own parts; nothing for any other."""
     for plugin, parts in _OUR_PLUGINS.items():
         if name in parts.get(kind, ()):
+            folders = [f"./plugins/nuri_{x}" for x in (*["jit"] * (plugin == "sets"), plugin)]
             return (
                 f" It comes with the plugin nuri-{plugin}: in a clone of Nuri, "
-                f"run `pip install . ./plugins/nuri_{plugin}`."
+                f"run `pip install . {' '.join(folders)}`."
             )
     return ""
 

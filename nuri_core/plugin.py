@@ -12,10 +12,12 @@ from ._readers.source import Reader, Source
 from ._store import open_store
 from ._strategies.functions import FunctionExpansion
 from ._strategies.paper import EdgeExpansion, Siblings, VertexExpansion
+from ._strategies.subsets import Branch, Seeds, SubsetExpansion
 from ._types import Array, Found, Node
 
 __all__ = [
     "Array",
+    "Branch",
     "Cutoff",
     "Description",
     "EdgeExpansion",
@@ -32,10 +34,12 @@ __all__ = [
     "QueueSetup",
     "Reader",
     "Search",
+    "Seeds",
     "Siblings",
     "Source",
     "Step",
     "StorageError",
+    "SubsetExpansion",
     "VertexExpansion",
     "explore",
     "greatest",

@@ -40,6 +40,7 @@ def test_the_json_keys(cli):
         "load_seconds",
         "compile_seconds",
         "search_seconds",
+        "expansion",
     ]
     assert 'event="search ended"' in run.err
 

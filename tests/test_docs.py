@@ -55,7 +55,8 @@ def test_examples(page, cli, tmp_path):
             (tmp_path / "example").write_text(text)
             assert nuri.read_graph(tmp_path / "example").origin.format == value
         elif language == "python":
-            exec(text, {"__name__": "example"})
+            (tmp_path / "example.py").write_text(text)
+            runpy.run_path(str(tmp_path / "example.py"))
         elif language == "console":
             for example in text.split("$ ")[1:]:
                 command, _, expected = example.partition("\n")

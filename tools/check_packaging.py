@@ -30,6 +30,7 @@ ALONE = {
     "nuri_densest": "run densest.toml",
     "nuri_clique": "run clique.toml",
     "nuri_jit": "--load edge.py edge graph.txt --expansion compiled-edge",
+    "nuri_sets": "plex graph.txt",
     "nuri_iso": "iso graph.txt --query a:*",
     "nuri_patterns": "patterns graph.txt --edges 2",
     "nuri_diskqueue": "--load edge.py edge graph.txt --queue diskcache --queue-memory 1",
@@ -37,6 +38,7 @@ ALONE = {
     "nuri_report": "--load edge.py edge graph.txt -o report.html",
     "nuri_dask": "--load edge.py edge graph.txt --executor dask --workers 1",
 }
+NEEDS = {"nuri_sets": "nuri_jit"}
 
 
 def run(*command: object, cwd: Path, status: int = 0) -> str:
@@ -94,7 +96,7 @@ def check_best_score(nuri: Path, arguments: str) -> None:
 
 
 def check_alone(name: str, wheels: dict[str, Path], scratch: Path) -> None:
-    nuri = install(scratch / name, wheels["nuri_core"], wheels[name])
+    nuri = install(scratch / name, *(wheels[x] for x in {"nuri_core", NEEDS.get(name, name), name}))
     check_best_score(nuri, ALONE[name])
     if name in ("nuri_densest", "nuri_jit"):
         require(not list(nuri.parents[1].glob("lib/*/site-packages/numba")), "numba was pulled in")

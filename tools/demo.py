@@ -1,4 +1,4 @@
-"""Runs the three computations on the characters of Les Misérables, and writes reports.
+"""Runs four computations on the characters of Les Misérables, and writes reports.
 
 The graph is Knuth's, as networkx ships it. The labels are communities that networkx computes.
 """
@@ -12,6 +12,7 @@ import networkx as nx
 
 COMMANDS = [
     "clique lesmis.csv --labels circles.csv -k 6 --disjoint -o report.html",
+    "plex lesmis.csv --labels circles.csv -k 3 --disjoint -o plexes.html",
     "patterns lesmis.csv --labels circles.csv --edges 3 -k 3 -o patterns.html",
     "iso lesmis.csv --labels circles.csv --query 'a:A - b:B - c - a' -k 3 "
     "--score edge-weight -o matches.html",

@@ -1,12 +1,17 @@
 """`nuri compile`: building the installed plugins' kernels ahead of time, on all cores."""
 
+import contextlib
+import itertools
 import time
+from typing import Any
 
 import click
 
-from .._errors import StorageError, counted
+from .._errors import NuriError, StorageError
 from .._machine import usable_cores
 from .._registry import registry
+from .._run.discover import discover
+from .._strategies.functions import FunctionExpansion
 from .streams import say
 
 _Task = tuple[str, int, int]  # a strategy, one of its kernels, and one of that one's signatures
@@ -20,16 +25,33 @@ def compile_kernels() -> None:
 
     from .._kernels import cache
 
-    tasks, started = _missing(), time.perf_counter()
-    if tasks:
-        workers, context = min(usable_cores(), len(tasks)), multiprocessing.get_context("spawn")
+    kernels, started = _missing(), time.perf_counter()
+    computations = [
+        x for x, part in registry().parts["computation"].items() if _is_translated(part.cls)
+    ]
+    if total := len(kernels) + len(computations):
+        workers, context = min(usable_cores(), total), multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(workers, context) as pool:
-            for done, title in enumerate(pool.map(_build, tasks), 1):
-                say(f"Compiled {title} ({done} of {len(tasks)}).")
+            titles = itertools.chain(pool.map(_build, kernels), pool.map(_translate, computations))
+            for done, title in enumerate(titles, 1):
+                say(f"{title} is ready ({done} of {total}).")
     if _missing():
         raise StorageError(f"Cannot keep kernels in {cache.folder()}. Set NURI_CACHE_DIR.")
-    effort = f" Built {counted(len(tasks), 'kernel')} in {time.perf_counter() - started:.0f} s."
-    say(f"Every kernel is in {cache.folder()}.{effort * bool(tasks)}")
+    say(f"Every kernel is in {cache.folder()}. That took {time.perf_counter() - started:.0f} s.")
+
+
+def _is_translated(cls: type[Any]) -> bool:
+    """Whether its own functions are always compiled."""
+    part = registry().parts["expansion"].get(getattr(cls, "expansion", ""))
+    return part is not None and issubclass(part.cls, FunctionExpansion) and part.cls.compiled
+
+
+def _translate(name: str) -> str:
+    with contextlib.suppress(
+        NuriError
+    ):  # it needs options, or another graph: its first run will do
+        discover([(0, 1, 1.0)], name, workers=1)
+    return name
 
 
 def _missing() -> list[_Task]:

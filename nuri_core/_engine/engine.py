@@ -116,7 +116,7 @@ class Engine:
     def _dive(self) -> None:
         if (node := self._dives.take(self.top)) is not None:
             step = self.call(self.expansion.expand, node, self.top.cutoff, self.expansion.budget)
-            self.merge(Step(step.results))
+            self.merge(Step(step.results, candidates=step.candidates))
             self._dives.follow(step.children, step.work + 1, self.top)
 
     def _unqueued(self) -> Iterator[Node]:

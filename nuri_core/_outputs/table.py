@@ -55,11 +55,21 @@ def _whole_lines(result: Result) -> list[str]:
 
 
 def _items(result: Result) -> list[str]:
-    names = [printable(name) for name in result.vertices]
-    names = [f'"{name}"' if "," in name else name for name in names]
-    if mapping := result._description.fields.get("mapping"):
+    fields, names = result._description.fields, list(map(_name, result.vertices))
+    if mapping := fields.get("mapping"):
         return [f"{printable(role)}={name}" for role, name in zip(mapping, names, strict=False)]
+    match fields:
+        case {"sides": [[*left, last], [first, *right]]}:
+            return [*map(_name, left), f"{_name(last)} | {_name(first)}", *map(_name, right)]
+        case {"missing_edges": [[_, _], *_] as missing}:
+            first, *rest = ("-".join(map(_name, edge)) for edge in missing)
+            return [*names[:-1], f"{names[-1]}; missing {first}", *rest]
     return names
+
+
+def _name(vertex: object) -> str:
+    text = printable(vertex)
+    return f'"{text}"' if "," in text else text
 
 
 def _wrap(items: Sequence[str], room: int | None, prefix: str) -> tuple[list[str], bool]:

@@ -242,6 +242,7 @@ class Driver:
     def _promote(self, engine: Engine, executor: Executor) -> None:
         compiled = self._promotion.attempt(engine.expansion.search, self._stopper.interruptible)
         if compiled is not None:
+            compiled.load_plan(engine.expansion.save_plan())
             engine.call = self._call
             engine.switch(compiled, compiled.adopt)
             engine.start_dives()

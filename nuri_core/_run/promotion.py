@@ -22,6 +22,7 @@ class Promotion:
 
     def __init__(self, parts: Parts, settings: Settings) -> None:
         wanted = settings.expansion is None and parts.expansion_name in _COMPILABLE
+        wanted = wanted and issubclass(parts.expansion, FunctionExpansion)
         self.due = _PATIENCE if wanted else math.inf
         self.parts = parts
         self.note: str | None = None
@@ -35,6 +36,8 @@ class Promotion:
                     "This search ran in Python. Compiled, it may be a hundred times as fast."
                     + how_to_install("expansion", name).replace("It comes", "The compiler comes")
                 )
+            return None
+        if not issubclass(part.cls, self.parts.expansion):  # a stranger's, of that name
             return None
         try:
             expansion: FunctionExpansion = call(part.cls, search)

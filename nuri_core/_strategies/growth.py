@@ -14,6 +14,7 @@ import numpy as np
 from .._graph.graph import OUT, Graph, PerVertex
 from .._types import Array
 from .subgraph import Edge, EdgeSet, Subgraph
+from .vertex_sets import slots_of
 
 
 class Growth(ABC):
@@ -62,6 +63,11 @@ class Growth(ABC):
     def grown(self, s: Any, element: int) -> Any:
         """A child of `s`, or of None a seed."""
         raise NotImplementedError
+
+    def touches(self, s: Any, element: int) -> bool:
+        if self.induced:
+            return not self.graph.adjacent[element].isdisjoint(s.vertices)
+        return any(end in s for end in divmod(element, 1 << 32))
 
     def scattered(self, elements: Sequence[int]) -> Any:
         """A subgraph whose ancestors need not be connected, for checks."""
@@ -218,11 +224,10 @@ class ByEdge(Growth):
 
     def seed_elements(self, vertices: Array) -> Array:
         graph = self.graph
-        starts, counts = (
-            graph.offsets[vertices],
+        slots, counts = (
+            slots_of(graph, vertices),
             graph.offsets[vertices + 1] - graph.offsets[vertices],
         )
-        slots = np.repeat(starts + counts - np.cumsum(counts), counts) + np.arange(counts.sum())
         sources, targets = np.repeat(vertices.astype(np.int64), counts), graph.neighbors[slots]
         wanted = (
             sources < targets if graph.directions is None else graph.directions[slots] & OUT > 0

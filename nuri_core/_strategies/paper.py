@@ -99,6 +99,22 @@ class _Growing(FunctionExpansion):
     def elements(self, s: Any) -> Sequence[int]:
         return self.growth.elements(s)
 
+    def in_order(self, elements: Sequence[int]) -> Any:
+        """The connected subgraph of these elements as the search would reach it, if it would."""
+        left = sorted(elements)
+        s = self.growth.grown(None, left.pop(0))
+        while left:
+            left.remove(element := next(x for x in left if self.growth.touches(s, x)))
+            parent, s = s, self.growth.grown(s, element)
+            delta = self.growth.last_delta(s)
+            if self._extensions:
+                offered = self._call("extensions", self._extensions, parent)
+                if delta not in self.growth.narrow(parent, offered, []):
+                    return None
+            if self._expandable and not self._call("expandable", self._expandable, parent, delta):
+                return None
+        return s
+
     def as_siblings(self, node: Node) -> list[Node]:
         """Any node of a search with no groups, as `Siblings`, and perhaps one for more seeds."""
         priority, bound, state = node

@@ -14,9 +14,11 @@ from .._run.parts import choose_parts
 from .._run.ranking import reported
 from .._settings import ReadOptions, Settings
 from .._strategies.paper import EdgeExpansion, VertexExpansion
+from .._strategies.subsets import SubsetExpansion
 from .._types import Found, Node, clearly_exceeds
 from ._orders import Orders, differ
 from ._samples import MAX_EDGES, fail_on_smallest, random_samples, samples_of
+from ._subsets import Subsets
 
 EVERYTHING = Cutoff(None, ties=False, prune=False)
 _DENSE = 28  # edges in a sample, where only sets of vertices are listed
@@ -89,13 +91,11 @@ class _Check:
         except InputError as error:  # as when an option names a vertex that this one lacks
             self.unsuited = self.unsuited or error
             return None
-        tree = _Tree(strategy)
-        self.results_seen |= bool(tree.results)
-        ranks = sorted({x[1]: x[0] for x in tree.results}.values(), reverse=True)
-        scores = list(map(reported, ranks))
+        ranks, fault = _exhaustively(strategy)
+        self.results_seen |= bool(ranks)
+        scores = list(map(reported, sorted(ranks, reverse=True)))
         return (
-            _definition_fault(strategy)
-            or tree.fault()
+            fault
             or self._search_fault(graph, self.strategy, scores, (1, 3))
             or self._compiled_fault(graph, scores)
         )
@@ -129,10 +129,15 @@ class _Check:
         return None
 
 
-def _definition_fault(strategy: Expansion) -> str | None:
+def _exhaustively(strategy: Expansion) -> tuple[list[Any], str | None]:
+    """The rank of every result, and any fault in the functions."""
+    if isinstance(strategy, SubsetExpansion):
+        subsets = Subsets(strategy)
+        return list(subsets.results.values()), subsets.fault()
+    tree, fault = _Tree(strategy), None
     if isinstance(strategy, VertexExpansion | EdgeExpansion) and "key" not in strategy.functions:
-        return Orders(strategy).fault()
-    return None
+        fault = Orders(strategy).fault()
+    return list({x[1]: x[0] for x in tree.results}.values()), fault or tree.fault()
 
 
 def start(graph: Graph, computation: Any, settings: Settings) -> Expansion:
@@ -164,11 +169,12 @@ class _Tree:
 
     def fault(self) -> str | None:
         for (_, bound, state), best in self._promises:
-            truth = f"but {best[2]!r} grows from it, and scores {best[0]!r}."
+            truth = f"but {best[2]!r} grows from it, and scores {reported(best[0])!r}."
             if bound is not None and bound < best[0] and clearly_exceeds(best[0], bound):
-                return f"bound gives {bound!r} for {state!r}, {truth}"
+                return f"bound gives {reported(bound)!r} for {state!r}, {truth}"
             for other in self.results:
                 cutoff = Cutoff(1, ties=True, prune=True, kth=other)
                 if other[0] <= best[0] and self._strategy.dominated(state, cutoff):
-                    return f"dominated prunes {state!r} against a score of {other[0]!r}, {truth}"
+                    score = reported(other[0])
+                    return f"dominated prunes {state!r} against a score of {score!r}, {truth}"
         return None

@@ -4,6 +4,9 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
+from .._errors import NuriError
+from .._run.ranking import reported
+from .._strategies.functions import FunctionExpansion
 from .._strategies.growth import Growth
 from .._strategies.paper import EdgeExpansion, VertexExpansion
 from .._types import Score, clearly_exceeds
@@ -13,6 +16,25 @@ _ORDERS = 3  # kept for each set of elements
 
 def differ(a: Score, b: Score) -> bool:
     return clearly_exceeds(a, b) or clearly_exceeds(b, a)
+
+
+def order_fault(strategy: FunctionExpansion, s: Any, others: list[Any]) -> str | None:
+    """The others are the same subgraph, added up in other orders."""
+    found = strategy.rescored(s)
+    for other in others:
+        with contextlib.suppress(NuriError):  # a function may count on the strategy's order
+            again = strategy.rescored(other)
+            if bool(found) != bool(again):
+                return (
+                    f"relevant depends on the order of adding: it is {bool(found)} for {s!r}, "
+                    f"but {bool(again)} for {other!r}."
+                )
+            if found and again and differ(found[0], again[0]):
+                return (
+                    f"score depends on the order of adding: it is {reported(found[0])!r} for "
+                    f"{s!r}, but {reported(again[0])!r} for {other!r}."
+                )
+    return None
 
 
 class Orders:
@@ -26,7 +48,7 @@ class Orders:
         reached = self._reached()
         for s in self._canonical():
             if (refusal := self._first_refusal(s)) is None:
-                fault = self._order_fault(s, reached[frozenset(self._growth.elements(s))])
+                fault = order_fault(self._strategy, s, reached[frozenset(self._growth.elements(s))])
             else:
                 others = reached.get(frozenset(self._growth.elements(s)), [])
                 fault = self._loss_fault(s, others, refusal)
@@ -48,7 +70,7 @@ class Orders:
         for s in waiting:
             own = frozenset(self._growth.elements(s))
             for element in self._elements:
-                if element not in own and self._touches(s, element):
+                if element not in own and self._growth.touches(s, element):
                     child, orders = self._growth.grown(s, element), found.get(own | {element}, [])
                     if len(orders) < _ORDERS and not self._refuser(child):
                         found[own | {element}] = [*orders, child]
@@ -56,11 +78,6 @@ class Orders:
         for s in self._canonical():
             found.setdefault(frozenset(self._growth.elements(s)), [])
         return found
-
-    def _touches(self, s: Any, element: int) -> bool:
-        if self._growth.induced:
-            return element in s.neighbors
-        return any(end in s for end in divmod(element, 1 << 32))
 
     def _refuser(self, child: Any) -> str | None:
         """The function that refuses its last step. One that raises counts on another order."""
@@ -87,31 +104,10 @@ class Orders:
             return None
         return self._first_refusal(s.parent) or ((name := self._refuser(s)) and (name, s)) or None
 
-    def _score(self, s: Any) -> Score:
-        """None if it is not relevant."""
-        found = self._strategy.rescored(s)
-        return found and found[0]
-
-    def _order_fault(self, s: Any, others: list[Any]) -> str | None:
-        score = self._score(s)
-        for other in others:
-            with contextlib.suppress(Exception):
-                if ((again := self._score(other)) is None) != (score is None):
-                    return (
-                        f"relevant depends on the order of adding: it is {score is not None} for "
-                        f"{s!r}, but {again is not None} for {other!r}."
-                    )
-                if score is not None and differ(score, again):
-                    return (
-                        f"score depends on the order of adding: it is {score!r} for {s!r}, but "
-                        f"{again!r} for {other!r}."
-                    )
-        return None
-
     def _loss_fault(self, s: Any, others: list[Any], refusal: tuple[str, Any]) -> str | None:
         with contextlib.suppress(Exception):
-            wanted = any(self._score(other) is not None for other in others)
-            if wanted or (self._score(s) is not None and self._allows_each_last(s)):
+            wanted = any(self._strategy.rescored(other) for other in others)
+            if wanted or (self._strategy.rescored(s) and self._allows_each_last(s)):
                 name, step = refusal
                 return (
                     f"{name} {'refuses' if name == 'expandable' else 'leaves out'} the step from "

@@ -12,8 +12,13 @@ change from one form to the other, and either resumes the other's checkpoints.
 import nuri_core as nuri
 
 from ._growth import CompiledEdge, CompiledVertex
+from ._subsets import CompiledSubset
 
 
 @nuri.hookimpl
 def nuri_expansions() -> dict[str, type]:
-    return {"compiled-vertex": CompiledVertex, "compiled-edge": CompiledEdge}
+    return {
+        "compiled-vertex": CompiledVertex,
+        "compiled-edge": CompiledEdge,
+        "compiled-subset": CompiledSubset,
+    }

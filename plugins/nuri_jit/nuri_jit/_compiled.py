@@ -79,7 +79,7 @@ class Compiled(FunctionExpansion):
         memory.set("reports", end=0, count=0, candidates=0, budget=budget)
         memory.set("meter", work=0, limit=budget + _LONGEST_CALL, failed_line=0)
         other = cutoff.kth[2] if cutoff.kth and "dominated" in self.functions else None
-        memory.set("search", kth=np.array(self.elements(other) if other else (), np.int64))
+        memory.set("cutoff", kth_elements=np.array(self.elements(other) if other else (), np.int64))
         return memory
 
     def _bound_row(self, bound: Any) -> list[float]:
@@ -123,8 +123,8 @@ class Compiled(FunctionExpansion):
                 bool(file) and memory.get("meter", "failed_line") > 0
             )
             notes["fallback"] = (
-                f"Many subgraphs went back to Python{place}, which is slow. An exception does that, "
-                "even if it is caught, and so does a whole number that outgrows 53 or 64 bits."
+                f"Many subgraphs went back to Python{place}, which is slow. An exception does "
+                "that, even if it is caught, and so does a whole number past 53 or 64 bits."
             )
         return Step(
             results=[found for part in parts for found in part.results],

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _SET_UP, _JUDGE, _SEARCH, _DIVE = range(4)
 _ROOM = 1 << 22  # for the deltas along the path, and for the children
 _FIRST_PIECE, _LARGEST_PIECE = 8, 1024
-_DIVE_SEEDS = 256
+_DIVE_SEEDS, _SEEN = 256, 8191
 _PYTHON_WORK = 2000  # what a subgraph in Python costs, in the kernel's units
 
 
@@ -37,6 +37,7 @@ class _Dives(NamedTuple):
 
 class _CompiledGrowth(Compiled):
     growth: Any
+    in_order: Callable[[Sequence[int]], Any]
     as_siblings: Callable[[Node], list[Node]]
 
     def __init__(self, search: Search, files: dict[str, str] | None = None) -> None:
@@ -164,14 +165,16 @@ class _CompiledGrowth(Compiled):
             seeds = self.growth.seed_elements(self._by_degree[position : position + _DIVE_SEEDS])
             position += _DIVE_SEEDS
         memory, start = self._memory(cutoff, budget), Siblings.of((), seeds[:_LARGEST_PIECE], False)
+        memory.set("search", seen=np.zeros(_SEEN, np.int64))
         self._run(memory, _DIVE, start, None)
         left = [x.elements for *_, x in self._left_over(memory, None, start) if not x.prefix]
         seeds = np.concatenate([*left, seeds[_LARGEST_PIECE:]])
         more = len(seeds) or position < len(graph.vertices)
-        results = [self._result(each) for each in self._reports(memory) if each.kind == RESULT]
-        return self._step(
-            memory, [Step(results, [(None, None, _Dives(seeds, position))] * bool(more))], 0
-        )
+        sets = [each.elements for each in self._reports(memory) if each.kind == RESULT]
+        reached = filter(None, map(self.in_order, sets))
+        results = list(filter(None, map(self.rescored, reached)))
+        rest = [(None, None, _Dives(seeds, position))] * bool(more)
+        return self._step(memory, [Step(results, rest)], 0)
 
 
 class CompiledVertex(_CompiledGrowth, VertexExpansion):

@@ -27,7 +27,11 @@ from ._translate.translation import Translation, translate
 
 _HOME = Path(__file__).parent
 _LIBRARY = "heap arithmetic lists tables graph subgraphs ranks functions reports inputs"
-_SEARCHES = {"vertex": "canonical growth", "edge": "canonical growth"}
+_SEARCHES = {
+    "vertex": "canonical growth",
+    "edge": "canonical growth",
+    "subset": "ordering universe narrowing seeding subsets",
+}
 _recent: deque[tuple[object, Translation]] = deque(maxlen=16)  # for `--disjoint`, and for loops
 
 
@@ -43,16 +47,15 @@ class Program:
         """Raises `InputError` if it does not compile. `files` is source text, by file name."""
         graph, self.sign = search.graph, sign
         title = type(search.computation).__name__
-        roots = {"computation": search.computation, "graph": graph, "texts": []}
         texts = {"", *graph.label_names, *graph.edge_label_names}
+        roots = {"computation": search.computation, "graph": graph, "texts": [], "new_texts": set()}
         try:
-            self.translation = found = _translated(strategy, names, roots, texts, files)
-            roots["texts"] = sorted(texts)
-            self._encoder = encoder = Encoder(found.inferred, sorted(texts))
+            self.translation = found = _translated(strategy, names, sign, roots, texts, files)
+            self._encoder = encoder = Encoder(found.inferred, _all_texts(found, roots, texts))
             given = [
-                x
+                word
                 for source, shape in found.given.items()
-                for x in encoder.words(source.fetch(roots), shape)
+                for word in encoder.words(source.fetch(roots), shape)
             ]
             self.declarations = _declarations(strategy, found)
             emit = functools.partial(_emit, strategy, found)
@@ -73,7 +76,6 @@ class Program:
             "given": {f"g{position}": word for position, word in enumerate(given)},
             "graph": graph_fields(graph, encoder.codes),
             "inputs": {
-                "sign": sign,
                 "text_hashes": np.array([hash(x) for x in encoder.codes], np.int64),
             },
         }
@@ -111,20 +113,34 @@ class Program:
 def _translated(
     strategy: str,
     names: Mapping[str, str],
+    sign: int,
     roots: dict[str, Any],
     texts: set[str],
     files: dict[str, str],
 ) -> Translation:
     """`texts` gets every string in its data."""
-    key = type(roots["computation"]), strategy, dict(names)
+    key = type(roots["computation"]), strategy, dict(names), sign
     for known, translation in list(_recent):
         if known == key and _fits(translation, roots, texts):
             files.update(translation.files)
             return translation
-    translation = translate(strategy, names, roots, files)
+    translation = translate(strategy, names, sign, roots, files)
     _fits(translation, roots, texts)
     _recent.appendleft((key, translation))
     return translation
+
+
+def _all_texts(translation: Translation, roots: dict[str, Any], texts: set[str]) -> list[str]:
+    """In order, with those that methods such as `lower` make of them, up to three calls deep."""
+    for _ in range(4):
+        roots["texts"], roots["new_texts"] = sorted(texts), set()
+        for source in translation.given:
+            if source.declared:
+                source.fetch(roots)
+        if not roots["new_texts"]:
+            break
+        texts |= roots["new_texts"]
+    return list(roots["texts"])
 
 
 def _fits(translation: Translation, roots: dict[str, Any], texts: set[str]) -> bool:

@@ -29,6 +29,7 @@ class _Card:
     pattern: str | None
     drawing: Drawing
     members: list[tuple[str, str | None, str]]  # name, label, colour
+    remark: str = ""
 
 
 def render_page(results: nuri.Results) -> str:
@@ -101,7 +102,16 @@ def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | Non
     pairs = [(position[u], position[v]) for u, v in edges]
     drawing = draw(texts, titles, fills, pairs, _edge_texts(graph, edges), graph.directed)
     members = list(zip(names, labels, fills, strict=True))
-    return _Card(f"#{result.rank}", result.score, pattern, drawing, members)
+    return _Card(f"#{result.rank}", result.score, pattern, drawing, members, _remark(result))
+
+
+def _remark(result: nuri.Result) -> str:
+    match getattr(result, "sides", None), getattr(result, "missing_edges", None):
+        case [[*left], [*right]], _:
+            return f"Sides: {', '.join(map(str, left))} | {', '.join(map(str, right))}"
+        case _, [[_, _], *_] as missing:
+            return "Missing: " + ", ".join("-".join(map(str, edge)) for edge in missing)
+    return ""
 
 
 def _edge_texts(graph: nuri.Graph, edges: Sequence[tuple[int, int]]) -> list[str] | None:

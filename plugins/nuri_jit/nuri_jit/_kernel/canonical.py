@@ -1,4 +1,7 @@
-"""What may be added to a subgraph, so that each is made once. The order is the core's."""
+"""What may be added to a subgraph, so that each is made once. The order is the core's.
+
+A dive is `free` of that order, and may add whatever touches the subgraph.
+"""
 
 from .arithmetic import require
 from .functions import HAS_EXTENSIONS, extensions
@@ -10,6 +13,7 @@ from .subgraphs import (
     GROWS_BY_EDGES,
     LOW_HALF,
     Subgraph,
+    has_element,
     is_member,
     last_vertex,
     mark_first,
@@ -17,23 +21,28 @@ from .subgraphs import (
 )
 
 
-def find_deltas(s: Subgraph, room: Int64s) -> tuple[Int64s, bool]:
+def find_deltas(s: Subgraph, room: Int64s, free: bool) -> tuple[Int64s, bool]:
     """In order, at the start of `room`; and whether `extensions` offered a stray."""
     release(s.depth)
     if HAS_EXTENSIONS:
-        return offered_deltas(s, room)
+        return offered_deltas(s, room, free)
     last, count = path.elements[s.depth - 1], 0
     require(len(room) >= len(s.parent.deltas))
     for delta in s.parent.deltas:
         room[count] = delta
-        count += delta > last
+        count += is_after(delta, last, free)
     if GROWS_BY_EDGES:
         for position in range(s.parent.size, s.size):
-            count = merged(room, count, add_edges(s, position, room, count))
+            count = merged(room, count, add_edges(s, position, room, count, free))
     else:
-        count = merged(room, count, add_vertices(s, room, count))
+        count = merged(room, count, add_vertices(s, room, count, free))
     spend(count)
     return room[:count], False
+
+
+@inline
+def is_after(element: int, other: int, free: bool) -> bool:
+    return (element > other) | (free & (element != other))
 
 
 @inline
@@ -42,7 +51,7 @@ def merged(room: Int64s, middle: int, end: int) -> int:
     return end
 
 
-def add_vertices(s: Subgraph, room: Int64s, count: int) -> int:
+def add_vertices(s: Subgraph, room: Int64s, count: int, free: bool) -> int:
     """Those that only the last vertex reaches."""
     near, first = neighbors_of(last_vertex(s)), path.vertices[0]
     require(len(room) - count >= len(near))
@@ -50,12 +59,12 @@ def add_vertices(s: Subgraph, room: Int64s, count: int) -> int:
     mark_first(path, s.size - 1)
     for vertex in near:
         room[count] = vertex
-        count += (vertex > first) & (path.degrees[vertex] == 0)
+        count += is_after(vertex, first, free) & (path.degrees[vertex] == 0)
     mark_first(path, s.size)
     return count
 
 
-def add_edges(s: Subgraph, position: int, room: Int64s, count: int) -> int:
+def add_edges(s: Subgraph, position: int, room: Int64s, count: int, free: bool) -> int:
     """Those at a new vertex that touch no earlier one."""
     vertex, start = path.vertices[position], count
     require(len(room) - count >= 2 * len(neighbors_of(vertex)))
@@ -65,16 +74,16 @@ def add_edges(s: Subgraph, position: int, room: Int64s, count: int) -> int:
             continue
         ways = OUTWARDS if vertex < other else INWARDS
         ways = graph.directions[slot] if len(graph.directions) else ways
-        if ways & OUTWARDS and vertex << 32 | other > path.elements[0]:
+        if ways & OUTWARDS and is_after(vertex << 32 | other, path.elements[0], free):
             room[count], count = vertex << 32 | other, count + 1
-        if ways & INWARDS and other << 32 | vertex > path.elements[0]:
+        if ways & INWARDS and is_after(other << 32 | vertex, path.elements[0], free):
             room[count], count = other << 32 | vertex, count + 1
     if len(graph.directions):
         sort_ints(room[start:count])
     return count
 
 
-def offered_deltas(s: Subgraph, room: Int64s) -> tuple[Int64s, bool]:
+def offered_deltas(s: Subgraph, room: Int64s, free: bool) -> tuple[Int64s, bool]:
     offered, count, stray = extensions(s), 0, False
     require(len(room) >= offered.size)
     spend(offered.size * s.depth)
@@ -85,7 +94,9 @@ def offered_deltas(s: Subgraph, room: Int64s) -> tuple[Int64s, bool]:
         position = first_touching(s, delta)
         stray |= position < 0
         room[count] = delta
-        count += position >= 0 and follows(s, delta, position)
+        count += position >= 0 and (
+            not has_element(s, delta) if free else follows(s, delta, position)
+        )
     sort_ints(room[:count])
     distinct = min(count, 1)
     for delta in room[distinct:count]:

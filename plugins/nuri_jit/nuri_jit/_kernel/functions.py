@@ -10,6 +10,9 @@ SCORE_WIDTH: int = GENERATED
 PRIORITY_WIDTH: int = GENERATED
 HAS_EXTENSIONS: bool = GENERATED
 HAS_DOMINATED: bool = GENERATED
+HAS_PRIORITY: bool = GENERATED
+HAS_BOUND_WITH: bool = GENERATED
+HAS_ALWAYS_FITS: bool = GENERATED
 
 # What `bound` says. Only BOUNDED comes with a row.
 HOPELESS = 0
@@ -23,4 +26,6 @@ extensions: Callable[[Subgraph], List] = GENERATED
 score: Callable[[Subgraph, Floats], None] = GENERATED
 priority: Callable[[Subgraph, Floats], None] = GENERATED
 bound: Callable[[Subgraph, Floats], int] = GENERATED
+bound_with: Callable[[Subgraph, int, Floats], int] = GENERATED
+always_fits: Callable[[Subgraph, int], bool] = GENERATED
 dominated: Callable[[Subgraph, Subgraph], bool] = GENERATED

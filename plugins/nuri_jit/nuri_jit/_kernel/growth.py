@@ -5,16 +5,14 @@ a result. A child is a row: its priority, its bound, and minus its place in `ask
 pauses, Python hands back what is untried, and what is in the heaps.
 """
 
-from .arithmetic import require
+from .arithmetic import hash_next, require
 from .canonical import find_deltas
 from .functions import (
     BOUNDED,
-    HAS_DOMINATED,
     HAS_EXTENSIONS,
     PRIORITY_WIDTH,
     SCORE_WIDTH,
     bound,
-    dominated,
     expandable,
     may_grow,
     priority,
@@ -22,8 +20,17 @@ from .functions import (
     score,
 )
 from .heap import heap, meter, release
-from .inputs import index_inputs
-from .language import GLOBAL, Fallback, Floats, Int64s, Record, address, inline, local_floats
+from .language import (
+    GLOBAL,
+    Fallback,
+    Floats,
+    Int64s,
+    Record,
+    address,
+    inline,
+    local_floats,
+    unsigned_shift,
+)
 from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
 from .reports import (
     FALLBACK,
@@ -31,14 +38,16 @@ from .reports import (
     STRAY,
     accepts,
     admits,
-    cutoff,
+    is_dominated,
     report,
     report_result,
     reports,
+    restore_kth,
+    set_up,
     should_pause,
     survives,
 )
-from .subgraphs import Path, Subgraph, grow, lay_out, path, subgraph_at
+from .subgraphs import Subgraph, grow, path, subgraph_at
 
 ROW = PRIORITY_WIDTH + SCORE_WIDTH + 1
 CANDIDATE_WORK = 4
@@ -47,7 +56,7 @@ CANDIDATE_WORK = 4
 SET_UP = 0
 JUDGE = 1  # only try the deltas
 SEARCH = 2
-DIVE = 3  # follow only the best child of each subgraph
+DIVE = 3  # follow only the best child of each subgraph, in any order of adding
 
 
 class Search(Record):
@@ -55,24 +64,21 @@ class Search(Record):
     prefix: Int64s  # the elements of the subgraph to start from
     asked: Int64s
     judged: int  # whether those deltas have been counted and offered as results already
-    kth: Int64s  # the elements of the k-th result, if `dominated` may prune
     deltas: Int64s  # room for those of the whole path
     children: Floats  # likewise
     rows: Floats  # of each subgraph on the path
     depth: int  # where it paused
     stray_seen: int
+    seen: Int64s  # hashes of the results of dives
 
 
 search: Search = GLOBAL
-kth_path: Path = GLOBAL
 
 
 def main() -> None:
     """It falls back only if it cannot even start."""
     if search.task == SET_UP:
-        lay_out(path)
-        lay_out(kth_path)
-        index_inputs()
+        set_up()
         return
     s = restore()
     base, first = s.depth, True
@@ -87,14 +93,12 @@ def main() -> None:
 
 def restore() -> Subgraph:
     heap.floors[0], search.stray_seen = 0, False
-    s = subgraph_at(kth_path, 0)
-    for element in search.kth:
-        s = grow(s, element)
+    restore_kth()
     s = subgraph_at(path, 0)
     s.known, s.deltas = 0, search.deltas[:0]
     for element in search.prefix:
         s = grow(s, element)
-        s.deltas = search.deltas[:0] if HAS_EXTENSIONS else find_deltas(s, room_for(s))[0]
+        s.deltas = search.deltas[:0] if HAS_EXTENSIONS else find_deltas(s, room_for(s), False)[0]
     s.asked, s.tried, s.children, s.child_count = search.asked, 0, search.children, 0
     meter.work = 0
     return s
@@ -151,8 +155,18 @@ def try_delta(s: Subgraph, place: int, judged: bool) -> None:
         s.children[s.child_count * ROW + ROW - 1] = float(-place)
         s.child_count += 1
     reports.candidates += not judged
-    if is_result:
+    if is_result and (search.task != DIVE or is_new(child)):
         report_result(child.depth, value)
+
+
+def is_new(s: Subgraph) -> bool:
+    """Dives often meet. If this errs, they only miss a result, which the search will find."""
+    code = 0
+    for element in path.elements[: s.depth]:
+        code += hash_next(hash_next(0, element), 0)
+    place = unsigned_shift(code, 20) % len(search.seen)
+    known, search.seen[place] = search.seen[place] == code, code
+    return not known
 
 
 @inline
@@ -179,13 +193,6 @@ def can_grow(s: Subgraph) -> bool:
         return True
 
 
-@inline
-def is_dominated(s: Subgraph) -> bool:
-    if not (HAS_DOMINATED and cutoff.prune and len(search.kth)):
-        return False
-    return dominated(s, subgraph_at(kth_path, len(search.kth)))
-
-
 def descend(s: Subgraph, base: int) -> Subgraph:
     """Take the best child from the heap. Returns it, or `s` again if it is not worth expanding."""
     row = search.rows[(s.depth + 1) * ROW :]
@@ -200,7 +207,7 @@ def descend(s: Subgraph, base: int) -> Subgraph:
         s.child_count = 0
     try:
         child = grow(s, s.asked[int(-row[ROW - 1])])
-        child.deltas, stray = find_deltas(child, room_for(child))
+        child.deltas, stray = find_deltas(child, room_for(child), search.task == DIVE)
     except Fallback:
         report(FALLBACK_WHOLE, s.depth + 1, row[PRIORITY_WIDTH:])
         return s

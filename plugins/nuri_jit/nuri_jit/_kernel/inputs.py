@@ -7,7 +7,6 @@ from .tables import Table, index_input
 class Inputs(Record):
     text_hashes: Int64s  # of None, and then of each text
     tables: Int64s  # the addresses of those whose slots are still empty
-    sign: int  # -1 where lower is better
 
 
 inputs: Inputs = GLOBAL

@@ -1,10 +1,11 @@
 """What a kernel tells Python, and the cutoff, which it raises as it finds results."""
 
-from .functions import HOPELESS, SCORE_WIDTH, UNBOUNDED
+from .functions import HAS_DOMINATED, HOPELESS, SCORE_WIDTH, UNBOUNDED, dominated
 from .heap import copy_words, meter
+from .inputs import index_inputs
 from .language import GLOBAL, Floats, Int64s, Record, inline
 from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
-from .subgraphs import MAX_DEPTH, path
+from .subgraphs import MAX_DEPTH, Path, Subgraph, grow, lay_out, path, subgraph_at
 
 # Kinds of report. Each is about a subgraph on the path.
 RESULT = 0
@@ -24,6 +25,7 @@ class Cutoff(Record):
     kth: Floats
     best: Floats  # negated, so that the worst is on top of the heap
     held: int
+    kth_elements: Int64s  # if `dominated` may prune
 
 
 class Reports(Record):
@@ -38,6 +40,27 @@ class Reports(Record):
 
 cutoff: Cutoff = GLOBAL
 reports: Reports = GLOBAL
+kth_path: Path = GLOBAL
+
+
+def set_up() -> None:
+    lay_out(path)
+    if HAS_DOMINATED:
+        lay_out(kth_path)
+    index_inputs()
+
+
+def restore_kth() -> None:
+    s = subgraph_at(kth_path, 0)
+    for element in cutoff.kth_elements:
+        s = grow(s, element)
+
+
+@inline
+def is_dominated(s: Subgraph) -> bool:
+    if not (HAS_DOMINATED and cutoff.prune and len(cutoff.kth_elements)):
+        return False
+    return dominated(s, subgraph_at(kth_path, len(cutoff.kth_elements)))
 
 
 @inline

@@ -21,11 +21,11 @@ from .language import (
 from .lists import List, append, new_list, sort_ints
 
 FACT_WORDS: int = GENERATED
+MAX_DEPTH: int = GENERATED
 GROWS_BY_EDGES: bool = GENERATED
 IS_CONNECTED: bool = GENERATED
 SUM_IS_COMPENSATED: bool = GENERATED
 
-MAX_DEPTH = 2000
 LOW_HALF = 0xFFFFFFFF
 # Bits of `known`. The user's facts have the others.
 EDGE_COUNT = 1
@@ -55,7 +55,12 @@ class Subgraph(Record):
     edge_count: int
     weight: float
     edge_weight: float
-    # The rest is the strategy's.
+    # The rest is the strategy's. Of `subset`, as bits of the universe with this number:
+    universe: int
+    members: Int64s
+    candidates: Int64s
+    span: Int64s
+    # Of `vertex` and `edge`:
     deltas: Int64s  # all that may be added
     asked: Int64s  # those that it is to try
     tried: int
@@ -67,7 +72,7 @@ path: Path = GLOBAL
 
 
 def lay_out(path: Path) -> None:
-    for depth in range(MAX_DEPTH + 1):
+    for depth in range((MAX_DEPTH if GROWS_BY_EDGES else min(MAX_DEPTH, graph.size)) + 1):
         s = subgraph_at(path, depth)
         s.path, s.parent, s.depth = path, subgraph_at(path, max(depth - 1, 0)), depth
         s.facts = path.facts[depth * FACT_WORDS : (depth + 1) * FACT_WORDS]
@@ -90,6 +95,8 @@ def grow(s: Subgraph, element: int) -> Subgraph:
     require(s.depth < MAX_DEPTH)
     child = subgraph_at(s.path, s.depth + 1)
     child.size, child.known, s.path.elements[s.depth] = s.size, 0, element
+    if not IS_CONNECTED:
+        child.universe = 0
     if GROWS_BY_EDGES:
         source, target = element >> 32, element & LOW_HALF
         if not is_member(s, source):
@@ -175,6 +182,8 @@ def last_vertex(s: Subgraph) -> int:
 def edge_count(s: Subgraph) -> int:
     if GROWS_BY_EDGES:
         return s.depth
+    if s.depth == 0:
+        return 0
     if not s.known & EDGE_COUNT:
         if not s.parent.known & EDGE_COUNT:
             count_edges(s.parent)
@@ -261,6 +270,8 @@ def edges_among(vertices: Int64s) -> List:
 
 
 def neighbor_count(s: Subgraph) -> int:
+    if s.size == 0:
+        return 0
     path, last = s.path, neighbors_of(last_vertex(s))
     mark_first(path, s.size - 1)
     spend(len(last) + s.size)

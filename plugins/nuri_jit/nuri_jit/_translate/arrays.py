@@ -10,7 +10,7 @@ from .numbers import Number, arithmetic, integer, number
 from .sequences import Indexed, List, Tuple, collected, new_list
 from .values import Method, Value, call_prelude
 
-_METHODS = ("sum", "min", "max", "mean", "any", "all", "tolist", "item", "copy")
+_METHODS = ("sum", "min", "max", "mean", "var", "std", "any", "all", "tolist", "item", "copy")
 _UNBUFFERED = 8192  # NumPy may sum a longer array in pieces
 
 
@@ -25,7 +25,7 @@ class Array(List):
         return List.contains(self.flat(), item)
 
     def item(self, index: Value) -> Value:
-        if isinstance(index, Tuple) and all(isinstance(each, Number) for each in index.items):
+        if isinstance(index, Tuple) and all(isinstance(each, Number) for each in index.items[:-1]):
             found: Value = self
             for each in index.items:
                 found = found.item(each)
@@ -68,6 +68,12 @@ class Array(List):
         if (item := shape_at(self.site)) is not None and number(item).is_whole:
             call_prelude("total_size", self)
         return arithmetic(ast.Div, number(self.call_sum()), integer(self.length()))
+
+    def call_var(self) -> Value:
+        return call_prelude("array_var", self.flat())
+
+    def call_std(self) -> Value:
+        return call_prelude("array_std", self.flat())
 
     def call_min(self) -> Value:
         return call_prelude("array_min", self.flat())

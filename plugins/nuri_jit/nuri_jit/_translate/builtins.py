@@ -16,7 +16,7 @@ import attrs
 import numpy as np
 
 from . import prelude
-from .arrays import new_array
+from .arrays import Array, as_array, new_array
 from .context import Refusal, emit, let, new_name, require, suite
 from .dicts import DEFAULTS, new_dict
 from .inputs import Known
@@ -28,7 +28,7 @@ from .sequences import Indexed, List, Stream, Tuple, collected, indexed, new_lis
 from .sets import copied, new_set
 from .sorting import sorted_list
 from .texts import Text
-from .values import NONE, Body, Value, call_prelude
+from .values import NONE, Body, Method, Value, call_prelude
 
 Lowering = Callable[..., Value | None]
 _LIBM = ("exp", "expm1", "log2", "log10", "log1p", "sin", "cos", "tan", "atan", "tanh", "pow")
@@ -36,19 +36,19 @@ _LIBM = ("exp", "expm1", "log2", "log10", "log1p", "sin", "cos", "tan", "atan", 
 
 def _length(items: Value) -> Value:
     if isinstance(items, Text):
-        return tabulated(items, len, lambda text, _: len(text))
+        return tabulated(items, len, lambda text, _: len(text), 0)
     return integer(items.definite().length())
 
 
 def _float(value: Value) -> Value:
     if isinstance(value, Text):
-        return tabulated(value, float, lambda text, _: float(text))
+        return tabulated(value, float, lambda text, _: float(text), 0.0)
     return real(number(value).rounded())
 
 
 def _int(value: Value) -> Value:
     if isinstance(value, Text):
-        return tabulated(value, int, lambda text, _: int(text) if len(text) < 19 else None)
+        return tabulated(value, int, lambda text, _: int(text) if len(text) < 19 else None, 0)
     found = number(value)
     return (
         Number(found.code, is_vertex=found.is_vertex)
@@ -207,6 +207,26 @@ def _on_float(code: str, kind: Callable[[str], Value] = real) -> Lowering:
     return lambda x: kind(code.format(number(x).rounded()))
 
 
+def _absolute(x: Value) -> Value:
+    if isinstance(x, Array):
+        return as_array(call_prelude("absolutes", x))
+    return unary(None, number(x))
+
+
+def _numpy_sqrt(x: Value) -> Value:
+    if number(x).limits or number(x).kind == "bool":  # NumPy would give a narrow float
+        raise x.refusal("np.sqrt of so narrow", "Use math.sqrt.")
+    return Number(let(f"finite(sqrt({number(x).rounded()}))"), "float", numpy=True)
+
+
+@attrs.frozen(slots=False)
+class _Getter(Value):
+    index: Value
+
+    def call_get(self, items: Value) -> Value:
+        return items.definite().item(self.index)
+
+
 def _in_prelude(name: str) -> Lowering:
     return lambda *arguments, **named: call_prelude(name, *arguments, **named)
 
@@ -217,7 +237,7 @@ def _of_array(method: str) -> Lowering:
 
 _PLAIN_LOOPS: dict[Any, str] = {
     math: "comb factorial perm prod gcd lcm isqrt isclose fsum",
-    statistics: "fmean median",
+    statistics: "mean fmean median",
     heapq: "nlargest nsmallest",
     bisect: "bisect_left bisect_right",
     functools: "reduce",
@@ -233,7 +253,7 @@ LOWERINGS: dict[Any, Lowering] = {
     any: search_for(True),
     all: search_for(False),
     sorted: sorted_list,
-    abs: lambda x: unary(None, number(x)),
+    abs: _absolute,
     round: _round,
     int: _int,
     float: _float,
@@ -273,6 +293,12 @@ LOWERINGS: dict[Any, Lowering] = {
     math.isinf: _on_float("abs({}) == INFINITY", boolean),
     math.isfinite: _on_float("abs({}) < INFINITY", boolean),
     **{getattr(operator, x): functools.partial(binary, kind) for x, kind in _OPERATORS.items()},
+    np.count_nonzero: lambda items: call_prelude("count_nonzero", new_array(items)),
+    np.var: lambda items: call_prelude("array_var", new_array(items)),
+    np.std: lambda items: call_prelude("array_std", new_array(items)),
+    np.sqrt: _numpy_sqrt,
+    prelude.is_pythons: lambda x: boolean(str(int(number(x).numpy is False))),
+    operator.itemgetter: lambda index: Method(_Getter(index), "get"),
     np.array: lambda items: new_array(items),
     np.asarray: lambda items: new_array(items),
     **{getattr(np, name): _of_array(name) for name in ("sum", "min", "max", "mean", "any", "all")},

@@ -5,6 +5,8 @@ import sysconfig
 import types
 from collections.abc import Callable, Hashable, Mapping, Sequence
 
+import numpy as np
+
 import nuri_core as nuri
 
 from . import prelude
@@ -21,6 +23,7 @@ from .context import (
 )
 from .inference import fitted, flag, is_flagged, shape_at
 from .inputs import Known, Source, constant_source, load
+from .records import new_record
 from .sources import definition_of
 from .statements import Function
 from .subgraphs import Subgraph
@@ -51,18 +54,21 @@ def call_object(callee: Known, arguments: Sequence[Value], named: Mapping[str, V
     if isinstance(target, _CACHED):
         result = load(constant_source(target.__wrapped__)).call(arguments, named)
         return result.as_shared()
+    if isinstance(target, type) and (record := new_record(callee, arguments, named)):
+        return record
     if not isinstance(target, types.FunctionType) or _is_foreign(target):
-        advice = _ADVICE.get(target) if isinstance(target, Hashable) else None
-        raise callee.refusal("Calling", advice or "Write it as a loop, or work it out in prepare.")
+        raise callee.refusal("Calling", _advice(target))
     if target.__code__ in _FACT_CODES:
         return _recall(defined(target.__wrapped__), [*arguments, *named.values()])  # type: ignore[attr-defined]
     callable_ = defined(target)
     bound = callable_.bind(arguments, named)
+    if is_flagged(target):
+        return _call_apart(callable_, bound)
     # The prelude may be inlined within itself, as for a list of lists.
     if callable_.definition in current().inlining and target.__module__ != prelude.__name__:
         flag(target)
         raise fall_back()
-    return _call_apart(callable_, bound) if is_flagged(target) else callable_.inline(bound)
+    return callable_.inline(bound)
 
 
 def call_prelude(name: str, *arguments: Value, **named: Value) -> Value:
@@ -89,6 +95,16 @@ def defined(target: types.FunctionType) -> Function:
         )
 
     return Function(definition_of(code, current().texts), target, None, default)
+
+
+def _advice(target: object) -> str:
+    if isinstance(target, Hashable) and target in _ADVICE:
+        return _ADVICE[target]
+    if isinstance(target, np.ufunc) or str(getattr(target, "__module__", "")).startswith("numpy"):
+        return "Use math, and lists or lists of lists in loops. Or work it out in prepare."
+    if isinstance(target, type):
+        return "Use a tuple, a named tuple, or a dataclass with no __post_init__."
+    return "Write it as a loop, or work it out in prepare."
 
 
 def is_plain(target: object) -> bool:

@@ -67,8 +67,10 @@ class Pass:
     calls: tuple[Hashable, ...] = ()  # the way by which the function in hand was inlined
     inlining: tuple[Hashable, ...] = ()
     node: Hashable = None
-    sites: Counter[str] = attrs.Factory(Counter)
+    sites: Counter[Hashable] = attrs.Factory(Counter)
     mutations: int = 0
+    set_loops: int = 0  # written in Python's order
+    streams_used: int = 0
     views: list[Site] = attrs.Factory(list)  # of this statement: lazy sets over changeable ones
     numbers: Iterator[int] = attrs.Factory(itertools.count)
 
@@ -90,7 +92,8 @@ def changed_to(**values: Any) -> Iterator[None]:
             setattr(state, name, value)
 
 
-def new_site(purpose: str) -> Site:
+def new_site(purpose: Hashable) -> Site:
+    """The sites of a node that share a purpose are told apart only by their order."""
     state = current()
     state.sites[purpose] += 1
     return state.calls, state.node, purpose, state.sites[purpose]

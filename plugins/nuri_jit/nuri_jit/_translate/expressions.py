@@ -12,12 +12,13 @@ from .context import Refusal, changed_to, current, emit, new_site, suite
 from .dicts import new_dict
 from .inference import branch, choose, flag, is_flagged
 from .inputs import Known, Super, constant_source, load
-from .numbers import boolean, constant, number, unary
+from .numbers import boolean, constant, number, real, unary
 from .operators import binary, comparison, negated
-from .precomputed import precomputed
+from .precomputed import method_result, part_of_text, text_contains
 from .scopes import Scope
 from .sequences import Stream, Tuple, collected, unpacked
 from .sets import Many, as_set, new_set
+from .texts import Text
 from .values import NONE, Body, Value
 
 Comprehension = ast.GeneratorExp | ast.ListComp | ast.SetComp | ast.DictComp
@@ -44,7 +45,7 @@ class Expressions:
     def value(self, node: ast.expr) -> Value:
         with self.at(node):
             if lower := getattr(self, f"_{type(node).__name__.lower()}", None):
-                return precomputed(node, self.scope, self.value) or lower(node)
+                return lower(node)  # type: ignore[no-any-return]
             what, remedy = _NO_TRANSLATION.get(type(node), ("this expression", ""))
             raise Refusal(f"{what} does not compile", remedy)
 
@@ -96,13 +97,17 @@ class Expressions:
         return value
 
     def _attribute(self, node: ast.Attribute) -> Value:
-        name, owner = node.attr, self.scope.function.__qualname__.split(".")[-2:-1]
-        if owner and name.startswith("__") and not name.endswith("__"):
-            name = f"_{owner[0].lstrip('_')}{name}"
-        return self.value(node.value).definite().attribute(name)
+        return self.value(node.value).definite().attribute(self._mangled(node.attr))
+
+    def _mangled(self, name: str) -> str:
+        cls = self.scope.function.__qualname__.split(".")[-2:-1]
+        is_private = name.startswith("__") and not name.endswith("__")
+        return f"_{cls[0].lstrip('_')}{name}" if cls and is_private else name
 
     def _subscript(self, node: ast.Subscript) -> Value:
         whole, index = self.value(node.value).definite(), node.slice
+        if isinstance(whole, Text):
+            return part_of_text(whole, index, self.scope)
         if isinstance(index, ast.Slice):
             ends = (index.lower, index.upper, index.step)
             return whole.sliced(*(self.value(end) if end else NONE for end in ends))
@@ -131,7 +136,12 @@ class Expressions:
     def _compare(self, node: ast.Compare) -> Value:
         def from_operator(position: int, left: Value) -> Value:
             right = self.value(node.comparators[position])
-            result = comparison(type(node.ops[position]), left, right)
+            operator = type(node.ops[position])
+            if isinstance(right, Text) and operator in (ast.In, ast.NotIn) and not position:
+                found = text_contains(right, node.left, self.scope).truth()
+                result: Value = boolean(found if operator is ast.In else negated(found))
+            else:
+                result = comparison(operator, left, right)
             if position == len(node.ops) - 1:
                 return result
             return choose(
@@ -238,8 +248,16 @@ class Expressions:
         return made
 
     def _call(self, node: ast.Call) -> Value:
-        function, arguments = self.value(node.func).definite(), list[Value]()
-        target = function.target if isinstance(function, Known) else None
+        if isinstance(node.func, ast.Attribute):
+            owner, name = self.value(node.func.value).definite(), self._mangled(node.func.attr)
+            if found := method_result(node, name, owner, self.scope):
+                return found
+            function = owner.attribute(name).definite()
+        else:
+            function = self.value(node.func).definite()
+        target, arguments = function.target if isinstance(function, Known) else None, list[Value]()
+        if target is float and (text := getattr(node.args[0], "value", "")) in ("inf", "-inf"):
+            return real(text.replace("inf", "INFINITY"))
         if target is super and not node.args:
             return self._super()
         for each in node.args:

@@ -48,7 +48,7 @@ GRAPH = Source("graph", lambda roots: roots["graph"])
 
 
 def constant_source(value: object) -> Source:
-    return Source(("constant", value), lambda _: value)
+    return Source(("constant", type(value), value), lambda _: value, fixed=True)
 
 
 @attrs.frozen(slots=False)

@@ -186,7 +186,8 @@ def unary(operator: type[ast.unaryop] | None, a: Number) -> Number:
     codes: dict[object, str] = {ast.USub: negative, ast.UAdd: a.code, None: absolute}
     code = f"~{whole(a)}" if operator is ast.Invert else codes[operator]
     result = Number(let(code), "int" if a.is_whole else a.kind, a.numpy, a.limits)
-    _keep_within(result, a.limits)
+    if a.limits:
+        _keep_within(result, a.limits)
     return result
 
 
@@ -198,9 +199,9 @@ def compare(symbol: str, a: Number, b: Number) -> str:
 
 def _keep_within(value: Number, limits: Limits | None) -> None:
     low, high = limits or EXACT
-    if not value.is_whole:
+    if value.kind == "mixed":
         require(f"{low}.0 <= {value.code} <= {high}.0 or not abs({value.code}) < INFINITY")
-    elif limits:
+    elif limits and value.is_whole:
         require(f"{low} <= {value.code} <= {high}")
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 import nuri_core as nuri
 
 # The two sets of a subgraph, built by the same steps as in the core, and so in the same order.
@@ -164,6 +166,23 @@ def array_max(array: Any) -> Any:
     return max(array)
 
 
+def array_var(array: Any) -> Any:
+    deviations = array - array.mean()
+    return (deviations * deviations).mean()
+
+
+def array_std(array: Any) -> Any:
+    return np.sqrt(array_var(array))
+
+
+def absolutes(array: Any) -> Any:
+    return [abs(item) for item in array]
+
+
+def count_nonzero(array: Any) -> Any:
+    return np.sum([1 for item in array if item])
+
+
 def any_of(array: Any) -> bool:
     return any(array)
 
@@ -249,6 +268,22 @@ def fsum(items: Any) -> float:
 def two_sum(a: float, b: float) -> tuple[float, float]:
     total = a + b
     return total, b - (total - a) if abs(a) >= abs(b) else a - (total - b)
+
+
+def mean(items: Any) -> Any:
+    """Python rounds the exact mean once. This falls back unless it is sure to have done so."""
+    values = list(items)
+    assert all(is_pythons(value) and abs(value) < 2.0**53 for value in values)
+    size, guess = len(values), fmean(values)
+    if size & (size - 1):
+        guess += fsum(values + [-guess] * size) / size
+        assert guess + 1.001 * fsum(values + [-guess] * size) / size == guess
+    return int(guess) if guess == int(guess) else guess
+
+
+def is_pythons(number: Any) -> bool:
+    """The translator has its own version."""
+    return type(number) in (bool, int, float)
 
 
 def fmean(items: Any) -> float:

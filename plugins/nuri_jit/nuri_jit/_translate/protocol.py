@@ -35,7 +35,7 @@ SCORE, PRIORITY = "score", "priority"  # the sites of their shapes
 _SHAPE_ADVICE = "Return numbers, strings, or tuples of them that have one length."
 
 
-def write_functions(names: Mapping[str, str]) -> dict[str, object]:
+def write_functions(names: Mapping[str, str], sign: int) -> dict[str, object]:
     """`names` has the attribute behind each function. Returns the kernel's constants."""
     state, s = current(), Subgraph("s")
     with _role("relevant", "", "bool"):
@@ -45,24 +45,32 @@ def write_functions(names: Mapping[str, str]) -> dict[str, object]:
     with _role("may_grow", "", "bool"):
         emit(f"return {_may_grow(names, s)}")
     with _role("score", "row: Floats", "None"):
-        _return(names, "score", [s], _rank(SCORE, "inputs.sign"), "")
-        emit("row[0] = 0.0")
+        if "score" not in names:
+            emit("row[0] = 0.0")
+        _return(names, "score", [s], _rank(SCORE, "SIGN"))
     with _role("priority", "row: Floats", "None"):
-        _return(names, "priority", [s], _rank(PRIORITY, "1"), "")
+        _return(names, "priority", [s], _rank(PRIORITY, "1.0"))
     with _role("bound", "row: Floats", "int"):
         if "score" not in names:
             emit("row[0] = 0.0")
         _return(names, "bound", [s], _bound, "UNBOUNDED" if "score" in names else "BOUNDED")
+    with _role("bound_with", "delta: int, row: Floats", "int"):
+        _return(names, "bound_with", [s, _delta()], _bound, "UNBOUNDED")
+    with _role("always_fits", "delta: int", "bool"):
+        _return(names, "always_fits", [s, _delta()], _truth, "False")
     with _role("dominated", "other: Subgraph", "bool"):
         _return(names, "dominated", [s, Subgraph("other")], _truth, "False")
     with _role("extensions", "", "List"):
         _return(names, "extensions", [s], _offered, "new_list(1)")
     return {
+        "SIGN": float(sign),
         "SCORE_WIDTH": max(len(leaves(shape_at(SCORE))), 1),
         "PRIORITY_WIDTH": len(leaves(shape_at(PRIORITY))),
         **{
-            f"HAS_{name.upper()}": name in names for name in ("extensions", "dominated", "priority")
+            f"HAS_{name.upper()}": name in names
+            for name in ("extensions", "dominated", "priority", "bound_with", "always_fits")
         },
+        "MAX_DEPTH": 16_000 if state.strategy == "subset" else 2000,
         "FACT_WORDS": state.fact_words,
         "GROWS_BY_EDGES": state.strategy == "edge",
         "IS_CONNECTED": state.strategy != "subset",
@@ -189,11 +197,11 @@ def _verdict(bound: Value) -> Value:
         return Number(let("UNBOUNDED"))
     if isinstance(bound, Number) and not bound.is_whole:
         with suite(f"if abs({bound.code}) == INFINITY:"):
-            emit(f"{verdict} = HOPELESS if {bound.code} * float(inputs.sign) < 0.0 else UNBOUNDED")
+            emit(f"{verdict} = HOPELESS if {bound.code} * SIGN < 0.0 else UNBOUNDED")
     with suite(f"if {verdict} == BOUNDED:"):
         if isinstance(bound, Number) and not isinstance(shape, Number):
             raise fall_back()
-        _write_row(_definite(bound, shape), shape, "inputs.sign")
+        _write_row(_definite(bound, shape), shape, "SIGN")
     return Number(verdict)
 
 
@@ -223,7 +231,7 @@ def _write_row(rank: Value, shape: Value, sign: str) -> None:
             require("1" if leaf.is_whole else f"{code} == {code}")
         elif isinstance(leaf, Text):
             code = f"float({leaf.rank()})"
-        emit(f"row[{position}] = {code} * float({sign})")
+        emit(f"row[{position}] = {code} * {sign}")
 
 
 def _outline(rank: Value) -> object:

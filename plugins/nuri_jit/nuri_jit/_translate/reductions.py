@@ -4,17 +4,55 @@ import ast
 import sys
 from collections.abc import Callable
 
-from .context import block, emit, leave, let, new_site, require, suite
-from .inference import Variable, branch, convert, shape_at, unify, widen
+from .context import Block, block, current, emit, leave, leave_if, let, new_site, require, suite
+from .inference import Variable, branch, convert, flag, is_flagged, shape_at, unify, widen
 from .numbers import Number, boolean, integer, number
 from .operators import binary, ordering
-from .sequences import Tuple
+from .sequences import Stream, Tuple
 from .values import NONE, Value
 
 SUM_IS_COMPENSATED = sys.version_info >= (3, 12)
 
 
 def sum_of(items: Value, /, start: Value | None = None) -> Value:
+    """Python's order of a set is slow to find. So a sum over one is first tried in any order,
+    which will do if each term is a round number."""
+    state, site, result = current(), new_site("unordered"), Variable("sum")
+    with block("summed") as done:
+        may_repeat = isinstance(items, Stream) and not is_flagged((site, "cannot be repeated"))
+        if start is None and isinstance(items, Stream) and may_repeat and is_flagged(site):
+            _sum_exactly(items, result, done)
+        before = state.set_loops, state.mutations, state.streams_used + 1
+        result.set(total := _sum_in_order(items, start))
+        if (
+            state.set_loops > before[0]
+            and isinstance(total, Number)
+            and total.kind == "mixed"
+            and not total.limits
+        ):
+            flag(site)
+        if (state.mutations, state.streams_used) != before[1:]:
+            flag((site, "cannot be repeated"))
+    return result.get()
+
+
+def _sum_exactly(items: Stream, result: Variable, done: Block) -> None:
+    shape, total, size = shape_at(result.site), let("0.0", "total"), let("0.0", "size")
+    with block("inexact") as inexact:
+
+        def add(item: Value) -> None:
+            term = number(item).rounded()
+            emit(f"{total}, {size} = {total} + {term}, {size} + abs({term})")
+            leave_if(f"not ({size} < 4e12 and rint({term} * 1024.0) == {term} * 1024.0)", inexact)
+
+        require(items.unused)
+        items.run(add, False)
+        emit(f"{items.unused} = 0")
+        result.set((shape or NONE).rebuilt(iter([total])))
+        leave(done)
+
+
+def _sum_in_order(items: Value, start: Value | None) -> Value:
     total, site, error = Variable("total"), new_site("term"), let("0.0", "error")
     total.set(first := start or integer(0))
     term, so_far = shape_at(site), shape_at(total.site)

@@ -55,7 +55,7 @@ class Indexed(Value):
             )
             for end, default, backwards in ((start, 0, f"{size} - 1"), (stop, size, -1))
         )
-        part = new_list(self.flavour)
+        part = new_list(self.flavour, "slice")
         new_range(first, last, stride).each(lambda index: part.push(self.at(whole(index))))
         return part
 
@@ -312,6 +312,7 @@ class Stream(Value):
     def each(self, body: Body, ordered: bool = True) -> None:
         require(self.unused)  # a second loop would go on where the first stopped
         emit(f"{self.unused} = 0")
+        current().streams_used += 1
         self.run(body, ordered)
 
     def contains(self, item: Value) -> str:
@@ -328,13 +329,13 @@ def note_change(container: Value) -> None:
     current().mutations += 1
 
 
-def new_list(kind: str = "list") -> List:
-    made = List("", new_site("list"), kind)
+def new_list(kind: str = "list", purpose: str = "list") -> List:
+    made = List("", new_site(purpose), kind)
     return attrs.evolve(made, code=let(f"new_list({made.width})", "items"))
 
 
 def collected(items: Value, kind: str = "list", ordered: bool = True) -> List:
-    made = new_list(kind)
+    made = new_list(kind, "collected")
     items.each(made.push, ordered)
     return made
 

@@ -269,6 +269,7 @@ class Set(Table, SetView):
         if not ordered:
             return self.scan(body)
         flag(ORDER)
+        current().set_loops += 1
         require(str(int(has_known_order())))
         word, end, size = new_name("key"), let(f"{self.code}.end"), let(self.length())
         emit(f"spend({size})")

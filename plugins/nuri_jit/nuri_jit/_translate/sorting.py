@@ -22,7 +22,7 @@ def sorted_list(items: Value, /, *, key: Value = NONE, reverse: Value = NONE) ->
         words = _words(fitted(site, item if key == NONE else key.call([item], {})))
         rows.push(Tuple((Tuple(tuple(Number(let(f"{word} ^ {flip}")) for word in words)), item)))
 
-    rows, result = new_list(), new_list()
+    rows, result = new_list(purpose="rows"), new_list()
     items.each(add_row, ordered=key != NONE)
     keys = len((shape_at(site) or NONE).parts())
     emit(f"sort_words({rows.code}.words, {rows.length()}, {rows.width}, {keys})")

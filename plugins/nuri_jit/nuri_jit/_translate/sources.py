@@ -16,14 +16,14 @@ _FUTURES = 0x1FE0000  # the flags that `from __future__` sets
 def definition_of(code: types.CodeType, texts: dict[str, str]) -> Definition:
     """`texts` has the files that were read, by name. A cluster's workers are given them."""
     name = code.co_filename
-    if name not in texts:
+    for text in list(texts.values()):  # a function that was pickled has lost its file's name
+        if found := _find(code, text):
+            return found
+    for _ in range(2):
         texts[name] = "".join(linecache.getlines(name))
-    if (found := _find(code, texts[name])) is None:
+        if found := _find(code, texts[name]):
+            return found
         linecache.checkcache(name)
-        texts[name] = "".join(linecache.getlines(name))
-        found = _find(code, texts[name])
-    if found is not None:
-        return found
     where = name, code.co_firstlineno
     if texts[name]:
         remedy = "Import it again, in a new process."
@@ -56,6 +56,8 @@ def assigned_names(node: ast.AST) -> tuple[str, ...]:
 def _find(code: types.CodeType, text: str) -> Definition | None:
     """The definition that compiles to this very code."""
     for statement in _parsed(text):
+        if (statement.end_lineno or 0) < code.co_firstlineno:
+            continue
         for node in ast.walk(statement):
             if isinstance(node, Definition) and _is_at(node, code):
                 # A notebook compiles each statement of a cell apart, which changes the bytecode.

@@ -19,14 +19,16 @@ from .context import (
     fall_back,
     leave,
     leave_if,
+    new_site,
     require,
     suite,
 )
 from .expressions import Expressions, Keywords
 from .inference import Variable, branch, flag
-from .operators import in_place, negated
+from .operators import comparison, in_place, negated
 from .scopes import Scope
 from .sequences import List, Stream, Tuple, new_list
+from .sets import both
 from .sources import Definition, assigned_names, walk_scope
 from .values import NONE, Value
 
@@ -37,7 +39,6 @@ _NO_TRANSLATION: dict[type, tuple[str, str]] = {
     ast.Global: ("`global`", "Remember values with @nuri.fact, or work them out in prepare."),
     ast.Import: ("an import inside a function", "Import at the top of the file."),
     ast.ImportFrom: ("an import inside a function", "Import at the top of the file."),
-    ast.Match: ("`match`", "Use if and elif."),
     ast.With: ("`with`", "Do that work in prepare."),
 }
 
@@ -82,7 +83,7 @@ class Function(Value):
     def inline(self, arguments: Mapping[str, Value], finish: Finish = Expressions.value) -> Value:
         state = current()
         calls, inlining = (
-            (*state.calls, state.node, self.definition),
+            (new_site(self.definition),),
             (*state.inlining, self.definition),
         )
         with changed_to(calls=calls, inlining=inlining, node=self.definition, sites=Counter()):
@@ -245,6 +246,42 @@ class Statements(Expressions):
             return self._suite(node.body if condition == "1" else node.orelse)
         with self.scope.meeting(node):
             branch(condition, lambda: self._way(node.body), lambda: self._way(node.orelse))
+
+    def _match(self, node: ast.Match) -> None:
+        subject = self.value(node.subject).settled()
+
+        def from_case(position: int) -> None:
+            if position < len(node.cases):
+                case = node.cases[position]
+                holds = both(
+                    self._matches(case.pattern, subject),
+                    lambda: self.condition(case.guard) if case.guard else "1",
+                )
+                is_sure = isinstance(case.pattern, ast.MatchAs) and not case.guard
+                branch(
+                    "1" if is_sure else holds,
+                    lambda: self._way(case.body),
+                    lambda: from_case(position + 1),
+                )
+
+        with self.scope.meeting(node):
+            from_case(0)
+
+    def _matches(self, pattern: ast.pattern, subject: Value) -> str:
+        match pattern:
+            case ast.MatchValue(value):
+                return comparison(ast.Eq, subject, self.value(value)).truth()
+            case ast.MatchSingleton(None):
+                return subject.is_none()
+            case ast.MatchAs(None, None):
+                return "1"
+            case ast.MatchOr(patterns):
+                return f"({' or '.join(self._matches(each, subject) for each in patterns)})"
+            case ast.MatchSequence(patterns) if isinstance(subject, Tuple):
+                tests = map(self._matches, patterns, subject.items)
+                if len(patterns) == len(subject.items):
+                    return f"({' and '.join(['1', *tests])})"
+        raise Refusal("this pattern does not compile", "Match only values, or use if and elif.")
 
     def _way(self, statements: list[ast.stmt]) -> None:
         with self.scope.one_way():

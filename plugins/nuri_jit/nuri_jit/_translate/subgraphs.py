@@ -8,6 +8,7 @@ from .inference import Optional
 from .numbers import integer, real, vertex, vertex_of
 from .sequences import Indexed, Tuple
 from .sets import Set, SetView
+from .spans import Span, check_role
 from .values import Atom, Body, Value, call_prelude
 
 
@@ -61,7 +62,23 @@ class Subgraph(Atom):
         return Neighbors(self)
 
     def get_common_neighbors(self) -> Value:
-        return call_prelude("common_neighbors", self)
+        return CommonNeighbors(self)
+
+    def get_candidates(self) -> Value:
+        check_role()
+        return Span(self, with_members=False)
+
+    def get_span(self) -> Value:
+        check_role()
+        return Span(self, with_members=True)
+
+    def call_span_degree(self, vertex: Value) -> Value:
+        check_role()
+        return integer(f"span_degree(current({self.code}), {vertex_of(vertex)})")
+
+    def call_span_shared(self, u: Value, v: Value) -> Value:
+        check_role()
+        return integer(f"span_shared(current({self.code}), {vertex_of(u)}, {vertex_of(v)})")
 
     def call_degree(self, vertex: Value) -> Value:
         return integer(f"degree({self.code}, {vertex_of(vertex)})")
@@ -124,9 +141,30 @@ class Neighbors(VertexSet):
         each_vertex(f"neighbor_list({self.of.code})", body)
 
     def table(self) -> Set:
-        table = call_prelude("neighbors", self.of)
-        assert isinstance(table, SetView)
-        return table.table()
+        return _table("neighbors", self.of)
+
+
+@attrs.frozen(slots=False)
+class CommonNeighbors(VertexSet):
+    of: Subgraph
+
+    def has(self, vertex: str) -> str:
+        return f"(adjacent_members({self.of.code}, {vertex}) == {self.of.length()})"
+
+    def length(self) -> str:
+        return self.table().length()
+
+    def scan(self, body: Body) -> None:
+        self.table().scan(body)
+
+    def table(self) -> Set:
+        return _table("common_neighbors", self.of)
+
+
+def _table(fact: str, s: Subgraph) -> Set:
+    found = call_prelude(fact, s)
+    assert isinstance(found, SetView)
+    return found.table()
 
 
 def edge(element: str) -> Tuple:

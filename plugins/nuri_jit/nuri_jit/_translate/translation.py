@@ -27,7 +27,7 @@ class Translation:
 
 
 def translate(
-    strategy: str, names: Mapping[str, str], roots: Roots, files: dict[str, str]
+    strategy: str, names: Mapping[str, str], sign: int, roots: Roots, files: dict[str, str]
 ) -> Translation:
     """Raises `Refusal`. `files` has source text by file name, and gets what else is read."""
     inferred: dict[Site, Value] = {}
@@ -43,7 +43,7 @@ def translate(
         state = Pass(strategy, roots, files, inferred, call_object, call_prelude, fetch, singletons)
         token = active.set(state)
         try:
-            constants = write_functions(names)
+            constants = write_functions(names, sign)
         except Refusal:
             if state.changed:  # it may be about a type that has widened since
                 continue
