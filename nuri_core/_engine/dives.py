@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._types import Node
+from .._types import Node, Score
 from .topk import TopK
 
 # How much work the search does for each unit of the dives', by what has been found.
@@ -15,7 +15,9 @@ class Dives:
     def __init__(self, nodes: Sequence[Node], head_start: int, lead: int = 0) -> None:
         self.stack = list(nodes)[::-1]
         self.due = head_start  # the search's work at which the next step is taken
-        self._lead = lead  # work that they may do at once, with no share for the search
+        # They may do so much work at once, with no share for the search. Each new best renews it.
+        self._lead = self._credit = lead
+        self._best: Score = None
 
     def take(self, top: TopK) -> Node | None:
         while self.stack:
@@ -27,5 +29,6 @@ class Dives:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
         share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET
-        self._lead -= work
-        self.due += work * share * (self._lead < 0)
+        self._credit = self._credit - work if top.best_score == self._best else self._lead or -1
+        self._best = top.best_score
+        self.due += work * share * (self._credit < 0)

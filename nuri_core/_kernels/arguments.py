@@ -23,6 +23,7 @@ Int32s: TypeAlias = Annotated[Array, np.dtype(np.int32)]
 Int64s: TypeAlias = Annotated[Array, np.dtype(np.int64)]
 
 Signature: TypeAlias = tuple[Any, ...]
+_read_word, _HEADER = ctypes.c_int64.from_address, object.__basicsize__
 _DOUBLE, _WORD = struct.Struct("d"), struct.Struct("q")
 
 
@@ -73,9 +74,13 @@ def flatten(values: Iterable[Any], words: list[int]) -> Signature:
     """Add the words of `values` to `words`, and return their signature."""
     signature: list[Any] = []
     for value in values:
-        if isinstance(value, np.ndarray):
+        if type(value) is int and -(2**63) <= value < 2**63:
+            words.append(value)
+            signature.append(int)
+        elif isinstance(value, np.ndarray):
             if value.ndim == 1 and value.flags.c_contiguous:
-                words += (_address(value), len(value))
+                # NumPy's first field is the data's address. `ctypes.data` takes four times as long.
+                words += (_read_word(id(value) + _HEADER).value, len(value))
                 signature.append(value.dtype)
             else:
                 words += (value.ctypes.data, *value.shape, *value.strides)
@@ -144,11 +149,3 @@ def _flatten_scalar(value: Any, words: list[int]) -> Any:
     elif value is not None:
         raise Unsupported(f"an argument is a {type(value).__name__}")
     return type(value)
-
-
-def _address(array: Array) -> int:
-    """`array.ctypes.data`, in a quarter of the time: NumPy's first field is that pointer."""
-    return _read_word(id(array) + object.__basicsize__).value
-
-
-_read_word = ctypes.c_int64.from_address

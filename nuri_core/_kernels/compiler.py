@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import types
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -37,6 +38,7 @@ class Compiler:
         self._import: Callable[[], Any] = numba if self._lazy else lambda: numba
         self._folder = Path(file).parent
         self._entries: list[Entry] = []
+        self._strategies: weakref.WeakSet[Any] = weakref.WeakSet()
         self.pointers: Any = self.intrinsic(intrinsics.pointers)
         self.at: Any = self.intrinsic(intrinsics.at)
         self.span: Any = self.intrinsic(intrinsics.span)
@@ -63,6 +65,12 @@ class Compiler:
         """A kernel that Python calls. Each kind of arguments that it gets is compiled apart."""
         self._entries.append(Entry(self, function))
         return cast(F, self._entries[-1])
+
+    def _serve(self, strategy: object) -> None:
+        """Entries may hold on to their last arguments for as long as the strategy lives."""
+        self._strategies.add(strategy)
+        for entry in self._entries:
+            weakref.finalize(strategy, entry.last_tuples.clear)
 
     def _inner(self, function: F, inline: bool) -> F:
         def make() -> Any:
@@ -92,12 +100,13 @@ class Entry:
     def __init__(self, compiler: Compiler, function: Callable[..., Any]) -> None:
         self._compiler, self.py_func = compiler, function
         self.title = f"{compiler._folder.name}.{function.__name__}"
+        self.last_tuples: dict[int, tuple[Any, list[int], Signature]] = {}  # by position
         self._variants: dict[Signature, MachineCode | None] = {}
 
     def __call__(self, *arguments: Any) -> Any:
         words: list[int] = []
         try:
-            signature = flatten(arguments, words)
+            signature = self._flatten(arguments, words)
         except Unsupported:
             return self._dispatch(arguments)
         try:
@@ -110,6 +119,22 @@ class Entry:
         if failed:
             raise numba_internals.raised(ctypes.string_at(output[0], output[1]))
         return _result(code.facts[0], iter(output))
+
+    def _flatten(self, arguments: tuple[Any, ...], words: list[int]) -> Signature:
+        """Most calls pass some of the same tuples as the last one, such as a graph's arrays."""
+        if not self._compiler._strategies:
+            return flatten(arguments, words)
+        signature: Signature = ()
+        for position, value in enumerate(arguments):
+            if not isinstance(value, tuple):
+                signature += flatten((value,), words)
+                continue
+            if (known := self.last_tuples.get(position)) is None or known[0] is not value:
+                own: list[int] = []
+                known = self.last_tuples[position] = value, own, flatten((value,), own)
+            words += known[1]
+            signature += known[2]
+        return signature
 
     def signatures(self) -> list[Signature]:
         return list(declared_signatures(self.py_func))

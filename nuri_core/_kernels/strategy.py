@@ -29,6 +29,8 @@ class CompiledExpansion(Expansion, Generic[C]):
             raise InputError(f"--expansion {strategy} runs only the computation {computation}.")
         self.options: C = search.computation
         self._threads = threading.local()
+        if self.compiler is not None:
+            self.compiler._serve(self)
 
     def workspace(self, make: Callable[[], W], key: Hashable = None) -> W:
         """This thread's own working memory for `key`. Only its first use calls `make`."""

@@ -1,5 +1,6 @@
 """`compiled-subset`."""
 
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,14 +14,16 @@ if TYPE_CHECKING:
     from ._memory import Memory
 
 _SET_UP, _PEEL, _SORT, _SEEDS, _DIVE, _BRANCH = range(6)
+_USUAL, _MOST_LINKED = range(2)
+_DIVE_SEEDS, _HUBS = 128, 2  # in one turn
 _ROOM = 1 << 22
 _PIECES = 3  # of seeds, cut off for other workers
 
 
 class _Dives(NamedTuple):
-    """Greedy dives from the seeds before this place in the order."""
+    """Greedy dives of some kinds, which take turns. Each has its seeds before some place."""
 
-    stop: int
+    kinds: tuple[tuple[int, bool, int], ...]  # a rule, whether it starts at hubs, and that place
 
 
 class CompiledSubset(Compiled, SubsetExpansion):
@@ -47,7 +50,10 @@ class CompiledSubset(Compiled, SubsetExpansion):
         del self._threads.memory
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
-        return [(None, None, _Dives(len(self.order)))] if cutoff.k and len(self.order) else []
+        rules = [_USUAL] * ("priority" in self.functions)
+        ways = [(_MOST_LINKED, False), (_MOST_LINKED, True), *((rule, False) for rule in rules)]
+        kinds = tuple((*way, len(self.order)) for way in ways)
+        return [(None, None, _Dives(kinds))] if cutoff.k and len(self.order) else []
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         (_, bound, state), memory = node, self._memory(cutoff, budget)
@@ -58,10 +64,12 @@ class CompiledSubset(Compiled, SubsetExpansion):
             if not memory.run(_BRANCH):
                 return self._expand_in_python(node, cutoff)
             rest = []
-        else:
-            memory.set("search", start=getattr(state, "start", 0), stop=state.stop)
-            memory.run(_SEEDS if type(state) is Seeds else _DIVE)
+        elif type(state) is Seeds:
+            memory.set("search", seeds=self.order, may_go_back=False, **state._asdict())
+            memory.run(_SEEDS)
             rest = self._rest(state, memory.get("search", "stop"))
+        else:
+            rest = self._dive(memory, state)
         reports = list(self._reports(memory))
         results = [self._result(each) for each in reports if each.kind == RESULT]
         places = [int(self.places[x.elements[0]]) for x in reports if x.kind != RESULT]
@@ -71,9 +79,22 @@ class CompiledSubset(Compiled, SubsetExpansion):
         in_python = [self._expand_in_python(each, cutoff) for each in failed]
         return self._step(memory, [Step(results, rest), *in_python], len(failed))
 
-    def _rest(self, state: Seeds | _Dives, stop: int) -> list[Node]:
-        if isinstance(state, _Dives):
-            return [(None, None, _Dives(stop))] * (stop > 0)
+    def _dive(self, memory: "Memory", dives: _Dives) -> list[Node]:
+        (rule, from_hubs, stop), *others = dives.kinds
+        start, seeds = max(stop - (_HUBS if from_hubs else _DIVE_SEEDS), 0), self.order
+        if from_hubs:
+            seeds = self._by_degree
+        memory.set("search", rule=rule, seeds=seeds, may_go_back=from_hubs, start=start, stop=stop)
+        memory.run(_DIVE)
+        stop = memory.get("search", "stop")
+        kinds = (*others, *[(rule, from_hubs, stop)] * (stop > 0))
+        return [(None, None, _Dives(kinds))] * bool(kinds)
+
+    @functools.cached_property
+    def _by_degree(self) -> Array:
+        return self.order[np.argsort(self.search.graph.degrees[self.order], kind="stable")]
+
+    def _rest(self, state: Seeds, stop: int) -> list[Node]:
         size, nodes = max((state.stop - stop) // 2, 1), []
         for _ in range(_PIECES if stop - state.start > 4 * _PIECES * size else 0):
             nodes += self.seed_nodes(stop - size, stop)

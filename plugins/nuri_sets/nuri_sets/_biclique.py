@@ -39,11 +39,14 @@ class Biclique(DenseGroup):
 
     def reach(self, s: nuri.VertexSet, v: int) -> tuple[int, int]:
         """The most vertices that the side of v can have, and its neighbours on the other."""
-        first = s.vertices[0]
-        right, shared = s.span_degree(first), s.span_shared(first, v)
+        right, shared = s.span_degree(first := s.vertices[0]), s.span_shared(first, v)
         if s.graph.has_edge(first, v):
             return right, s.span_degree(v) - shared
         return len(s.span) - right, shared
+
+    def priority(self, s: nuri.VertexSet) -> tuple[int, int]:
+        own, other = self.reach(s, s.vertices[-1])
+        return -own, -other  # once the smaller side is settled, the rest always fit
 
     def always_fits(self, s: nuri.VertexSet, v: int) -> bool:
         own, other = self.reach(s, v)
@@ -60,9 +63,9 @@ class Biclique(DenseGroup):
         return min(self.most_edges(s, s.span - across), self.most_edges(s, s.span & across))
 
     def most_edges(self, s: nuri.VertexSet, side: frozenset[int]) -> float:
-        degrees = sorted([self.reach(s, v)[1] for v in side], reverse=True)
+        degrees = sorted([self.reach(s, v)[1] for v in side])
         sizes = range(max(self.min_side, len(side - s.candidates)), len(degrees) + 1)
-        return max((n * degrees[n - 1] for n in sizes), default=-math.inf)
+        return max((n * degrees[-n] for n in sizes), default=-math.inf)
 
     def describe(self, s: nuri.VertexSet) -> dict[str, Any]:
         return {

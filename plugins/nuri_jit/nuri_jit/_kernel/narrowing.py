@@ -34,6 +34,11 @@ from .universe import adjacent_members, flip_bit, span_degree, universe
 
 CALL_WORK = 3
 
+# Rules for choosing a candidate.
+USUAL = 0  # by priority; or else the likeliest to fail, which has the fewest neighbours in `s`
+MOST_LINKED = 1  # in the span
+CLOSEST = 2  # with the most neighbours in `s`, and then the fewest in the span
+
 
 class Rules(Record):
     hops: int  # 0 for any number
@@ -151,9 +156,9 @@ def narrow(s: Subgraph) -> bool:
     return True
 
 
-def choose(s: Subgraph, greedily: bool) -> int:
-    """With no priority: the candidate that is likeliest to fail or, greedily, to succeed."""
-    if HAS_PRIORITY:
+def choose(s: Subgraph, rule: int) -> int:
+    """The place of a candidate."""
+    if HAS_PRIORITY and rule == USUAL:
         return choose_by_priority(s)
     chosen, least = -1, 0
     for index in range(universe.words):
@@ -162,8 +167,8 @@ def choose(s: Subgraph, greedily: bool) -> int:
             place, word = index * 64 + lowest_bit(word), word & (word - 1)
             vertex = universe.vertices[place]
             before_call(s)
-            key = span_degree(s, vertex)
-            key = -key if greedily else key + (adjacent_members(s, vertex) << 32)
+            key, inside = span_degree(s, vertex), adjacent_members(s, vertex) << 32
+            key = -key if rule == MOST_LINKED else key - inside if rule == CLOSEST else key + inside
             if chosen < 0 or key < least:
                 chosen, least = place, key
     return chosen

@@ -19,7 +19,7 @@ from .narrowing import (
     scratch,
     take_words,
 )
-from .ordering import later_ranks, order, ranks_from
+from .ordering import order, ranks_from
 from .reports import survives
 from .subgraphs import Subgraph, path
 from .universe import (
@@ -72,16 +72,16 @@ def list_span(s: Subgraph, room: Int32s) -> int:
     return count
 
 
-def open_seed(s: Subgraph) -> bool:
-    """Give the seed its universe and candidates. False if no result can have it."""
+def open_seed(s: Subgraph, floor: int) -> bool:
+    """Give the seed its candidates, from that rank on. False if no result can have it."""
     seed = path.vertices[0]
-    universe.is_open, universe.seed, universe.floor = True, seed, order.ranks[seed]
+    universe.is_open, universe.seed, universe.floor = True, seed, floor
     settle(s, room_for_vertices()[:0])
     if not (can_win_far(s, seed) and has_hope(s)):
         return False
     room, count = room_for_vertices(), 1
     room[0] = seed
-    for rank in later_ranks(seed):
+    for rank in ranks_from(seed, floor):
         room[count], count = order.vertices[rank], count + 1
     universe.is_open = rules.hops != 1
     settle(s, room[:count])

@@ -8,6 +8,9 @@ from .functions import BOUNDED, HAS_ALWAYS_FITS, SCORE_WIDTH, always_fits, bound
 from .heap import heap, meter
 from .language import GLOBAL, INFINITY, Fallback, Floats, Int32s, Record, local_floats
 from .narrowing import (
+    CLOSEST,
+    MOST_LINKED,
+    USUAL,
     before_call,
     choose,
     drop,
@@ -42,7 +45,7 @@ SET_UP = 0
 PEEL = 1
 SORT = 2
 SEEDS = 3
-DIVE = 4  # seeds too, but follow only the best candidate of each subgraph
+DIVE = 4  # seeds too, but follow only one candidate of each subgraph
 BRANCH = 5
 
 LONGEST_CALL = 100_000_000
@@ -50,6 +53,9 @@ LONGEST_CALL = 100_000_000
 
 class Search(Record):
     task: int
+    rule: int  # of a dive
+    seeds: Int32s
+    may_go_back: int  # whether a dive may take vertices that come before its seed
     start: int  # of the seeds
     stop: int  # it comes down as they are searched
     span: Int32s  # of a branch: its members, and then its candidates
@@ -109,12 +115,12 @@ def search_seeds() -> None:
         unknown[index] = INFINITY
     while search.stop > search.start and (search.stop == first or not must_pause()):
         search.stop -= 1
-        seed, empty = order.vertices[search.stop], start_afresh()
+        seed, empty = search.seeds[search.stop], start_afresh()
         try:
             if not may_add(empty, seed):
                 continue
             s = grow(empty, seed)
-            if not open_seed(s):
+            if not open_seed(s, 0 if search.may_go_back else order.ranks[seed]):
                 continue
             offer(s, unknown)
         except Fallback:
@@ -157,17 +163,30 @@ def branch(s: Subgraph, limit: Floats) -> bool:
                 return True
             # Without rows each of those is slow, so they wait until many candidates have gone.
             skipped = 1 if len(universe.rows) else count_bits(s.candidates) // 8 + 1
-        skipped -= 1
-        place, top = (
-            choose(s, search.task == DIVE) if len(universe.rows) else next_place(s.candidates, -1),
-            scratch.top,
-        )
-        descend(with_candidate(s, place), limit)
         if search.task == DIVE:
+            dive(s, limit)
             return True
+        skipped -= 1
+        place = choose(s, USUAL) if len(universe.rows) else next_place(s.candidates, -1)
+        take(s, place, limit)
         drop(s, place)
-        scratch.top = top
     return True
+
+
+def dive(s: Subgraph, limit: Floats) -> None:
+    """Go on by one rule. From a hub, each step is also followed by a quick end, since the best
+    result may need only a few well-linked vertices."""
+    if search.rule == MOST_LINKED and search.may_go_back:
+        search.rule = CLOSEST
+        take(s, choose(s, CLOSEST), limit)
+        search.rule = MOST_LINKED
+    take(s, choose(s, search.rule), limit)
+
+
+def take(s: Subgraph, place: int, limit: Floats) -> None:
+    top = scratch.top
+    descend(with_candidate(s, place), limit)
+    scratch.top = top
 
 
 def is_promising(s: Subgraph, limit: Floats) -> bool:

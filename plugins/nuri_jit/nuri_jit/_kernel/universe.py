@@ -27,7 +27,7 @@ class Universe(Record):
     slot_room: Int32s
     is_open: int
     seed: int  # the rest are for an open one
-    floor: int  # the seed's rank
+    floor: int  # the least rank in the span: as a rule, the seed's
     outside: Int32s  # by place: neighbours in the span that are outside the universe
     counted: int  # whether the next two are filled in
     shared: Int32s  # by rank: neighbours shared with the seed
