@@ -24,6 +24,7 @@ checked: .venv/test
 lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict $(SOURCES)
 
 packaging: .venv/installed

@@ -3,19 +3,19 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from ._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ._errors import InputError, NuriError
     from ._graph.graph import Graph
     from ._graph.index import VertexIndex
     from ._hookspecs import hookimpl
     from ._options import option
-    from ._readers.loading import read_graph
     from ._results import Result, Results
     from ._run.discover import discover
+    from ._run.loading import read_graph
     from ._strategies.subgraph import Group, Subgraph, fact
     from ._strategies.vertex_sets import VertexSet
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Graph",
@@ -49,7 +49,7 @@ _HOMES = {
     "fact": "._strategies.subgraph",
     "hookimpl": "._hookspecs",
     "option": "._options",
-    "read_graph": "._readers.loading",
+    "read_graph": "._run.loading",
 }
 
 if not TYPE_CHECKING:  # or a misspelt name would pass the type checker

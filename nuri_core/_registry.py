@@ -12,6 +12,7 @@ import pluggy
 from ._errors import InputError, did_you_mean, listing
 from ._hookspecs import Hooks
 from ._log import warn
+from ._version import __version__
 
 # Each kind of part, with the plural that names its hook.
 KINDS = {
@@ -24,6 +25,11 @@ KINDS = {
     "output": "outputs",
 }
 
+FORMATS = [
+    *("graphml", "gml", "gexf", "pajek", "node-link"),
+    *("adjlist", "lad", "graph6", "dot", "dl", "ntriples", "xgmml", "cx"),
+    *("excel", "parquet", "arrow", "npz", "mat"),
+]
 _OUR_PLUGINS = {
     "clique": {"computation": ["clique"]},
     "patterns": {"computation": ["patterns"]},
@@ -32,13 +38,14 @@ _OUR_PLUGINS = {
     "sets": {"computation": ["plex", "near-clique", "heavy-clique", "biclique"]},
     "diskqueue": {"queue": ["virtual", "diskcache"]},
     "dask": {"executor": ["dask"]},
-    "formats": {"reader": ["graphml", "gml", "gexf", "pajek", "node-link"]},
+    "formats": {"reader": FORMATS},
     "report": {"output": ["html"]},
 }
 # Someone else's part may have had one of these names first, and so keeps it.
 _LATER_NAMES = {
     "expansion": ["subset", *_OUR_PLUGINS["jit"]["expansion"]],
     "computation": _OUR_PLUGINS["sets"]["computation"],
+    "reader": FORMATS[5:],
 }
 _OURS = {"nuri-core", *(f"nuri-{name}" for name in _OUR_PLUGINS)}
 
@@ -142,7 +149,7 @@ def how_to_install(kind: str, name: str) -> str:
 @functools.cache
 def registry() -> Registry:
     """The process's registry, filled on first use."""
-    from . import __version__, _builtin
+    from . import _builtin
 
     found = Registry()
     found.add(_builtin, "nuri-core", __version__)

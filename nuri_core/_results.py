@@ -8,7 +8,7 @@ import attrs
 from ._engine.expansion import Description
 from ._errors import NuriError, counted, listing
 from ._graph.graph import Graph
-from ._outputs.text import plain, printable, verdict
+from ._text import plain, printable, score_text
 from ._types import Score
 
 _PREVIEW_ROWS = 20
@@ -163,6 +163,19 @@ class Results(Sequence[Result]):
 
         rows = [result._row() for result in self]
         return pandas.DataFrame(rows, columns=None if rows else ["rank", "score", "vertices"])
+
+
+def verdict(results: Results) -> str:
+    """How many results there are, and whether they are proven."""
+    count = counted(len(results), "result")
+    if results.status == "complete":
+        return f"{count}, proven." if results else "No results: the search is complete."
+    why = "The time limit was reached" if results.status == "time_limit" else "Interrupted"
+    reach = "Better ones may exist."
+    if results.bound is not None:
+        way = "down" if results.lower_is_better else "up"
+        reach = f"An unseen result could score {way} to {score_text(results.bound)}."
+    return f"{why}: {count} so far, NOT proven. {reach}"
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -8,6 +8,8 @@ import attrs
 from ._errors import InputError
 from ._options import flag, option
 
+# A computation may have had an option of one of these names first, and so keeps it.
+LATER_OPTIONS = ("sheet", "bipartite", "zero_edges", "comments", "literal_names")
 MAX_WORKERS = 1024
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
@@ -30,6 +32,15 @@ class ReadOptions:
     weight_column: str | None = option(None, metavar="NAME", help="Column of vertex weights.")
     edge_label_column: str | None = option(None, metavar="NAME", help="Column of edge labels.")
     edge_weight_column: str | None = option(None, metavar="NAME", help="Column of edge weights.")
+    sheet: str | None = option(None, metavar="NAME", help="Sheet, matrix or network, of several.")
+    bipartite: bool = option(
+        False, help="Starts and ends are different vertices, whatever their names."
+    )
+    zero_edges: bool | None = option(
+        None, help="Whether a row whose value is 0 or FALSE is an edge."
+    )
+    comments: bool | None = option(None, help="Whether a line that starts with # is a comment.")
+    literal_names: bool = option(False, help="Keep 2 and 2.0 apart, and words among numbers.")
 
 
 @attrs.frozen

@@ -1,16 +1,22 @@
 """A pool whose threads can be abandoned: the standard one waits for them, at exit too."""
 
+import contextlib
 import contextvars
+import itertools
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from ._machine import usable_cores
+
 T = TypeVar("T")
 _Task = tuple[Future[Any], contextvars.Context, Callable[..., Any], tuple[Any, ...]]
 _CLOSING_SECONDS = 0.015
+_MAX_AHEAD = 4
 
 
 class DaemonPool:
@@ -49,3 +55,18 @@ class DaemonPool:
                 future.set_result(context.run(work, *arguments))
             except BaseException as error:
                 future.set_exception(error)
+
+
+def map_ahead(
+    work: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], worth_it: bool
+) -> Iterator[Any]:
+    """The results in order, a few of them worked out ahead on other threads."""
+    if not worth_it or (workers := min(usable_cores(), _MAX_AHEAD)) < 2:
+        yield from itertools.starmap(work, tasks)
+        return
+    with contextlib.closing(DaemonPool(workers)) as pool:
+        futures = (pool.submit(work, *task) for task in tasks)
+        ahead = deque(itertools.islice(futures, 2 * workers))
+        while ahead:
+            ahead.extend(itertools.islice(futures, 1))
+            yield ahead.popleft().result()

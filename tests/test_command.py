@@ -61,7 +61,7 @@ def test_info_and_plugins(cli):
         ("clique graph.txt -k 0", "at least 1"),
         ("clique graph.txt -k x", "not a valid integer"),
         ("clique graph.txt --min-sise 2", "--min-size"),
-        ("clique graph.txt --format nope", "installed: arabesque"),
+        ("clique graph.txt --format nope", "arabesque, "),
         ("clique graph.txt -o no/out.json", "cannot write"),
         ("clique graph.txt -o out.pdf", "installed: csv, html, json"),
         ("clique graph.txt --checkpoint graph.txt", "not a checkpoint"),

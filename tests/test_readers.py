@@ -132,7 +132,7 @@ def test_a_file_as_people_save_it(how, read):
     assert edges_of(read(SAVED[how])) == {frozenset(edge): x for edge, x in truth.items()}
 
 
-@pytest.mark.parametrize("odd", ["007", "1e5", "NA", "9" * 20, "-1", "1.0", "x" * 99, "#tag", '5"'])
+@pytest.mark.parametrize("odd", ["007", "1e5", "NA", "9" * 20, "-1", "1.5", "x" * 99, "#tag", '5"'])
 def test_names_stay_as_written(odd, read):
     assert read(f"1,2\n2,3\n3,{odd}\n{odd},1\n").names == ("1", "2", "3", odd)
 

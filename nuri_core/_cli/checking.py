@@ -7,11 +7,11 @@ import attrs
 import click
 
 from .._options import build, option, options_of
-from .._outputs.text import printable
-from .._readers.loading import load_graph
 from .._registry import registry
 from .._run.computation import own_options
+from .._run.loading import load_graph
 from .._settings import ReadOptions
+from .._text import printable
 from .flags import SectionedCommand, flags_for, given
 from .streams import print_lines
 

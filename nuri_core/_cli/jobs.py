@@ -12,10 +12,10 @@ from .._errors import InputError, did_you_mean, listing
 from .._graph.graph import Graph
 from .._options import Option, check_values, option, options_of
 from .._readers.files import open_source
-from .._readers.queries import is_notation
 from .._readers.source import Source
 from .._registry import registry
 from .._run.computation import general_options, own_options
+from .._run.queries import is_notation
 from .._settings import ReadOptions
 
 _VERSION = 1

@@ -9,11 +9,12 @@ from typing import Any
 
 import click
 
+from .._atomic import check_writable
 from .._errors import InputError, NuriError
-from .._outputs.files import JsonOutput, output_for, write_output
+from .._outputs.files import JsonOutput, Output, write_output
 from .._outputs.table import summary_lines, table_lines
-from .._outputs.text import verdict
-from .._results import Results
+from .._registry import registry
+from .._results import Results, verdict
 from .._run.computation import general_options, own_options
 from .._run.discover import run_search
 from .flags import SectionedCommand, flags_for, given, output_flags
@@ -33,7 +34,7 @@ def computation_command(name: str, cls: type[Any]) -> click.Command:
 
         anything = {"ignore_unknown_options": True, "allow_extra_args": True}
         return click.Command(name, anything, refuse, help=f"Broken: {error}", add_help_option=False)
-    flags = flags_for([*own.values(), *general_options().values()])
+    flags = flags_for([*own.values(), *general_options(cls).values()])
     return SectionedCommand(
         name,
         params=[click.Argument(["graph"]), *flags, *output_flags()],
@@ -75,7 +76,7 @@ def _search(
 ) -> int:
     listen_to_logs(-1 if quiet else verbose)
     path = None if output is None else Path(output).expanduser()
-    writer = path and output_for(path)
+    writer = path and _output_for(path)
     if path is not None:
         _refuse_overwriting_input(path, [graph, *options.values()])
     if path is None:
@@ -106,6 +107,15 @@ def _search(
     for problem in filter(None, (results._failure, *problems)):
         say(f"Error: {problem}")
     return 1 if problems or results._failure else _STATUSES.get(results._stopped_by, 1)
+
+
+def _output_for(path: Path) -> Output:
+    """The output that the suffix names, once it is known that `path` can be written."""
+    if not path.suffix:
+        raise InputError(f"-o: {path} needs a suffix that names its kind: .json, .csv or .html.")
+    output: Output = registry().get("output", path.suffix[1:].lower())()
+    check_writable(path, "-o")
+    return output
 
 
 def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from .._errors import NuriError, StorageError
-from .._outputs.text import printable
+from .._text import printable
 
 
 def open_streams() -> None:

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from .._log import logger
-from .._outputs.text import printable, score_text
 from .._readers.source import reading_listener
 from .._run.progress import Progress
+from .._text import printable, score_text
 from .streams import say
 
 _SHOW_AFTER = 1.0  # seconds

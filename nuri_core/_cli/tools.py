@@ -2,21 +2,22 @@
 
 import json as json_module
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .._atomic import check_writable
-from .._errors import InputError, listing
+from .._errors import InputError, counted, listing
 from .._graph import index_cache
 from .._graph.graph import Graph
 from .._options import options_of
-from .._outputs.text import printable
 from .._readers.binary import write_binary
-from .._readers.loading import load_graph
 from .._registry import KINDS, registry
+from .._run.loading import counting_lines, load_graph
 from .._settings import ReadOptions
+from .._text import plain, printable
 from .flags import flags_for, given
 from .streams import say
 from .terminal import live_display
@@ -29,8 +30,16 @@ _JSON = click.option("--json", is_flag=True, help="Print JSON.")
 @_JSON
 def info(graph: str, json: bool, **options: Any) -> None:
     """Show how a file is read: format, counts, labels, what was dropped."""
-    loaded = _read(graph, options)
-    origin = loaded.origin
+    token = counting_lines.set(True)
+    try:
+        loaded = _read(graph, options)
+    finally:
+        counting_lines.reset(token)
+    origin, account = loaded.origin, plain(loaded.origin.account)
+    if "rows" in account:
+        dropped = {"loop": origin.self_loops, "repeat": origin.repeated_edges}
+        lines = {"edge": account.pop("rows") - sum(dropped.values()), **dropped, **account["lines"]}
+        account["lines"] = {kind: count for kind, count in lines.items() if count}
     facts = {
         "format": origin.format,
         "vertices": loaded.vertex_count,
@@ -45,7 +54,7 @@ def info(graph: str, json: bool, **options: Any) -> None:
         "repeated_edges_merged": origin.repeated_edges,
     }
     if json:
-        print(json_module.dumps({**facts, "notes": origin.notes}))
+        print(json_module.dumps({**facts, **account, "notes": origin.notes}))
         return
     examples = {
         "vertices": [loaded.name(vertex) for vertex in range(min(loaded.vertex_count, 4))],
@@ -57,8 +66,24 @@ def info(graph: str, json: bool, **options: Any) -> None:
         text = f"{text:,}" if isinstance(text, int) else text
         such_as = f"  (such as {listing(examples[key])})" if examples.get(key) else ""
         print(printable(f"{key.replace('_', ' '):<23}{text}{such_as}"))
-    for note in origin.notes:
-        print(printable(note))
+    for line in (*_account_lines(account, loaded.directed), *origin.notes):
+        print(printable(line))
+
+
+def _account_lines(account: dict[str, Any], directed: bool) -> Iterator[str]:
+    if dialect := account.get("dialect"):
+        header = "a header" if dialect["header"] else "no header"
+        yield f"{'dialect':<23}{dialect['separator']}, with {header}"
+    if columns := account.get("columns"):
+        roles = (f"{name} ({role})" for name, role in columns.items())
+        yield f"{'columns':<23}{listing(roles, 30)}"
+    for position, edge in enumerate(account.get("first_edges", ())):
+        values = "".join(f", {use} {edge[use]}" for use in ("label", "weight") if use in edge)
+        ends = (" -> " if directed else " - ").join(str(edge[x]) for x in ("source", "target"))
+        yield f"{'first edges' * (not position):<23}{ends}{values}"
+    if lines := account.get("lines"):
+        parts = ", ".join(counted(count, kind) for kind, count in lines.items())
+        yield f"{'lines':<23}{sum(lines.values()):,}: {parts}"
 
 
 @click.command(params=flags_for(options_of(ReadOptions).values()))

@@ -1,5 +1,6 @@
 """From the arrays that a reader gives to a simple graph, with no Python loop over edges."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,13 +8,14 @@ import attrs
 import numpy as np
 
 from .._errors import InputError, NuriError, counted
-from .._machine import available_memory
+from .._machine import available_memory, usable_cores
+from .._threads import map_ahead
 from .._types import Array
 from .graph import IN, OUT, Graph, Origin, assemble
 
 MAX_VERTICES = 2**31 - 2
 BY_EDGES = object()  # vertices are introduced by their first edge
-_SMALL = 256
+_SMALL, _LARGE = 256, 1 << 22
 _BYTES_PER_VERTEX = 48
 _BYTES_PER_EDGE = 40
 
@@ -41,6 +43,7 @@ class GraphData:
     symmetric: bool = False  # edges go both ways, even under --directed
     directed: bool = False  # the source says that edges have direction
     notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
+    account: dict[str, Any] = attrs.Factory(dict)  # its dialect, columns and lines, for `nuri info`
 
 
 @attrs.define(kw_only=True)
@@ -146,16 +149,40 @@ def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: boo
     names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
     if columns.display_names is not None:
         parts["_ids"], names = names, tuple(columns.display_names)
-    offsets = np.searchsorted(slots, np.arange(count + 1, dtype=np.int64) << arcs.bits)
-    slots &= (1 << arcs.bits) - 1
+    tasks = [(_offsets, slots, arcs.bits, count), (_neighbors, slots, arcs.bits)]
+    offsets, neighbors = map_ahead(operator.call, tasks, len(slots) > _LARGE)
+    first = [
+        _edge_as_read(names, sources[n], targets[n], columns, n)
+        for n in range(min(len(sources), 3))
+    ]
+    origin = attrs.evolve(origin, account={**data.account, "first_edges": first})
     return assemble(
         offsets=offsets.astype(np.int64, copy=False),
-        neighbors=slots.astype(np.int32),
+        neighbors=neighbors,
         names=names,
         weights=columns.weights,
         origin=attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=tuple(notes)),
         **parts,
     )
+
+
+def _offsets(slots: Array, bits: int, count: int) -> Array:
+    return np.searchsorted(slots, np.arange(count + 1, dtype=np.int64) << bits)
+
+
+def _neighbors(slots: Array, bits: int) -> Array:
+    neighbors = slots.astype(np.int32)
+    neighbors &= (1 << bits) - 1
+    return neighbors
+
+
+def _edge_as_read(
+    names: Any, source: int, target: int, columns: Columns, row: int
+) -> dict[str, Any]:
+    edge = {"source": names[source], "target": names[target]}
+    if columns.edge_labels is not None:
+        edge["label"] = columns.edge_labels.values[columns.edge_labels.codes[row]]
+    return edge | ({} if columns.edge_weights is None else {"weight": columns.edge_weights[row]})
 
 
 def _order_introduced(data: GraphData, sources: Array, targets: Array) -> Array | None:
@@ -175,7 +202,7 @@ class _Arcs:
 
     def distinct(self) -> Array:
         keys = self._keys()
-        keys.sort()
+        _sort(keys)
         last = _ends_of_runs(keys)
         return keys if last.all() else keys[last]
 
@@ -204,11 +231,22 @@ class _Arcs:
     def _keys(self) -> Array:
         ends = [(self.sources, self.targets), (self.targets, self.sources)]
         keys = np.empty((2 if self.both_ways else 1, len(self.sources)), dtype=np.int64)
-        for row, (high, low) in zip(keys, ends, strict=False):
-            row[:] = high
-            row <<= self.bits
-            row |= low
+        tasks = [(row, *pair) for row, pair in zip(keys, ends, strict=False)]
+        list(map_ahead(self._pack, tasks, keys.size > _LARGE))
         return keys.reshape(-1)
+
+    def _pack(self, keys: Array, high: Array, low: Array) -> None:
+        np.left_shift(high, self.bits, out=keys, dtype=np.int64)
+        keys |= low
+
+
+def _sort(keys: Array) -> None:
+    """In place, and a large array on two cores."""
+    halves = [keys]
+    if is_large := len(keys) > _LARGE and usable_cores() > 1:
+        keys.partition(len(keys) // 2)
+        halves = np.split(keys, [len(keys) // 2])
+    list(map_ahead(np.ndarray.sort, [(half,) for half in halves], is_large))
 
 
 def _ends_of_runs(keys: Array) -> Array:

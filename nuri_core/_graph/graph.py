@@ -4,7 +4,7 @@ import bisect
 import hashlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -12,9 +12,7 @@ import numpy as np
 from .._errors import InputError, counted, did_you_mean
 from .._packing import pack
 from .._types import Array
-
-if TYPE_CHECKING:
-    from .index import VertexIndex
+from . import seams
 
 T = TypeVar("T")
 
@@ -31,6 +29,7 @@ class Origin:
     self_loops: int = 0
     repeated_edges: int = 0
     notes: tuple[str, ...] = ()
+    account: Mapping[str, Any] = attrs.field(factory=dict, eq=False, repr=False)  # for `nuri info`
 
     @property
     def remarks(self) -> list[str]:
@@ -95,12 +94,10 @@ class Graph:
     _introduced: Array | None  # of a small graph: the vertices in the order of its source
     _renumbered: bool  # whether its source lists the vertices in another order
     _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
-    _indexes: dict[Hashable, "VertexIndex"]
+    _indexes: dict[Hashable, Any]
 
     def __init__(self, source: object, **options: Any) -> None:
-        from .._readers.loading import load_graph
-
-        vars(self).update(vars(load_graph(source, options)))
+        vars(self).update(vars(seams.load(source, options)))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A Graph is immutable.")
@@ -207,11 +204,9 @@ class Graph:
                 "labels. Keep one of them, or pass --ignore-edge-labels."
             )
 
-    def index(self, index: "str | type[VertexIndex]", **options: Any) -> Any:
+    def index(self, index: str | type[Any], **options: Any) -> Any:
         """A vertex index, by name or class. It is built once for each graph and options."""
-        from .index import index_of
-
-        return index_of(self, index, options)
+        return seams.index(self, index, options)
 
     def slot(self, source: int, target: int) -> int:
         """The position in `neighbors` of the edge from `source` to `target`."""

@@ -1,16 +1,12 @@
 """Facts about each vertex, computed once for a graph and reused between searches."""
 
-import time
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from .._errors import InputError, NuriError, UserFunctionError
-from .._log import log
-from .._options import build, values_of
-from .._registry import registry
+from .._errors import NuriError
+from .._options import values_of
 from .._stopping import check_stop
 from .._types import Array
-from . import index_cache
 from .graph import Graph
 
 
@@ -33,7 +29,7 @@ class VertexIndex:
             {**vars(self), **values_of(self)},
             None,
             None,
-            _set_all,
+            set_all,
         )
 
     def initialize(self, vertex: int) -> None:
@@ -67,33 +63,6 @@ class VertexIndex:
         return self._arrays[rest]
 
 
-def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str, Any]) -> Any:
-    """The graph's index: from memory, else from disk, else built now."""
-    cls = registry().get("index", which) if isinstance(which, str) else which
-    if not issubclass(cls, VertexIndex):
-        raise InputError(f"The index {cls.__name__} must be a subclass of VertexIndex.")
-    index = build(cls, options)
-    chosen = tuple(values_of(index).items())
-    key: Any = (cls, chosen)
-    if key in graph._indexes:
-        return graph._indexes[key]
-    _set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
-    if not index_cache.load(index, chosen):
-        started = time.perf_counter()
-        try:
-            index.fill()
-        except (NuriError, MemoryError):
-            raise
-        except Exception as error:
-            raise UserFunctionError(f"The index {cls.__name__} raised {error!r}.") from error
-        seconds = time.perf_counter() - started
-        log("index built", index=cls.__name__, seconds=round(seconds, 3))
-        if seconds >= index_cache.SLOW_SECONDS:
-            index_cache.save(index, chosen)
-    graph._indexes[key] = index
-    return index
-
-
-def _set_all(index: VertexIndex, attributes: Mapping[str, Any]) -> None:
+def set_all(index: VertexIndex, attributes: Mapping[str, Any]) -> None:
     for name, value in attributes.items():
         object.__setattr__(index, name, value)  # a subclass may be frozen

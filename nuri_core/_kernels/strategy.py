@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from .._engine.expansion import Expansion, Search
 from .._errors import InputError
-from .._registry import registry
 from .compiler import Compiler
 
 C = TypeVar("C")
@@ -24,8 +23,8 @@ class CompiledExpansion(Expansion, Generic[C]):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         if not isinstance(search.computation, self.runs):
-            strategy = registry().name_of("expansion", type(self))
-            computation = registry().name_of("computation", self.runs)
+            strategy = search.settings.expansion or search.computation.expansion
+            computation = self.runs.__name__.lower()
             raise InputError(f"--expansion {strategy} runs only the computation {computation}.")
         self.options: C = search.computation
         self._threads = threading.local()

@@ -6,9 +6,8 @@ import json
 from pathlib import Path
 from typing import Any, Protocol
 
-from .._atomic import check_writable, replacing
-from .._errors import InputError, NuriError
-from .._registry import registry
+from .._atomic import replacing
+from .._errors import NuriError
 from .._results import Result, Results
 
 
@@ -35,15 +34,6 @@ class CsvOutput:
         writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
         # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
         return text.getvalue().encode("utf-8-sig", "backslashreplace")
-
-
-def output_for(path: Path) -> Output:
-    """The output that the suffix names, once it is known that `path` can be written."""
-    if not path.suffix:
-        raise InputError(f"-o: {path} needs a suffix that names its kind: .json, .csv or .html.")
-    output: Output = registry().get("output", path.suffix[1:].lower())()
-    check_writable(path, "-o")
-    return output
 
 
 def write_output(output: Output, path: Path, results: Results) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from .._errors import counted
-from .._results import Result, Results
-from .text import printable, score_text, verdict
+from .._results import Result, Results, verdict
+from .._text import printable, score_text
 
 _LINES_PER_RESULT = 3
 _MORE = " and 99,999 more"

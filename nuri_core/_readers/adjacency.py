@@ -9,9 +9,10 @@ from .._errors import InputError
 from .._graph.build import Coded, GraphData
 from .._types import Array
 from .declared import check_count
-from .fields import Numbering, is_number
+from .dialect import body_lines, dialect_of
+from .fields import is_number
 from .headers import surely_names_ends
-from .layout import body_lines, layout_of
+from .numbering import Numbering
 from .rows import Rows, read_rows
 from .source import Source
 
@@ -130,13 +131,13 @@ class SifReader:
     """`SOURCE TYPE TARGET...`, or a lone vertex. Tabs separate if there are any."""
 
     def recognizes(self, source: Source) -> float:
-        layout = layout_of(source)
-        rows = [line.fields for line in layout.sample]
+        dialect = dialect_of(source)
+        rows = [line.fields for line in dialect.sample]
         if not rows or surely_names_ends(rows[0]):
             return 0
         if source.suffix == ".sif":
             return 0.85
-        if layout.delimiter not in (None, "\t") or any(len(row) == 2 for row in rows):
+        if dialect.delimiter not in (None, "\t") or any(len(row) == 2 for row in rows):
             return 0
         edges = [row for row in rows if len(row) > 2]
         starts, kinds = ({row[position] for row in edges} for position in (0, 1))
@@ -145,7 +146,7 @@ class SifReader:
             return 0
         if any(map(surely_names_ends, rows[:3])):
             return 0
-        chained = starts & ends and not all(map(is_number, ends))
+        chained = not all(map(is_number, starts & ends))
         return 0.5 if kinds <= _SIF_TYPES or chained else 0
 
     def read(self, source: Source) -> GraphData:

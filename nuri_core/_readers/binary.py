@@ -45,7 +45,7 @@ def write_binary(graph: Graph, path: Path) -> None:
         {
             "arrays": {name.lstrip("_"): len(array) for name, array in arrays.items()},
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
-            "origin": attrs.asdict(attrs.evolve(graph.origin, source="")),
+            "origin": attrs.asdict(attrs.evolve(graph.origin, source=""), filter=_is_stored),
             "columns": graph._columns,
         }
     )
@@ -59,6 +59,10 @@ def write_binary(graph: Graph, path: Path) -> None:
         checksum = zlib.crc32(piece, checksum)
     with replacing(path) as file:
         file.writelines([_PREAMBLE.pack(MAGIC, _VERSION, checksum, len(header)), *pieces])
+
+
+def _is_stored(field: Any, _: object) -> bool:
+    return bool(field.name != "account")
 
 
 def read_binary(name: str, content: bytes) -> Graph:

@@ -15,7 +15,7 @@ from .fields import MISSING, NUMBER_RULE, to_numbers
 
 VERTEX_LABELS = (
     *("class", "label", "type", "category", "group", "kind", "community", "cluster"),
-    *("faction", "club", "modularityclass", "value"),
+    *("faction", "club", "modularityclass", "value", "labels"),
 )
 VERTEX_WEIGHTS = ("weight",)
 EDGE_LABELS = ("label", "edgelabel", "interaction", "relation", "relationship", "type")
@@ -88,9 +88,9 @@ def as_coded(values: Any) -> Coded:
         return values
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         distinct, codes = np.unique(values, return_inverse=True)
-        return Coded(codes, [_label_text(value) for value in distinct.tolist()])
+        return Coded(codes, [label_text(value) for value in distinct.tolist()])
     numbers: dict[str, int] = {}
-    listed = [numbers.setdefault(_label_text(value), len(numbers)) for value in values]
+    listed = [numbers.setdefault(label_text(value), len(numbers)) for value in values]
     return Coded(np.array(listed, dtype=np.int32), list(numbers))
 
 
@@ -103,12 +103,12 @@ def as_weights(values: Any, where: str) -> Array:
     else:
         weights = to_numbers(values)
     for position in np.flatnonzero(~np.isfinite(weights)).tolist():
-        if _label_text(values[position]).strip().lower() not in MISSING:
+        if label_text(values[position]).strip().lower() not in MISSING:
             raise InputError(f"{where} holds {values[position]!r}. A weight {NUMBER_RULE}.")
     return weights
 
 
-def _label_text(value: Any) -> str:
+def label_text(value: Any) -> str:
     if isinstance(value, float | np.floating):
         return "" if value != value else str(int(value) if float(value).is_integer() else value)
     return "" if value is None else str(value)

@@ -1,26 +1,31 @@
 """One edge to a row: SNAP and KONECT lists, and CSV or TSV with or without named columns."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from .._errors import listing
 from .._graph.build import BY_EDGES, GraphData
 from .._types import Array
-from .columns import edge_columns, folded
+from .amendments import doubt_one_kind, drop_absent, merge_spellings
+from .columns import folded
 from .declared import apply_comment_counts, declare_vertices
-from .fields import MISSING, NUMBER_RULE, Fields, Numbering, is_number
-from .headers import Heading, end_columns, ends_by_name, find_heading
-from .layout import Layout, layout_of, usual_width
+from .dialect import Dialect, dialect_of, usual_width
+from .fields import MISSING, NUMBER_RULE, PADDING, Fields, is_number
+from .headers import Heading, ends_by_name, find_heading
+from .numbering import Numbering, fields_of
+from .roles import JOINED_ENDS, YES_OR_NO, Column, choose_roles
 from .rows import Rows
 from .source import Source
 
 _EDGE_DATA = re.compile(
-    rb"(?<![ \t])[ \t]+\{(?:[^\n]*?'weight': (?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$", re.MULTILINE
+    rb"(?<![ \t])[ \t]+\{(?:[^\n]*?['\"]weight['\"]: ?(?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$",
+    re.MULTILINE,
 )
+_SEPARATORS = {None: "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
+_FOOTER = re.compile(r"(total|rows?|edges?|records?|count|end|eof)\W*", re.IGNORECASE)
 
 
 class EdgeListReader:
@@ -28,72 +33,158 @@ class EdgeListReader:
         return 0.1  # whatever no other format claims
 
     def read(self, source: Source) -> GraphData:
-        layout = layout_of(source)
-        if not layout.sample:
-            raise source.error("there are only comments, and no edges. It may be cut off")
-        if layout.delimiter is None and _EDGE_DATA.search(source.head[-1].encode()):
-            layout = layout_of(_without_edge_data(source))
-        heading = find_heading(layout)
+        dialect = dialect_of(source)
+        if not dialect.sample:
+            raise source.error(
+                "there are only comments, and no edges. It may be cut off. If those lines are "
+                "edges, pass --no-comments"
+            )
+        if dialect.delimiter is None and _EDGE_DATA.search(source.head[-1].encode()):
+            dialect = dialect_of(_without_edge_data(source))
+        heading = find_heading(dialect)
         if not heading.body:
             raise source.error("there is a header, but no edges. It may be cut off")
         sizes = None if heading.names else _possible_sizes(heading)
-        data = _Table(layout, heading if sizes is None else _without_first(heading)).read()
+        rest = attrs.evolve(heading, body=heading.body[1:])
+        data = _Table(dialect, heading if sizes is None else rest).read()
         if sizes is not None:
-            data = _settle_sizes(layout, heading, sizes, data)
-        apply_comment_counts(source, layout.comments, data)
+            data = _settle_sizes(dialect, heading, sizes, data)
+        apply_comment_counts(source, dialect.comments, data)
         return data
 
 
+class _Piece(NamedTuple):
+    """Some rows, as far as they can be read apart from the others."""
+
+    rows: Rows
+    ends: Fields | Array
+    numbers: dict[int, Array]  # by column
+    skipped: dict[str, Array]  # lines, by what they are
+
+
 class _Table:
-    def __init__(self, layout: Layout, heading: Heading) -> None:
-        self.layout, self.heading = layout, heading
-        source, options = layout.source, layout.source.options
-        self.width = max(len(heading.names or ()), usual_width(heading.body), 2)
+    def __init__(self, dialect: Dialect, heading: Heading) -> None:
+        self.dialect, self.heading, self.source = dialect, heading, dialect.source
+        body, self.options = heading.body, dialect.source.options
+        self.width = max(len(heading.names or ()), usual_width(body), 2)
         if heading.names is None:  # later numbers, such as weights, may be given for only some
-            numeric = [x.fields for x in heading.body if all(map(is_number, x.fields[2:]))]
+            numeric = [x.fields for x in body if all(map(is_number, x.fields[2:]))]
             self.width = max([self.width, *(len(x) for x in numeric[1:] if len(x) <= 4)])
         self.notes = list(heading.notes)
         self.names = self._column_names()
-        self.ends = end_columns(source.name, self.names, options)
-        others = [name for x, name in enumerate(self.names) if x not in self.ends]
-        self.label, self.weight = edge_columns(source.name, others, options)
-        self._explain_ends()
-        if heading.names is None:
-            self._use_third_column(others)
-        elif self.weight and not options.edge_weight_column and not self._numeric(self.weight):
-            self.weight = self.weight if folded(self.weight) == "weight" else None
-        if unused := [name for name in others if name and name not in (self.label, self.weight)]:
-            self.notes.append(f"Unused columns: {listing(unused)}.")
+        rows = dialect.spread_sample(body[0].number) if self.width > 2 else [x.fields for x in body]
+        self.columns = [
+            Column(name, [row[n] if n < len(row) else "" for row in rows])
+            for n, name in enumerate(self.names)
+        ]
+        self._refuse_a_matrix()
+        self.roles = choose_roles(self.source.name, self.columns, bool(heading.names), self.options)
+        self.ends = self.roles.source, self.roles.target
+        numbered = [
+            all(x < len(line.fields) and line.fields[x].isdigit() for x in self.ends)
+            for line in body
+        ]
+        self._skips_words = 4 * sum(numbered) >= 3 * len(body) and not self.options.literal_names
 
     def read(self) -> GraphData:
-        vertices, labels, weights = Numbering(), Numbering(), []
-        for rows in self._checked_rows():
-            both = (rows.first[:, None] + np.array(self.ends)).ravel()
-            ends = rows.fields.pick(both)
-            rows.require(
-                (ends.lengths > 0).reshape(-1, 2).all(axis=1), "an end of the edge is blank"
-            )
-            vertices.add(ends)
-            if self.label is not None:
-                labels.add(rows.column(self.names.index(self.label)))
-            if self.weight is not None:
-                weights.append(_weights(rows, rows.column(self.names.index(self.weight))))
+        roles, vertices, labels = self.roles, Numbering(), Numbering()
+        numbers: dict[int, list[Array]] = {}
+        skipped: dict[str, list[int]] = {}
+        for piece in self.dialect.rows_from(self.heading.body[0].number, self._piece):
+            vertices.add(piece.ends)
+            if roles.label is not None:
+                labels.add(piece.rows.column(roles.label))
+            for position, values in piece.numbers.items():
+                numbers.setdefault(position, []).append(values)
+            for kind, lines in piece.skipped.items():
+                skipped.setdefault(kind, []).extend(lines.tolist())
+            last = piece.rows
         names, codes = vertices.finish()
-        attributes: dict[str, Any] = {}
-        if self.label is not None:
-            attributes[self._public(self.label, "label")] = labels.coded()
-        if self.weight is not None:
-            attributes[self._public(self.weight, "weight")] = np.concatenate(weights)
-        self._doubt_first_row(names, codes)
-        self.notes += _doubts_about(names) if isinstance(names, list) else []
-        return GraphData(
-            names=names,
-            sources=codes[::2],
-            targets=codes[1::2],
-            edge_attributes=attributes,
-            introduced=BY_EDGES,
-            notes=self.notes,
+        if "remark" in skipped and isinstance(names, list) and not all(map(is_number, names)):
+            self._skips_words = False  # there are words among the names after all
+            return self.read()
+        if not len(codes):
+            raise self.source.error("there are no edges. It may be cut off")
+        self._refuse_a_cut_line(last)
+        columns = {position: np.concatenate(pieces) for position, pieces in numbers.items()}
+        data = GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
+        data.notes = [*self.notes, *roles.notes]
+        data.edge_attributes = self._attributes(labels, columns, data.notes)
+        data.notes += self._remarks(data, codes, skipped)
+        merge_spellings(data, self.options)
+        absent = 0
+        if roles.presence:
+            values = np.max([np.abs(columns[x]) for x in roles.presence], axis=0)
+            name = " and ".join(self.names[x] for x in roles.presence)
+            absent = drop_absent(data, name, values, self.options)
+        data.account = self._account(len(data.sources), skipped, absent)
+        return data
+
+    def _piece(self, rows: Rows) -> _Piece:
+        skipped = {}
+        for kind, find in (("header", self._repeated_headers), ("remark", self._remarks_in)):
+            if (found := find(rows)) is not None and found.any():
+                skipped[kind], rows = rows.lines[found], rows.where(~found)
+        rows.require(
+            rows.widths > max(self.ends),
+            "an edge needs two ends. If the file is whole, check its separators or --format",
         )
+        rows.require(
+            rows.widths <= self.width,
+            f"there are more than the table's {self.width} fields. Quote a name that holds "
+            "the separator, or check --format",
+        )
+        positions = {self.roles.weight, *self.roles.presence}
+        ends = self._ends(rows)
+        whole = ends.plain_integers()
+        if whole is None and ends.lengths.max(initial=0) <= PADDING:
+            ends.words()  # here, where there may be a core to spare
+        numbers = {x: self._numbers(rows, x) for x in positions if x is not None}
+        return _Piece(rows, ends if whole is None else whole, numbers, skipped)
+
+    def _ends(self, rows: Rows) -> Fields:
+        if self.ends[0] == self.ends[1]:
+            matches = list(map(JOINED_ENDS.fullmatch, rows.column(self.ends[0]).strings()))
+            rows.require(np.array(list(map(bool, matches))), "expected `SOURCE (TYPE) TARGET`")
+            return fields_of(np.array([x[n].encode() for x in matches if x for n in (1, 3)], "S"))
+        is_all = self.ends == (0, 1) and len(rows.fields) == 2 * len(rows)
+        ends = (
+            rows.fields
+            if is_all
+            else rows.fields.pick((rows.first[:, None] + np.array(self.ends)).ravel())
+        )
+        if not (filled := ends.lengths > 0).all():
+            rows.require(filled.reshape(-1, 2).all(axis=1), "an end of the edge is blank")
+        return ends
+
+    def _numbers(self, rows: Rows, position: int) -> Array:
+        """Infinite where a cell is no number, unless the column must be weights."""
+        column = rows.column(position)
+        values, sound = column.numbers()
+        if not sound.all():
+            words = map(str.lower, column.pick(np.flatnonzero(~sound)).strings())
+            known = YES_OR_NO if self.columns[position].is_yes_or_no else {}
+            values[~sound] = [np.nan if x in MISSING else known.get(x, np.inf) for x in words]
+        is_named = self.options.edge_weight_column or folded(self.names[position]) == "weight"
+        if position == self.roles.weight and (is_named or not self.heading.names):
+            rows.require(~np.isinf(values), f"the edge's weight {NUMBER_RULE}")
+        return values
+
+    def _attributes(
+        self, labels: Numbering, columns: dict[int, Array], notes: list[str]
+    ) -> dict[str, Any]:
+        attributes: dict[str, Any] = {}
+        for use in ("label", "weight"):
+            if (position := getattr(self.roles, use)) is not None:
+                is_named = self.heading.names or getattr(self.options, f"edge_{use}_column")
+                name = self.names[position] if is_named else use
+                attributes[name] = labels.coded() if use == "label" else columns[position]
+                if use == "weight" and np.isinf(attributes[name]).any():
+                    del attributes[name]
+                    notes.append(
+                        f"{name!r} was not used: it holds more than numbers (--edge-weight-column)."
+                    )
+        return attributes
 
     def _column_names(self) -> list[str]:
         names = self.heading.names
@@ -107,7 +198,7 @@ class _Table:
 
     def _has_row_names(self) -> bool:
         """As R writes them: quoted, or counting the rows of a table of words."""
-        body, head = self.heading.body, self.layout.source.head
+        body, head = self.heading.body, self.source.head
         counting = all(
             x.fields[0] == str(n) and not any(map(is_number, x.fields[1:2]))
             for n, x in enumerate(body, 1)
@@ -115,75 +206,32 @@ class _Table:
         quoted = all(re.match(r'"\d+"', head[line.number - 1]) for line in body)
         return counting or (quoted and len({line.fields[0] for line in body}) == len(body))
 
-    def _explain_ends(self) -> None:
-        options, rows = self.layout.source.options, [line.fields for line in self.heading.body]
-        if options.source_column or options.target_column or ends_by_name(self.names):
-            return
-        cells = {row[end] for row in rows[1:] for end in self.ends if end < len(row)}
-        if self.width > 3 and len(rows) > 2 and not options.format and cells <= {"0", "1"}:
-            raise self.layout.source.error(
+    def _refuse_a_matrix(self) -> None:
+        options, rows = self.options, self.heading.body
+        is_told = options.source_column or options.target_column or options.format
+        cells = {cell for row in rows[1:] for cell in row.fields[:2]}
+        if (
+            self.width > 3
+            and len(rows) > 2
+            and cells <= {"0", "1"}
+            and not (is_told or ends_by_name(self.names))
+        ):
+            raise self.source.error(
                 "this looks like a matrix, but not a square one. Pass --format matrix to read "
                 "its rows and columns as two sets of vertices, or else --format edgelist"
             )
-        if self.heading.names and self.width > 2:
-            start, end = (self.names[end] for end in self.ends)
-            self.notes.append(
-                f"Edges were read from the columns {start!r} and {end!r}. To use others, pass "
-                "--source-column and --target-column."
-            )
 
-    def _use_third_column(self, others: Sequence[str]) -> None:
-        options = self.layout.source.options
-        if not others or others[0] in (self.label, self.weight):
-            return
-        if self._numeric(others[0]):
-            self.weight = self.weight or others[0]
-        elif self.label is None and not options.ignore_edge_labels:
-            self.label = others[0]
-            self.notes.append(f"Edge labels were taken from column {others[0]}.")
-
-    def _public(self, column: str, use: str) -> str:
-        chosen = getattr(self.layout.source.options, f"edge_{use}_column")
-        return column if chosen or self.heading.names else use
-
-    def _numeric(self, column: str) -> bool:
-        """Whether most of the sample is numbers: a stray word is then an error, and no label."""
-        position = self.names.index(column)
-        cells = [x.fields[position] for x in self.heading.body if position < len(x.fields)]
-        cells = [cell for cell in cells if cell.lower() not in MISSING]
-        return 2 * sum(map(is_number, cells)) >= len(cells)
-
-    def _checked_rows(self) -> Iterator[Rows]:
-        rows, header = None, self.heading.names
-        for rows in self.layout.rows_from(self.heading.body[0].number):
-            rows.require(
-                rows.widths > max(self.ends),
-                "an edge needs two ends. If the file is whole, check its separators or --format",
-            )
-            rows.require(
-                rows.widths <= self.width,
-                f"there are more than the table's {self.width} fields. Quote a name that holds "
-                "the separator, or check --format",
-            )
-            if header and (repeats := self._repeated_headers(rows)).any():
-                self.notes.append(
-                    f"Line {rows.lines[repeats][0]} repeats the header, and was skipped."
-                )
-                rows = rows.where(~repeats)
-            yield rows
-        full = all(len(line.fields) == self.width for line in self.heading.body[:-1])
-        unended = not self.layout.source.data.endswith((b"\n", b",", b";", b"\t", b'"'))
-        if (
-            rows
-            and full
-            and unended
-            and len(self.heading.body) > 1
-            and rows.widths[-1] < self.width
-        ):
+    def _refuse_a_cut_line(self, rows: Rows) -> None:
+        body = self.heading.body
+        full = len(body) > 1 and all(len(line.fields) == self.width for line in body[:-1])
+        unended = not self.source.data.endswith((b"\n", b",", b";", b"\t", b'"'))
+        if rows and full and unended and rows.widths[-1] < self.width:
             raise rows.error("the last line is cut short. Fetch the file again", -1)
 
-    def _repeated_headers(self, rows: Rows) -> Array:
+    def _repeated_headers(self, rows: Rows) -> Array | None:
         """Where files were joined end to end."""
+        if not self.heading.names:
+            return None
         same = np.ones(len(rows), dtype=np.bool_)
         for end in self.ends:
             name, column = self.names[end].encode(), rows.column(end)
@@ -193,36 +241,76 @@ class _Table:
             same[same] = [text == name for text in column.pick(np.flatnonzero(same)).texts()]
         return same
 
-    def _doubt_first_row(self, names: Any, codes: Array) -> None:
-        unsure = self.heading.names is None and self.layout.source.options.header is None
+    def _remarks_in(self, rows: Rows) -> Array | None:
+        """Among numbers: rows with a word for each end, and footers such as `12 rows`."""
+        if not self._skips_words:
+            return None
+        starts = rows.fields.buffer.take(rows.fields.starts)
+        if ((starts - ord("0")) < 10).all():
+            return None
+        columns = [rows.column(end) for end in self.ends]
+        found = np.logical_or(*((x.buffer.take(x.starts) - ord("0") > 9) for x in columns))
+        pairs = zip(*(x.pick(np.flatnonzero(found)).strings() for x in columns), strict=True)
+        found[found] = [
+            any(map(_FOOTER.fullmatch, pair)) or not any(map(is_number, pair)) for pair in pairs
+        ]
+        return found
+
+    def _remarks(self, data: GraphData, codes: Array, skipped: dict[str, list[int]]) -> list[str]:
+        options, names, notes = self.options, data.names, []
+        if lines := skipped.get("header"):
+            notes.append(f"Line {lines[0]} repeats the header, and was skipped.")
+        if lines := skipped.get("remark"):
+            more = f" and {len(lines) - 1:,} more" * (len(lines) > 1)
+            notes.append(
+                f"Line {lines[0]}{more} had words among numbers, and was skipped. If it is an "
+                "edge, pass --literal-names."
+            )
+        unsure = self.heading.names is None and options.header is None
         suspect = isinstance(names, list) or (
-            self.layout.delimiter and list(names[codes[:2]]) == [0, 1]
+            self.dialect.delimiter and list(names[codes[:2]]) == [0, 1]
         )
         if unsure and suspect and len(codes) > 2 and codes[2:].min() > 1:
-            self.notes.append(
+            notes.append(
                 f"Line {self.heading.body[0].number} was read as an edge, though its names occur "
                 "nowhere else. If it names the columns, pass --header."
             )
+        if options.comments is None and (line := self._comment_like_an_edge()):
+            notes.append(
+                f"Line {line} was skipped as a comment. If it is an edge, pass --no-comments."
+            )
+        return notes + doubt_one_kind(
+            data, self.names[self.ends[0]], self.names[self.ends[1]], options
+        )
 
+    def _comment_like_an_edge(self) -> int | None:
+        data = self.source.data
+        if self.dialect.has_tags or not (b"#" in data or b"%" in data):
+            return None
+        head = self.source.offset_of(self.heading.body[0].number)
+        separator = re.escape(self.dialect.delimiter or "") or r"[ \t]+"
+        row = rf"(?m)^[#%]\w[^\s,;|]*({separator}[^\s,;|]+){{{self.width - 1}}}[ \t]*$"
+        text = data[: head if self.dialect.delimiter else 1 << 22].decode(errors="ignore")
+        for match in re.finditer(row, text):
+            words = re.split(separator, match[0][1:].strip())
+            if words != self.heading.names and any(map(is_number, words[:2])) == self._skips_words:
+                return text.count("\n", 0, match.start()) + 1
+        return None
 
-def _doubts_about(names: list[str]) -> list[str]:
-    """Names stay as written, but some are likely to be an exporter's doing."""
-    if missing := [name for name in names if len(name) < 5 and name.lower() in MISSING]:
-        return [f"{missing[0]!r} was read as the name of a vertex, not as a missing value."]
-    odd = [name for name in names if not name.isdigit()]
-    if odd and len(odd) < len(names) and (4 * len(odd) <= len(names) or all(map(is_number, odd))):
-        return [f"Names stay as written, so these are no plain numbers: {listing(odd, 3)}."]
-    return []
-
-
-def _weights(rows: Rows, column: Fields) -> Array:
-    values, sound = column.numbers()
-    if not sound.all():
-        sound[~sound] = [
-            text.lower() in MISSING for text in column.pick(np.flatnonzero(~sound)).strings()
-        ]
-    rows.require(sound, f"the edge's weight {NUMBER_RULE}")
-    return values
+    def _account(self, edges: int, skipped: dict[str, list[int]], absent: int) -> dict[str, Any]:
+        first, sample = self.heading.body[0].number, self.dialect.sample
+        lines = Counter(
+            {"header": sum(line.number < first for line in sample), "absent pair": absent}
+        )
+        lines.update({kind: len(each) for kind, each in skipped.items()})
+        dialect = {
+            "separator": _SEPARATORS[self.dialect.delimiter],
+            "header": bool(self.heading.names),
+        }
+        columns = {
+            name: self.roles.of(position) for position, name in enumerate(self.names) if name
+        }
+        return {"dialect": dialect, "columns": columns, "rows": edges, "lines": dict(lines)}
 
 
 def _without_edge_data(source: Source) -> Source:
@@ -244,24 +332,20 @@ def _possible_sizes(heading: Heading) -> tuple[int, int] | None:
     return (counts[0], counts[-1]) if shaped and fits else None
 
 
-def _without_first(heading: Heading) -> Heading:
-    return attrs.evolve(heading, body=heading.body[1:])
-
-
 def _settle_sizes(
-    layout: Layout, heading: Heading, sizes: tuple[int, int], data: GraphData
+    dialect: Dialect, heading: Heading, sizes: tuple[int, int], data: GraphData
 ) -> GraphData:
     """Take the first row as counts if the rest bears them out; else read it as an edge."""
     (vertices, edges), line, names = sizes, heading.body[0], data.names
     fits = isinstance(names, np.ndarray) and names[-1] <= vertices and edges == len(data.sources)
     no_edge = len(line.fields) != usual_width(heading.body[1:]) or len(line.fields) == 3
-    if fits and (no_edge or edges > vertices + 1) and layout.source.options.header is None:
+    if fits and (no_edge or edges > vertices + 1) and dialect.source.options.header is None:
         first = int(names[0] > 0)
         if names[-1] < first + vertices:
-            declare_vertices(layout.source, data, first, vertices)
+            declare_vertices(dialect.source, data, first, vertices)
         data.notes.append(f"Line {line.number} was read as the counts of vertices and edges.")
         return data
-    whole = _Table(layout, heading).read()
+    whole = _Table(dialect, heading).read()
     if fits or (isinstance(names, np.ndarray) and edges > 2 * names[-1] and vertices >= names[-1]):
         whole.notes.append(
             f"Line {line.number} was read as an edge. If it holds the counts of vertices and "

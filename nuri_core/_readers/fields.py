@@ -1,20 +1,17 @@
 """Many fields of text at once, read as numbers or as names."""
 
-import itertools
 import math
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._graph.build import Coded
 from .._types import Array
 
 PADDING = 64  # blanks on each side of a buffer, so that whole words can be read past its ends
 NUMBER_RULE = "must be a finite number, with no separator of thousands"
-MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none")
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
 _GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ",."}
 _MAX_DIGITS = 18
 _ZEROS = np.uint64(0x3030303030303030)
@@ -27,6 +24,7 @@ class Fields:
 
     def __init__(self, buffer: Array, starts: Array, ends: Array) -> None:
         self.buffer, self.starts, self.ends = buffer, starts, ends
+        self._packed: Array | None = None
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -67,18 +65,25 @@ class Fields:
         return values, np.isfinite(values) | (self.lengths == 0)
 
     def texts(self) -> list[bytes]:
-        lengths = self.lengths
-        longest = int(lengths.max(initial=1))
-        if longest > PADDING:
-            data = self.buffer.tobytes()
-            return [
-                data[a:b] for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)
-            ]
-        words = np.empty((len(self), -(-longest // 8)), dtype="<u8")
-        for word in range(words.shape[1]):
-            mask = _LOW_BYTES.take(lengths - 8 * word, mode="clip")
-            words[:, word] = self._words(self.starts + 8 * word) & mask
+        if self.lengths.max(initial=0) > PADDING:
+            data, ends = (
+                self.buffer.tobytes(),
+                zip(self.starts.tolist(), self.ends.tolist(), strict=True),
+            )
+            return [data[a:b] for a, b in ends]
+        words = self.words()
         return words.view(f"S{8 * words.shape[1]}").ravel().tolist()  # type: ignore[no-any-return]
+
+    def words(self) -> Array:
+        """A row for each field: its bytes, eight to a column, and zeros past its end."""
+        if self._packed is None:
+            lengths = self.lengths
+            columns = [
+                self._words(self.starts + done) & _LOW_BYTES.take(lengths - done, mode="clip")
+                for done in range(0, int(lengths.max(initial=1)), 8)
+            ]
+            self._packed = np.column_stack(columns)
+        return self._packed
 
     def strings(self) -> list[str]:
         return [text.decode() for text in self.texts()]
@@ -87,69 +92,6 @@ class Fields:
         """The eight bytes at each position, as one integer."""
         overlapping: Array = np.ndarray(len(self.buffer) - 7, "<u8", self.buffer.data, strides=(1,))
         return overlapping[positions]
-
-
-class Numbering:
-    """Numbers texts as they arrive: by value if all are plain integers, else by first sight."""
-
-    def __init__(self) -> None:
-        self._pieces: list[Array] = []
-        self._seen: defaultdict[bytes, int] | None = None
-
-    def add(self, fields: Fields) -> None:
-        if self._seen is not None and len(fields) and not fields.lengths.any():
-            self._pieces.append(np.full(len(fields), self._seen[b""], dtype=np.int32))
-            return
-        if self._seen is None:
-            values = fields.plain_integers()
-            if values is not None:
-                small = values.max(initial=0) < 2**31
-                self._pieces.append(values.astype(np.int32) if small else values)
-                return
-            self._seen = defaultdict(itertools.count().__next__)
-            self._pieces = [self._look_up(piece.astype("S").tolist()) for piece in self._pieces]
-        self._pieces.append(self._look_up(fields.texts()))
-
-    def finish(self) -> tuple[Any, Array]:
-        """The distinct values, and the number of each field that was added."""
-        codes = np.concatenate(self._pieces) if self._pieces else np.empty(0, dtype=np.int32)
-        self._pieces = []
-        if self._seen is None:
-            return number_integers(codes)
-        return [text.decode() for text in self._seen], codes
-
-    def coded(self) -> Coded:
-        values, codes = self.finish()
-        return Coded(codes, values if isinstance(values, list) else list(map(str, values.tolist())))
-
-    def _look_up(self, texts: list[bytes]) -> Array:
-        assert self._seen is not None
-        return np.fromiter(map(self._seen.__getitem__, texts), np.int32, len(texts))
-
-
-def number_integers(values: Array) -> tuple[Array, Array]:
-    """The distinct values in order, and each one's place. Sparse ids cost no memory."""
-    if not len(values):
-        return values.astype(np.int64), values.astype(np.int32)
-    low, high = int(values.min()), int(values.max())
-    if low == high:
-        return np.array([low]), np.zeros(len(values), dtype=np.int32)
-    if low >= 0 and high < 4 * len(values) + 1024:
-        present = np.zeros(high + 1, dtype=np.bool_)
-        present[values] = True
-        distinct = np.flatnonzero(present)
-        if high - low + 1 == len(distinct):
-            return distinct, (values - low).astype(np.int32, copy=False)
-        return distinct, (np.cumsum(present, dtype=np.int32) - 1)[values]
-    ordered = np.sort(values)
-    distinct = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
-    del ordered
-    codes = np.empty(len(values), dtype=np.int32)
-    for start in range(0, len(values), 1 << 20):  # sorted look-ups stay in the cache
-        piece = values[start : start + (1 << 20)]
-        order = np.argsort(piece)
-        codes[start + order] = np.searchsorted(distinct, piece[order])
-    return distinct.astype(np.int64), codes
 
 
 def to_number(text: Any) -> float:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from pathlib import Path
 from typing import IO, Any
@@ -97,13 +98,21 @@ def _unpacker(name: str, raw: bytes) -> Any:
     return _only_member(name, raw) if raw.startswith((b"PK\3\4", b"PK\5\6")) else None
 
 
-def _only_member(name: str, raw: bytes) -> IO[bytes]:
+def _only_member(name: str, raw: bytes) -> IO[bytes] | None:
     import zipfile
 
     archive = zipfile.ZipFile(io.BytesIO(raw))
     members = archive.namelist()
-    if "[Content_Types].xml" in members or "mimetype" in members:
-        raise InputError(f"{name}: this is a workbook or document. Save the sheet as CSV.")
+    size, limit = sum(each.file_size for each in archive.infolist()), available_memory() // 3
+    if size > max(limit, _ALWAYS_FITS):
+        raise InputError(
+            f"{name}: it expands to {size / 2**30:.1f} GB, too much for the memory available. "
+            "Use a larger machine."
+        )
+    if any(
+        re.fullmatch(r"\[Content_Types\]\.xml|mimetype|.*\.npy", x) for x in members
+    ):  # a format of its own
+        return None
     extras = (".", "readme", "license", "licence")
     graphs = [
         member

@@ -1,15 +1,13 @@
-"""Finding the header of an edge table, and which columns hold each edge's ends."""
+"""Finding a table's header: a row that names columns, or differs in kind from those below it."""
 
 import re
 from collections.abc import Sequence
 
 import attrs
 
-from .._errors import InputError
-from .._settings import ReadOptions
-from .columns import find_column, folded, named_column
+from .columns import folded
+from .dialect import Dialect, Line, usual_width
 from .fields import is_number
-from .layout import Layout, Line, usual_width
 from .rows import split_line
 
 _TITLE_LINES = 6
@@ -22,10 +20,10 @@ _ENDS = re.compile(
 _NUMBERED = re.compile(r"[^\W\d]+[01]|[^\W\d]{2,}[ax]")
 # `gene1 gene2` is a header, but `BRCA1 BRCA2` is an edge.
 _GENERIC = re.compile(
-    r"(v|x|.*(node|vertex|id|name|gene|protein|interactor|symbol|person|character|author|actor"
-    r"|user|item|entity|species|var|col|column))."
+    r"(v|x|id|var|col|.*(node|vertex|name|gene|protein|interactor|symbol|person|character|author"
+    r"|actor|user|item|entity|species|column)(id)?)."
 )
-_ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
+ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
 
 
 @attrs.frozen
@@ -35,55 +33,44 @@ class Heading:
     notes: list[str]
 
 
-def find_heading(layout: Layout) -> Heading:
+def find_heading(dialect: Dialect) -> Heading:
     """Split the sample into title, header and data."""
-    lines, source = layout.sample, layout.source
-    start, is_header = _start_of_table(layout)
+    lines, source = dialect.sample, dialect.source
+    start, is_header = _start_of_table(dialect)
     if source.options.header is not None:
         is_header = source.options.header
-    notes = layout.titles(lines[start].number)
+    notes = dialect.titles(lines[start].number)
     if is_header:
         names = lines[start].fields
-        if not ends_by_name(names) and source.options.header is None:
+        ends = ends_by_name(names)
+        is_sure = ends and (
+            _STARTS.fullmatch(folded(names[ends[0]]))
+            or _stands_out(lines[start], lines[start + 1 :])
+        )
+        if not is_sure and source.options.header is None:
             notes.append(
                 f"Line {lines[start].number} was read as a header. If it is not, pass --no-header."
             )
         return Heading(names, lines[start + 1 :], notes)
     if source.options.header is not False:
-        return Heading(commented_header(layout, lines[start:]), lines[start:], notes)
+        return Heading(commented_header(dialect, lines[start:]), lines[start:], notes)
     return Heading(None, lines[start:], notes)
 
 
-def commented_header(layout: Layout, body: Sequence[Line]) -> list[str] | None:
+def commented_header(dialect: Dialect, body: Sequence[Line]) -> list[str] | None:
     """The last comment above a table, if it names each of its columns."""
-    names = split_line("".join(layout.comments[-1:]).lstrip("#%/ "), layout.delimiter)
+    names = split_line("".join(dialect.comments[-1:]).lstrip("#%/ "), dialect.delimiter)
+    is_joined = (
+        dialect.delimiter
+        and re.match(r"#\w", "".join(dialect.comments[-1:]))
+        and all(is_number(line.fields[0]) for line in body)
+    )
     fits = len(names) == usual_width(body) and not any(map(is_number, names))
-    return names if fits and (layout.delimiter == "\t" or surely_names_ends(names)) else None
-
-
-def end_columns(where: str, names: Sequence[str], options: ReadOptions) -> tuple[int, int]:
-    """The positions of the two columns that hold each edge's ends."""
-    chosen = [
-        names.index(named_column(where, names, column, option)) if column else None
-        for option in ("source_column", "target_column")
-        for column in [getattr(options, option)]
-    ]
-    usual = ends_by_name(names)
-    if usual is None and chosen == [None, None] and find_column(names[:1], _ID_COLUMNS):
-        raise InputError(
-            f"{where}: this looks like a table of vertices, not of edges: it has the column "
-            f"{names[0]!r}, and no source and target. Give it to --labels or --weights beside "
-            "the edges, or name two columns with --source-column and --target-column."
-        )
-    named = [position for position, name in enumerate(names) if name]  # pandas' index has no name
-    spare = [x for x in dict.fromkeys([*(usual or ()), *named, 0, 1]) if x not in chosen]
-    start = spare.pop(0) if chosen[0] is None else chosen[0]
-    end = chosen[1]
-    if end is None:
-        end = usual[1] if usual and usual[1] != start else spare[0]
-    if start == end:
-        raise InputError(f"{where}: --source-column and --target-column must differ.")
-    return start, end
+    return (
+        names
+        if fits and (dialect.delimiter == "\t" or is_joined or surely_names_ends(names))
+        else None
+    )
 
 
 def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
@@ -105,17 +92,22 @@ def surely_names_ends(fields: Sequence[str]) -> bool:
     if ends is None or any(map(is_number, fields)):
         return False
     first = folded(fields[ends[0]])
-    return bool(_STARTS.fullmatch(first) or _GENERIC.fullmatch(first))
+    is_an_id = re.search(r"(?:[\W_][iI]|[a-z]I)[dD][\W_]?\w$", fields[ends[0]])  # unlike MID1
+    return bool(_STARTS.fullmatch(first) or _GENERIC.fullmatch(first) or is_an_id)
 
 
-def _start_of_table(layout: Layout) -> tuple[int, bool]:
+def _start_of_table(dialect: Dialect) -> tuple[int, bool]:
     """The place in the sample of the table's first row, and whether that is a header."""
-    lines, options = layout.sample, layout.source.options
+    lines, options = dialect.sample, dialect.source.options
     wanted = {folded(x) for x in (options.source_column, options.target_column) if x}
     for position, line in enumerate(lines[:_TITLE_LINES]):
         body = lines[position + 1 :]
         by_option = any(not x.isdigit() for x in wanted) and wanted <= set(map(folded, line.fields))
-        if by_option or _is_known_header(layout, line, body):
+        if body and not line.fields[0] and surely_names_ends(body[0].fields):
+            continue  # the names of groups of columns
+        if by_option or _is_known_header(dialect, line, body):
+            return position, True
+        if _stands_out(line, body) and len(line.fields) == usual_width(body):
             return position, True
         if _numeric(line) or (position and not _is_title(lines[position - 1], lines[position:])):
             break
@@ -125,12 +117,12 @@ def _start_of_table(layout: Layout) -> tuple[int, bool]:
     return start, _stands_out(lines[start], lines[start + 1 :])
 
 
-def _is_known_header(layout: Layout, line: Line, body: Sequence[Line]) -> bool:
+def _is_known_header(dialect: Dialect, line: Line, body: Sequence[Line]) -> bool:
     ends, keys = ends_by_name(line.fields), list(map(folded, line.fields))
     if ends is None or not surely_names_ends(line.fields):
-        usual = len(keys) > 1 and (keys[0] in _ID_COLUMNS[:2] or keys[1] == "target")
+        usual = len(keys) > 1 and (keys[0] in ID_COLUMNS[:2] or keys[1] == "target")
         return (usual and not _recurs(line, body)) or (len(keys) > 2 and not line.fields[0])
-    if len(line.fields) > usual_width(body) + 1 > 1 and layout.delimiter is None:
+    if len(line.fields) > usual_width(body) + 1 > 1 and dialect.delimiter is None:
         return False  # a title such as `Edges from the survey to be read`
     names = [line.fields[end] for end in ends]
     others = {field for row in body for field in row.fields}

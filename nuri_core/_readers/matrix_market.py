@@ -7,7 +7,7 @@ import numpy as np
 from .._graph.build import GraphData
 from .._types import Array
 from .declared import check_count, split_sides
-from .layout import layout_of
+from .dialect import dialect_of
 from .rows import read_rows
 from .source import Source
 
@@ -20,16 +20,16 @@ class MatrixMarketReader:
         return 0.95 if _banner(source) is not None else 0
 
     def read(self, source: Source) -> GraphData:
-        kind, sample = _banner(source) or [], layout_of(source).sample
+        kind, sample = _banner(source) or [], dialect_of(source).sample
         if not sample:
             raise source.error("there is a banner, but no matrix. It may be cut off")
         if "complex" in kind or "vector" in kind:
             raise source.error("only real, integer and pattern matrices are graphs. Export one")
-        symmetric = any("symmetric" in word for word in kind)
+        symmetric, is_skew = any("symmetric" in word for word in kind), "skew-symmetric" in kind
         first = sample[0]
         counts = list(map(int, first.fields)) if all(map(_COUNT.fullmatch, first.fields)) else []
         if "array" in kind:
-            return _read_array(source, first.number, counts, symmetric)
+            return _read_array(source, first.number, counts, symmetric, is_skew)
         standard = source.data.lstrip().startswith(b"%%")
         sized = len(counts) == 3 and (standard or "pattern" in kind or counts[0] == counts[1])
         if sized:
@@ -45,7 +45,7 @@ class MatrixMarketReader:
             data.notes.append("There is no size line, so the largest index gives the vertices.")
         if zeros := int(np.count_nonzero(values == 0)):
             data.notes.append(f"Entries of zero ({zeros:,}) were kept, as edges of weight 0.")
-        return _indexed(source, data, starts, ends, *counts[:2])
+        return _indexed(source, data, starts, ends, counts[0], counts[1], is_skew)
 
 
 def _banner(source: Source) -> list[str] | None:
@@ -68,7 +68,9 @@ def _entries(source: Source, line: int, shape: list[int] | None) -> tuple[Array,
     return starts, ends, np.concatenate(values)
 
 
-def _read_array(source: Source, line: int, counts: list[int], symmetric: bool) -> GraphData:
+def _read_array(
+    source: Source, line: int, counts: list[int], symmetric: bool, is_skew: bool
+) -> GraphData:
     if len(counts) != 2 or (symmetric and counts[0] != counts[1]):
         raise source.error("an array's size line is `ROWS COLUMNS`", line)
     height, width = counts
@@ -76,20 +78,35 @@ def _read_array(source: Source, line: int, counts: list[int], symmetric: bool) -
     chunks = [rows.without_comments().numbers(0, "a value") for rows in read_rows(source, line + 1)]
     values = np.concatenate([np.empty(0), *chunks])
     check_count(
-        source, height * (width + 1) // 2 if symmetric else height * width, len(values), "values"
+        source,
+        height * (width + 1 - 2 * is_skew) // 2 if symmetric else height * width,
+        len(values),
+        "values",
     )
     ends, starts = (
-        np.triu_indices(height) if symmetric else np.divmod(np.arange(len(values)), height or 1)
+        np.triu_indices(height, is_skew)
+        if symmetric
+        else np.divmod(np.arange(len(values)), height or 1)
     )
     kept = values != 0
     data = GraphData(names=[], sources=[], targets=[], symmetric=symmetric)
     data.edge_attributes = {"weight": values[kept]}
-    return _indexed(source, data, starts[kept] + 1, ends[kept] + 1, height, width)
+    return _indexed(source, data, starts[kept] + 1, ends[kept] + 1, height, width, is_skew)
 
 
 def _indexed(
-    source: Source, data: GraphData, starts: Array, ends: Array, height: int, width: int
+    source: Source,
+    data: GraphData,
+    starts: Array,
+    ends: Array,
+    height: int,
+    width: int,
+    is_skew: bool,
 ) -> GraphData:
+    if is_skew:  # the mirror of an entry has the other sign
+        values, data.symmetric = data.edge_attributes["weight"], False
+        data.edge_attributes = {"weight": np.concatenate([values, -values])}
+        starts, ends = np.concatenate([starts, ends]), np.concatenate([ends, starts])
     if height == width:
         data.names, data.sources, data.targets = np.arange(1, height + 1), starts - 1, ends - 1
     else:

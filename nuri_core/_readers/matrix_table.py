@@ -9,9 +9,10 @@ import numpy as np
 from .._graph.build import GraphData
 from .._types import Array
 from .declared import split_sides
-from .fields import MISSING, Numbering, is_number
-from .headers import ends_by_name
-from .layout import Layout, Line, layout_of
+from .dialect import Dialect, Line, dialect_of
+from .fields import MISSING, is_number
+from .headers import ends_by_name, surely_names_ends
+from .numbering import Numbering
 from .source import Source
 
 _WORDS = {"true": 1.0, "false": 0.0, "-": 0.0, **dict.fromkeys(MISSING, 0.0)}
@@ -27,16 +28,16 @@ class _Shape:
 
 class MatrixReader:
     def recognizes(self, source: Source) -> float:
-        shape = _shape(layout_of(source))
+        shape = _shape(dialect_of(source))
         return 0 if shape is None else 0.75 if shape.side else 0.55
 
     def read(self, source: Source) -> GraphData:
-        layout = layout_of(source)
-        if not layout.sample:
+        dialect = dialect_of(source)
+        if not dialect.sample:
             raise source.error("there are only comments. It may be cut off")
-        shape = _shape(layout) or _assumed_shape(layout.sample)
+        shape = _shape(dialect) or _assumed_shape(dialect.sample)
         width = len(shape.top or shape.first.fields)
-        side, height, (rows, columns, values) = _cells(layout, shape, width)
+        side, height, (rows, columns, values) = _cells(dialect, shape, width)
         data = GraphData(names=np.arange(height), sources=rows, targets=columns)
         data.edge_attributes = {"weight": values} if (values != 1).any() else {}
         if not shape.side:
@@ -57,10 +58,10 @@ class MatrixReader:
         return data
 
 
-def _cells(layout: Layout, shape: _Shape, width: int) -> tuple[Numbering, int, list[Array]]:
+def _cells(dialect: Dialect, shape: _Shape, width: int) -> tuple[Numbering, int, list[Array]]:
     """The names down the side, their count, and the row, column and value of each edge."""
     side, height, pieces = Numbering(), 0, []
-    for rows in layout.rows_from(shape.first.number):
+    for rows in dialect.rows_from(shape.first.number):
         rows.require(rows.widths <= width + shape.side, f"the matrix has only {width} columns")
         fields, row, column = rows.all_from(int(shape.side))
         values, sound = fields.numbers()
@@ -73,7 +74,7 @@ def _cells(layout: Layout, shape: _Shape, width: int) -> tuple[Numbering, int, l
             side.add(rows.column(0))
         height += len(rows)
     if not pieces:
-        raise layout.source.error("the matrix has no rows. It may be cut off")
+        raise dialect.source.error("the matrix has no rows. It may be cut off")
     return side, height, [np.concatenate(each) for each in zip(*pieces, strict=True)]
 
 
@@ -97,9 +98,9 @@ def _name_both(source: Source, data: GraphData, top: list[str], names: Any, code
     data.names, data.sources, data.targets = names, codes[data.sources], columns[data.targets]
 
 
-def _shape(layout: Layout) -> _Shape | None:
-    for position, header in enumerate(layout.sample[:3]):
-        fields, rows = header.fields, layout.sample[position + 1 :]
+def _shape(dialect: Dialect) -> _Shape | None:
+    for position, header in enumerate(dialect.sample[:3]):
+        fields, rows = header.fields, dialect.sample[position + 1 :]
         if len(rows) < 2 or not all(_are_cells(row.fields[1:]) for row in rows[:5]):
             continue
         side = [row.fields[0] for row in rows]
@@ -111,10 +112,28 @@ def _shape(layout: Layout) -> _Shape | None:
         unnamed = not ends_by_name(fields) or fields[1:3] == ["V1", "V2"]
         if not fields[0] and unnamed and (len(fields) > 4 or not any(map(is_number, side))):
             return _Shape(fields[1:], rows[0], True)
+        # R writes no corner at all. Others give it a name, over a matrix of zeros and ones.
+        widths, is_words = {len(row.fields) for row in rows}, not any(map(is_number, fields[:1]))
+        binary = {cell for row in rows for cell in row.fields[1:]} <= {"0", "1"}
+        if (
+            is_words
+            and not surely_names_ends(fields)
+            and len(fields) > 2
+            and len(set(side)) == len(side)
+        ):
+            if widths == {len(fields) + 1} and (binary or len(fields) > 4):
+                return _Shape(fields, rows[0], True)
+            if (
+                widths == {len(fields)}
+                and binary
+                and len(fields) > 3
+                and not set(side) <= {"0", "1"}
+            ):
+                return _Shape(fields[1:], rows[0], True)
         named = not any(map(is_number, fields)) or fields == _counting(len(fields))
         if named and _is_square(rows, len(fields)):
             return _Shape(fields, rows[0], False)
-    rows = layout.sample
+    rows = dialect.sample
     return _Shape(None, rows[0], False) if rows and _is_square(rows, len(rows[0].fields)) else None
 
 

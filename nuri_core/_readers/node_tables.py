@@ -1,6 +1,6 @@
 """`--labels` and `--weights`: values for vertices, from a table or from Python."""
 
-import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,11 +11,11 @@ from .._errors import InputError, counted, listing
 from .._graph.graph import Graph, altered, assemble
 from .._settings import ReadOptions
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_coded, as_weights, find_column, named_column
+from .dialect import Line, dialect_of, usual_width
 from .fields import is_number
-from .files import open_source
 from .headers import commented_header
-from .layout import Line, layout_of, usual_width
 from .objects import frame_columns, is_frame
+from .source import Source
 
 _KEYS = ("id", "nodeid", "vertexid", "node", "vertex", "name")
 
@@ -31,15 +31,8 @@ class _Table:
         return self.where if self.lines is None else f"{self.where}, line {self.lines[row]}"
 
 
-def with_node_tables(graph: Graph, options: ReadOptions) -> Graph:
-    """`graph` with the labels and weights that the options give."""
-    for use in ("labels", "weights"):
-        if (given := getattr(options, use)) is not None:
-            graph = _apply(graph, use, given, options)
-    return graph
-
-
-def _apply(graph: Graph, use: str, given: Any, options: ReadOptions) -> Graph:
+def with_node_table(graph: Graph, use: str, given: Any, options: ReadOptions) -> Graph:
+    """`use` is "labels" or "weights". `given` is the text of a table, or an object."""
     notes: list[str] = []
     numbers = _numbers(graph)
     table = _table(graph, use, given, options, numbers, notes)
@@ -75,8 +68,8 @@ def _numbers(graph: Graph) -> dict[Any, int]:
 def _table(
     graph: Graph, use: str, given: Any, options: ReadOptions, known: Any, notes: list[str]
 ) -> _Table:
-    if isinstance(given, str | os.PathLike):
-        return _read_table(given, options, known, notes)
+    if isinstance(given, Source):
+        return _read_column(graph, given, notes) or _read_table(given, known, notes)
     if is_frame(given):
         columns = frame_columns(given)
         if type(getattr(given, "index", None)).__name__ == "Index":  # not pandas' row numbers
@@ -99,21 +92,45 @@ def _table(
     return _Table(use, names, {use[:-1]: list(given)})
 
 
-def _read_table(path: Any, options: ReadOptions, known: Any, notes: list[str]) -> _Table:
-    source = open_source(path, ReadOptions(encoding=options.encoding))
-    layout = layout_of(source)
-    sample = layout.sample
+def _read_column(graph: Graph, source: Source, notes: list[str]) -> _Table | None:
+    """One value to a line, for the vertices in the order of their numbers, as Pajek's .clu has."""
+    sample = [line for line in dialect_of(source).sample if line.fields[0][:1] != "*"]
+    if not sample or any(len(line.fields) > 1 for line in sample[1:] or sample):
+        return None
+    cells = [(n, x.strip().strip('"')) for n, x in enumerate(source.text.split("\n"), 1)]
+    cells = [x for x in cells[sample[0].number - 1 :] if x[1] and not x[1].startswith("%")]
+    ids = graph.names if graph._ids is None else graph._ids
+    if len(cells) == graph.vertex_count + 1 and not is_number(cells[0][1]):
+        notes.append(f"Line {cells.pop(0)[0]} of {source.name} was read as a header.")
+    if len(cells) != graph.vertex_count or not isinstance(ids, np.ndarray):
+        raise source.error(
+            f"it has one value on each of {len(cells):,} lines. That needs a graph with so many "
+            f"numbered vertices, and this has {graph.vertex_count:,}. Put each vertex first"
+        )
+    notes.append(
+        f"The lines of {source.name} went to the vertices in numeric order, from {ids.min()}."
+    )
+    lines, values = zip(*cells, strict=True)
+    return _Table(source.name, sorted(ids.tolist()), {"value": values}, lines)
+
+
+def _read_table(source: Source, known: Any, notes: list[str]) -> _Table:
+    dialect = dialect_of(source)
+    sample = dialect.sample
     while len(sample) > 1 and _is_title(sample[0], sample[1:], known):
         sample = sample[1:]
     if not sample or (width := max(usual_width(sample), len(sample[0].fields))) < 2:
         raise source.error("expected a vertex and its value on each row")
-    notes += source.notes + layout.titles(sample[0].number)
+    notes += source.notes + dialect.titles(sample[0].number)
     has_header = _is_header(sample[0], sample[1:], known)
-    names = sample[0].fields if has_header else commented_header(layout, sample) or []
+    names = sample[0].fields if has_header else commented_header(dialect, sample) or []
     names = names + [str(position + 1) for position in range(len(names), width)]
+    if has_header and len(sample) > 2 and _is_second_header(sample[1], sample[2:], known):
+        notes.append(f"Line {sample[1].number} of {source.name} was skipped as a second header.")
+        sample = sample[1:]
     cells: list[list[str]] = [[] for _ in names]
     lines: list[int] = []
-    for rows in layout.rows_from(sample[0].number + has_header):
+    for rows in dialect.rows_from(sample[0].number + has_header):
         rows.require(rows.widths <= width, f"there are more than {width} fields. Quote the value")
         lines += rows.lines.tolist()
         for position, column in enumerate(cells):
@@ -152,6 +169,14 @@ def _is_header(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bo
     return bool(usual) or not any(line.fields[-1] in row.fields for row in body)
 
 
+def _is_second_header(line: Line, body: Sequence[Line], known: Mapping[Any, int]) -> bool:
+    """Of units or descriptions: nothing in it is a number, a vertex, or seen again."""
+    seen = {field for row in body for field in row.fields} - {""}
+    return not any(is_number(x) or x in known or x in seen for x in line.fields) and any(
+        x in known for x in body[0].fields
+    )
+
+
 def _value_column(table: _Table, use: str, options: ReadOptions, notes: list[str]) -> str:
     option = f"{use[:-1]}_column"
     if chosen := getattr(options, option):
@@ -183,6 +208,8 @@ def _match(
                 f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row."
             )
         vertex = numbers.get(key, numbers.get(str(key)))
+        if vertex is None and re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?e\+\d\d", str(key)):
+            vertex = numbers.get(float(key))  # as pandas and R spell whole numbers
         first = unknown.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
         if first != row and values[first] != values[row]:
             raise InputError(

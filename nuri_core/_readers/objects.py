@@ -1,6 +1,8 @@
 """Graphs that are already in Python. No library is imported here: an object brings its own."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,17 @@ from .._errors import InputError
 from .._graph.build import BY_EDGES, GraphData, check_room, has_one_way_entries
 from .._settings import ReadOptions
 from .._types import Array
-from .fields import number_integers
-from .headers import end_columns
+from .amendments import doubt_one_kind, drop_absent
+from .columns import as_coded, label_text
+from .headers import ends_by_name, surely_names_ends
+from .numbering import number_integers
+from .roles import JOINED_ENDS, YES_OR_NO, Column, choose_roles
 
+_SAMPLE = 1500
+_ROW_NUMBERS = re.compile(r"index|Unnamed: 0|__index_level_0__")
 _ACCEPTED = (
-    "Give a path, a Graph, a networkx or igraph graph, a SciPy sparse matrix, or edges as an "
-    "array, a data frame or pairs."
+    "Give a path, a Graph, a graph of networkx or the like, a sparse matrix, a dict of neighbours, "
+    "or edges as an array, a data frame or pairs."
 )
 
 
@@ -25,21 +32,44 @@ def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
         return "networkx", _from_networkx(source)
     if "igraph" in libraries and hasattr(source, "get_edgelist"):
         return "igraph", _from_igraph(source)
+    if "networkx" in libraries and type(source).__name__.endswith("EdgeView"):
+        return "networkx", _from_networkx(source._graph)  # its view of the edges
+    if "rustworkx" in libraries and hasattr(source, "weighted_edge_list"):
+        nodes, directed = source.node_indices(), "Di" in type(source).__name__
+        payloads = [x if isinstance(x, Mapping) else {"payload": x} for x in source.nodes()]
+        return "rustworkx", _from_numbered(nodes, source.weighted_edge_list(), directed, payloads)
+    if "networkit" in libraries and hasattr(source, "iterEdges"):
+        edges = source.iterEdgesWeights() if source.isWeighted() else source.iterEdges()
+        return "networkit", _from_numbered(source.iterNodes(), edges, source.isDirected(), [])
     if "scipy" in libraries and hasattr(source, "tocoo"):
         entries = source.tocoo(copy=True)
         entries.sum_duplicates()
         return "scipy", _from_matrix(source.shape, entries.row, entries.col, entries.data)
+    if getattr(getattr(source, "index", None), "nlevels", 1) > 1 and "pandas" in libraries:
+        return "frame", _from_frame(
+            source if is_frame(source) else source.to_frame(source.name or "weight"), options
+        )
     if is_frame(source):
         return "frame", _from_frame(source, options)
-    if isinstance(source, np.ndarray):
+    if isinstance(source, np.ndarray) or "torch" in libraries:
         return "array", _from_array(np.asarray(source), options)
-    if isinstance(source, Iterable) and not isinstance(source, bytes | Mapping):
+    if isinstance(source, Mapping):
+        return "dict", _from_dict(source, options)
+    if isinstance(source, Iterable) and not isinstance(source, bytes):
         rows = list(source)
+        if rows and all(isinstance(row, Mapping) for row in rows):
+            return "records", from_columns(_by_key(rows), options)
         square = len(rows) > 2 and all(type(x) is list and len(x) == len(rows) for x in rows)
         if square and (array := np.array(rows, dtype=object)).ndim == 2 and _binary_or_wide(array):
             return "array", _from_array(array.astype(np.float64), options)
+        if len(rows) == 2 and all(_is_list(x) and len(x) == len(rows[0]) > 3 for x in rows):
+            return "array", _from_ends(*rows)
         return "pairs", _from_rows(rows)
     raise InputError(f"A {type(source).__name__} is not a graph. {_ACCEPTED}")
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 
 def _binary_or_wide(cells: Array) -> bool:
@@ -48,23 +78,103 @@ def _binary_or_wide(cells: Array) -> bool:
 
 
 def is_frame(source: object) -> bool:
-    return any(cls.__name__ == "DataFrame" for cls in type(source).__mro__)
+    return hasattr(source, "column_names") or any(
+        x.__name__ == "DataFrame" for x in type(source).__mro__
+    )
 
 
 def frame_columns(frame: Any) -> dict[str, Any]:
     """Each column as an array of numbers, or else as a list with None for what is missing."""
-    if len({str(name) for name in frame.columns}) < len(frame.columns):
+    names = list(frame.column_names if hasattr(frame, "column_names") else frame.columns)
+    if len(set(map(str, names))) < len(names):
         raise InputError("Two columns of the data frame have the same name. Rename one.")
     columns = {}
-    for name in frame.columns:
+    for name in names:
         series = frame[name]
         missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
-        values = series.to_numpy()
+        values: Any = np.asarray(series)
         if missing.any() or values.dtype.kind not in "iuf":
-            pairs = zip(series.to_list(), missing.tolist(), strict=True)
-            values = [None if absent else value for value, absent in pairs]
+            listed = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
+            values = [
+                None if absent else x for x, absent in zip(listed, missing.tolist(), strict=True)
+            ]
         columns[str(name)] = values
     return columns
+
+
+def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
+    """A table's columns get their roles as those of a file do."""
+    if len(columns) < 2:
+        raise InputError("A table of edges needs two columns, for their ends.")
+    names, cells = list(columns), list(columns.values())
+    step = len(cells[0]) // _SAMPLE + 1
+    is_index = len(names) > 2 and bool(_ROW_NUMBERS.fullmatch(names[0]))
+    sample = [
+        Column("" if is_index and not n else names[n], list(map(label_text, x[::step])))
+        for n, x in enumerate(cells)
+    ]
+    roles = choose_roles("The table", sample, True, options)
+    ends = [cells[roles.source], cells[roles.target]]
+    if roles.source == roles.target:
+        ends = [[x and x[n] for x in map(JOINED_ENDS.fullmatch, map(str, ends[0]))] for n in (1, 3)]
+    data = _from_ends(*ends)
+    data.edge_attributes = {
+        x.name: cells[n]
+        for n, x in enumerate(sample)
+        if x.name and n not in (roles.source, roles.target)
+    }
+    data.notes = [note for note in roles.notes if not note.startswith("Unused")]
+    data.notes += doubt_one_kind(data, names[roles.source], names[roles.target], options)
+    if roles.presence:
+        present = [_presence(cells[x]) for x in roles.presence]
+        name = " and ".join(names[x] for x in roles.presence)
+        drop_absent(data, name, np.max(present, axis=0), options)
+    data.account = {"columns": {name: roles.of(position) for position, name in enumerate(names)}}
+    return data
+
+
+def _presence(cells: Any) -> Array:
+    """0 for no, 1 for yes, and 2 for anything else."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
+        return np.where((cells == 0) | (cells == 1), cells, 2.0)
+    column = as_coded(cells)
+    return np.array([YES_OR_NO.get(text.lower(), 2.0) for text in column.values])[column.codes]
+
+
+def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
+    """Neighbours by vertex; values by pair of vertices; or a table's columns by name."""
+    if source and all(
+        type(key) is tuple and len(key) == 2 and not _is_list(x) for key, x in source.items()
+    ):
+        return _from_rows((*pair, value) for pair, value in source.items())
+    if not all(map(_is_list, source.values())):
+        raise InputError(
+            f"A dict must give a list or a dict of neighbours for each vertex. {_ACCEPTED}"
+        )
+    is_square = len({len(x) for x in source.values()}) == 1 and all(
+        type(key) is str for key in source
+    )
+    if is_square and (options.source_column or surely_names_ends(list(source))):
+        return from_columns({name: list(cells) for name, cells in source.items()}, options)
+    rows = [
+        (u, v, near[v] if isinstance(near, Mapping) else None)
+        for u, near in source.items()
+        for v in near
+    ]
+    data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(source))
+    data.edge_attributes = _by_key([_edge_data(row[2]) for row in rows])
+    return data
+
+
+def _from_numbered(nodes: Any, edges: Any, directed: bool, payloads: list[Any]) -> GraphData:
+    rows = list(edges)
+    data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(nodes))
+    data.edge_attributes = _by_key([_edge_data(*row[2:]) for row in rows])
+    data.vertex_attributes = {
+        x: cells for x, cells in _by_key(payloads).items() if cells != [None] * len(cells)
+    }
+    data.directed, data.symmetric = directed, not directed
+    return data
 
 
 def _from_networkx(graph: Any) -> GraphData:
@@ -99,56 +209,82 @@ def _from_igraph(graph: Any) -> GraphData:
 
 
 def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: Any) -> GraphData:
-    if len(shape) != 2 or shape[0] != shape[1] or values.dtype.kind not in "biuf":
+    """Zero and NaN are no edge. If it is not square, its rows and columns are two sides."""
+    if len(shape) != 2 or values.dtype.kind not in "biuf":
         raise InputError(
             f"An adjacency matrix must be real and square, not {values.dtype} {shape}."
         )
-    check_room("The matrix", shape[0])
-    kept = values != 0
-    return GraphData(
-        names=np.arange(shape[0]),
-        sources=rows[kept],
-        targets=columns[kept],
-        edge_attributes={"weight": values[kept]} if (values[kept] != 1).any() else {},
-        directed=has_one_way_entries(rows[kept], columns[kept]),
-    )
-
-
-def _from_frame(frame: Any, options: ReadOptions) -> GraphData:
-    own = list(frame.columns)
-    if options.format == "matrix" or (len(own) > 3 and own == list(getattr(frame, "index", ()))):
-        cells = frame.to_numpy()
-        rows, others = np.nonzero(cells)
-        data = _from_matrix(cells.shape, rows, others, cells[rows, others])
-        data.names = own
-        return data
-    columns = frame_columns(frame)
-    names = list(columns)
-    if len(names) < 2:
-        raise InputError("A data frame of edges needs two columns, for their ends.")
-    ends = end_columns("The data frame", names, options)
-    data = _from_ends(*(columns.pop(names[end]) for end in ends))
-    data.edge_attributes = columns
+    check_room("The matrix", sum(shape))
+    kept = (values != 0) & (values == values)
+    data = GraphData(names=np.arange(shape[0]), sources=rows[kept], targets=columns[kept])
+    data.edge_attributes = {"weight": values[kept]} if (values[kept] != 1).any() else {}
+    if shape[0] == shape[1]:
+        data.directed = has_one_way_entries(data.sources, data.targets)
+    else:
+        data.names = [
+            f"{side}{n}" for side, count in zip("rc", shape, strict=True) for n in range(count)
+        ]
+        data.targets = data.targets + shape[0]
+        data.notes.append(
+            "The matrix is not square, so its rows r0... and columns c0... are two sides."
+        )
     return data
 
 
+def _from_frame(frame: Any, options: ReadOptions) -> GraphData:
+    index = getattr(frame, "index", None)
+    if getattr(index, "nlevels", 1) > 1 and not ends_by_name(list(map(str, frame.columns))):
+        frame = frame.reset_index()  # as after groupby, which puts the ends there
+    elif index is not None and _is_adjacency(frame, options):
+        own, side = list(frame.columns), list(index)
+        is_square = len(own) == len(side) and set(own) == set(side)
+        cells = (frame.loc[own] if is_square else frame).to_numpy(dtype=float, na_value=0)
+        rows, columns = np.nonzero(cells)
+        data = _from_matrix(cells.shape, rows, columns, cells[rows, columns])
+        if is_square or (len(own) == len(side) and side == list(range(len(side)))):
+            data.names = own
+        elif set(own).isdisjoint(side):
+            data.names, data.targets = side + own, columns + len(side)
+        return data
+    return from_columns(frame_columns(frame), options)
+
+
+def _is_adjacency(frame: Any, options: ReadOptions) -> bool:
+    own, side = list(frame.columns), list(frame.index)
+    if options.format or any(kind.kind not in "biuf" for kind in frame.dtypes):
+        return options.format == "matrix"
+    if own == list(range(len(own))) == side and len(own) < 4:  # pandas' own names, for edges
+        return bool(frame.isin((0, 1)).all(axis=None)) and len(own) == 3
+    is_crosstab = frame.index.name is not None and frame.columns.name is not None
+    return is_crosstab or (len(own) == len(side) and set(own) == set(side))
+
+
 def _from_array(array: Array, options: ReadOptions) -> GraphData:
-    square = array.ndim == 2 and array.shape[0] == array.shape[1] and array.dtype.kind in "biuf"
-    if square and (len(array) > 3 or array.dtype.kind == "b" or options.format == "matrix"):
+    is_numbers = array.ndim == 2 and array.dtype.kind in "biuf"
+    square = is_numbers and array.shape[0] == array.shape[1]
+    if (square and (len(array) > 3 or array.dtype.kind == "b")) or (
+        is_numbers and options.format == "matrix"
+    ):
         rows, columns = np.nonzero(array)
         return _from_matrix(array.shape, rows, columns, array[rows, columns])
+    if array.ndim == 2 and len(array) == 2 and array.shape[1] > 3:  # an edge index
+        return _from_ends(*array)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
             f"An array of the shape {array.shape} is not a graph. Give one row of source, target "
             "and perhaps weight for each edge, or a square adjacency matrix."
         )
-    if square and np.isin(array, (0, 1)).all() and options.format != "edgelist":
+    if square and (np.isin(array, (0, 1)) | np.isnan(array)).all() and options.format != "edgelist":
         raise InputError(
             "This small square array could be edges or an adjacency matrix. "
             'Pass format="edgelist" or format="matrix".'
         )
     data = _from_ends(array[:, 0], array[:, 1])
     data.edge_attributes = {"weight": array[:, 2]} if array.shape[1] == 3 else {}
+    if len(array) == 2 and array.dtype.kind in "iu":
+        data.notes.append(
+            "Each row of the array was read as an edge. For an edge index, pass its transpose."
+        )
     return data
 
 
@@ -172,7 +308,7 @@ def _edge_data(third: Any = None) -> Mapping[Any, Any]:
     return {"label" if isinstance(third, str) else "weight": third}
 
 
-def _from_ends(starts: Any, ends: Any) -> GraphData:
+def _from_ends(starts: Any, ends: Any, declared: Sequence[Any] = ()) -> GraphData:
     names: Any
     if isinstance(starts, np.ndarray) and isinstance(ends, np.ndarray) and _whole(starts, ends):
         both = np.column_stack([starts.astype(np.int64), ends.astype(np.int64)])
@@ -181,7 +317,13 @@ def _from_ends(starts: Any, ends: Any) -> GraphData:
     starts, ends = (x.tolist() if isinstance(x, np.ndarray) else x for x in (starts, ends))
     try:
         names = _ordered(
-            list(dict.fromkeys(x for pair in zip(starts, ends, strict=True) for x in pair))
+            list(
+                dict.fromkeys(
+                    itertools.chain(
+                        declared, itertools.chain.from_iterable(zip(starts, ends, strict=True))
+                    )
+                )
+            )
         )
     except TypeError as error:
         raise InputError(f"A vertex must be hashable, like a number or text ({error}).") from None

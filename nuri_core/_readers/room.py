@@ -1,9 +1,12 @@
 """Refusing a file that memory cannot hold, before the system kills the process for it."""
 
+import itertools
+
 from .._errors import InputError
 from .._machine import available_memory
 
 _ALWAYS_FITS = 1 << 22  # bytes of text
+_CHUNKS_TO_A_LOOK = 16  # asking the system costs as much as parsing one
 
 
 def check_text_room(name: str, size: int, memory_per_byte: float) -> None:
@@ -18,10 +21,11 @@ class GrowthWatch:
     def __init__(self, name: str, size: int) -> None:
         self._name = name
         self._at_first = available_memory() if size > _ALWAYS_FITS else None
+        self._calls = itertools.count()
 
     def check(self) -> None:
         """Joining up what has been read takes about as much again."""
-        if self._at_first is not None:
+        if self._at_first is not None and next(self._calls) % _CHUNKS_TO_A_LOOK == 0:
             needed = 2.2 * (self._at_first - available_memory())
             if needed > self._at_first:
                 raise _too_large(self._name, needed, self._at_first)

@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
+from .._threads import map_ahead
 from .._types import Array
 from .fields import NUMBER_RULE, PADDING, Fields
 from .room import GrowthWatch
@@ -16,6 +17,7 @@ from .source import MAX_LINE_BYTES, Source, reading_listener
 
 _CHUNK_BYTES = 1 << 19  # small enough that each pass over it stays in the processor's cache
 _NEWLINE, _SPACE, _TAB = b"\n \t"
+_LARGE, _BLANKS = 1 << 23, b" " * PADDING
 _UNIT, _LINE_IN_FIELD = "\x1f", "\x1e"
 
 
@@ -94,31 +96,43 @@ def read_rows(
     *,
     quotes: bool = False,
     keep_blank: bool = False,
-) -> Iterator[Rows]:
-    """The rows from `first_line` on, split at `delimiter` or else at blanks."""
-    data, start, line = source.data, source.offset_of(first_line), first_line
+    then: Callable[[Rows], Any] = lambda rows: rows,
+) -> Iterator[Any]:
+    """The rows from `first_line` on, split at `delimiter` or else at blanks. `then` is applied to
+    each piece, perhaps on another thread."""
+    data, start = source.data, source.offset_of(first_line)
     if quotes and data.find(b'"', start) >= 0:
-        data, start = _unquoted(source, start, first_line, delimiter), 0
-        delimiter = _UNIT
-    listener, memory = reading_listener.get(), GrowthWatch(source.name, len(data))
-    while start < len(data):
-        memory.check()
-        end = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
+        data, start, delimiter = _unquoted(source, start, first_line, delimiter), 0, _UNIT
+
+    def split(start: int, end: int, line: int) -> Any:
         if end - start > MAX_LINE_BYTES:
             too_long = line + data.count(b"\n", start, end - 1)
             raise source.error(f"a line may hold at most {MAX_LINE_BYTES >> 20} MB", too_long)
-        text = data[start:end] if data[end - 1] == _NEWLINE else data[start:end] + b"\n"
-        buffer = np.frombuffer(b"".join((b" " * PADDING, text, b" " * PADDING)), dtype=np.uint8)
-        if delimiter is None:
-            fields, first, widths = _split_at_blanks(buffer)
-        else:
-            fields, first, widths = _split_at(buffer, ord(delimiter), text)
+        ending = b"\n" * (data[end - 1] != _NEWLINE)
+        text = b"".join((_BLANKS, memoryview(data)[start:end], ending, _BLANKS))
+        fields, first, widths = (
+            _split_at(text, ord(delimiter)) if delimiter else _split_at_blanks(text)
+        )
         rows = Rows(source, fields, first, widths, np.arange(line, line + len(first)))
-        start, line = end, line + len(rows)
+        return then(rows) if (rows := rows if keep_blank else rows.where(widths > 0)) else None
+
+    pieces = map_ahead(split, _chunks(source.name, data, start, first_line), len(data) > _LARGE)
+    return (piece for piece in pieces if piece is not None)
+
+
+def _chunks(name: str, data: bytes, start: int, line: int) -> Iterator[tuple[int, int, int]]:
+    listener, memory, view = (
+        reading_listener.get(),
+        GrowthWatch(name, len(data)),
+        np.frombuffer(data, np.uint8),
+    )
+    while start < len(data):
+        memory.check()
+        end = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
+        yield start, end, line
+        start, line = end, line + int(np.count_nonzero(view[start:end] == _NEWLINE))
         if listener:
-            listener(source.name, start / len(data))
-        if rows := rows if keep_blank else rows.where(widths > 0):
-            yield rows
+            listener(name, start / len(data))
 
 
 def split_line(line: str, delimiter: str | None) -> list[str]:
@@ -133,7 +147,8 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
     return fields
 
 
-def _split_at_blanks(buffer: Array) -> tuple[Fields, Array, Array]:
+def _split_at_blanks(text: bytes) -> tuple[Fields, Array, Array]:
+    buffer = np.frombuffer(text, np.uint8)
     ink = buffer > _SPACE
     changes = np.flatnonzero(ink[1:] != ink[:-1])
     changes += 1
@@ -146,12 +161,13 @@ def _split_at_blanks(buffer: Array) -> tuple[Fields, Array, Array]:
     return Fields(buffer, starts, ends), after - widths, widths
 
 
-def _split_at(buffer: Array, delimiter: int, text: bytes) -> tuple[Fields, Array, Array]:
+def _split_at(text: bytes, delimiter: int) -> tuple[Fields, Array, Array]:
+    buffer = np.frombuffer(text, np.uint8)
     ends = np.flatnonzero((buffer == delimiter) | (buffer == _NEWLINE))
     starts = np.concatenate([[PADDING], ends[:-1] + 1])
     after = np.flatnonzero(buffer.take(ends) == _NEWLINE) + 1
     first = after - np.diff(after, prepend=0)
-    if b" " in text or (delimiter != _TAB and b"\t" in text):
+    if text.find(b" ", PADDING, -PADDING) >= 0 or (delimiter != _TAB and b"\t" in text):
         _trim(buffer, starts, ends)
     filled = np.where(ends > starts, np.arange(1, len(ends) + 1), 0)
     widths = np.maximum(np.maximum.reduceat(filled, first) - first, 0)  # less trailing separators
@@ -181,7 +197,7 @@ def _unquoted(source: Source, start: int, first_line: int, delimiter: str | None
     stream.seek(start)
     lines: Any = io.TextIOWrapper(stream, "utf-8", newline="\n")
     if delimiter is None:  # a comment may hold a stray quote
-        lines = ("\n" if line.startswith(("#", "%")) else line for line in lines)
+        lines = (line.replace('"', "") if line.startswith(("#", "%")) else line for line in lines)
     elif source.data.find(b'" ', start) >= 0:  # blanks after a closing quote are harmless
         padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
         lines = (padding.sub('"', line) for line in lines)

@@ -10,9 +10,9 @@ from pathlib import PurePath
 from typing import Protocol
 
 from .._errors import InputError
-from .._graph.build import GraphData, check_room
-from .._outputs.text import printable
+from .._graph.build import check_room
 from .._settings import ReadOptions
+from .._text import printable
 
 MAX_LINE_BYTES = 1 << 26
 _HEAD_LINES = 400
@@ -35,8 +35,9 @@ class Reader(Protocol):
     def recognizes(self, source: "Source") -> float:
         """From 0 (not this format) to 1 (certainly). The most confident reader is used."""
 
-    def read(self, source: "Source") -> GraphData:
-        """The graph, or else raise `source.error(...)`."""
+    def read(self, source: "Source") -> object:
+        """A `GraphData`; or the text of a table, as bytes; or any object that `read_graph` takes.
+        Or else it raises `source.error(...)`."""
 
 
 class Source:
@@ -47,6 +48,7 @@ class Source:
         self.raw = raw
         self.options = options or ReadOptions()
         self.notes: list[str] = []
+        self.lists_vertices = False  # whether it was given to --labels or --weights
 
     @property
     def suffix(self) -> str:
@@ -58,14 +60,13 @@ class Source:
         """The text as UTF-8, with no byte-order mark and `\\n` for each line ending."""
         data = self._as_utf8().removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
         if b"\0" in data:
-            kind = "an old Excel workbook" if self.raw.startswith(b"\xd0\xcf") else "binary"
             raise self.error(
-                f"this is not a text file, or is damaged (it looks like {kind} data). "
+                "this is not a text file, or is damaged (it looks like binary data). "
                 "Save the graph as CSV or an edge list"
             )
         if b"\r" in data:
             data = re.sub(rb"\r\r\n", b"\n", data).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        return data
+        return data if data.isascii() else _without_no_break_spaces(data)
 
     @property
     def text(self) -> str:
@@ -144,6 +145,16 @@ class Source:
             self.notes.append(f"The text is not UTF-8, and was read as {encoding} (--encoding).")
             break
         return text.encode()
+
+
+def _without_no_break_spaces(data: bytes) -> bytes:
+    """As pasted from a page. One inside a name stays, unless nothing else parts the fields."""
+    if "\xa0".encode() not in data:
+        return data
+    lines = [x for x in data[:_HEAD_BYTES].split(b"\n")[:_HEAD_LINES] if "\xa0".encode() in x]
+    if not all(re.search(rb"\S[ \t,;|]+\S", line) for line in lines):
+        return data.replace("\xa0".encode(), b" ")
+    return re.sub(r"(?m)(?<![^\s,;|])\xa0+|(?<!\xa0)\xa0+(?![^\s,;|])", " ", data.decode()).encode()
 
 
 def _wide_encoding(raw: bytes) -> str | None:

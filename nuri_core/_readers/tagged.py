@@ -8,8 +8,8 @@ import numpy as np
 from .._graph.build import Coded, GraphData
 from .._types import Array
 from .declared import check_count, check_edge_count
-from .fields import Numbering
-from .layout import body_lines
+from .dialect import body_lines
+from .numbering import Numbering
 from .rows import Rows, read_rows
 from .source import Source
 
@@ -31,8 +31,15 @@ class DimacsReader:
         line, count, declared = _problem(source)
         ends: list[Array] = [np.empty((2, 0), dtype=np.int32)]
         edge_weights, weights, arcs = [np.empty(0)], None, False
+        # After a `d` line, `v` gives a vertex's coordinates. `x` gives a parameter.
+        optional = b"dxv" if any(text.startswith("d ") for text in source.head) else b"x"
         for rows in read_rows(source, line + 1):
-            rows = rows.without_comments(b"c#%")
+            rows = rows.without_comments(b"c#%" + optional)
+            if plain := rows.where(is_plain := rows.initials() - ord("0") < 10):  # as PACE has them
+                plain.require(plain.widths <= 3, "an edge is `U V`, with at most a weight after it")
+                ends.append(np.stack([_vertex(plain, 0, count), _vertex(plain, 1, count)]))
+                edge_weights.append(plain.numbers(2, "a weight"))
+                rows = rows.where(~is_plain)
             tags = _tags(rows, b"eanv", "a DIMACS line starts with c, p, e, a or n")
             edges = rows.where((tags == ord("e")) | (tags == ord("a")))
             edges.require(edges.widths <= 4, "an edge is `e U V`, with at most a weight after it")
@@ -84,6 +91,9 @@ def _problem(source: Source) -> tuple[int, int, int]:
     for number, line in enumerate(source.head, 1):
         if match := _PROBLEM.fullmatch(line):
             source.check_room(int(match[1]), line=number)
+            if line.split()[1] == "ocr" and (edges := line.split()[4:5]) and edges[0].isdecimal():
+                source.check_room(count := int(match[1]) + int(match[2]), line=number)
+                return number, count, int(edges[0])  # PACE's two layers
             return number, int(match[1]), int(match[2])
         if line.strip() and line.strip()[0] not in "c#%":
             raise source.error("expected the line `p edge VERTICES EDGES` before this", number)

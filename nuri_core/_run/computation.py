@@ -7,22 +7,25 @@ from typing import Any
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
 from .._options import Option, build, check_values, options_of, values_of
-from .._readers.queries import load_query
 from .._registry import registry
-from .._settings import ReadOptions, Settings
+from .._settings import LATER_OPTIONS, ReadOptions, Settings
+from .queries import load_query
 
 _COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
 
 
-def general_options() -> dict[str, Option]:
-    return {**options_of(Settings), **options_of(ReadOptions)}
+def general_options(cls: type[Any] = object) -> dict[str, Option]:
+    """Those that apply to a computation of this class."""
+    own = {name.removeprefix("no_") for name in options_of(cls)}.intersection(LATER_OPTIONS)
+    every = {**options_of(Settings), **options_of(ReadOptions)}
+    return {name: each for name, each in every.items() if name not in own}
 
 
 def own_options(cls: type[Any]) -> dict[str, Option]:
     """The computation's options, none of which may hide a general one."""
     own = options_of(cls)
     for name, each in own.items():
-        if name.removeprefix("no_") in general_options() or name in _COMMAND_WORDS:
+        if name.removeprefix("no_") in general_options(cls) or name in _COMMAND_WORDS:
             raise InputError(
                 f"The option {name} of {cls.__name__} clashes with Nuri's own {each.flag}. "
                 "Rename the field."
@@ -38,7 +41,7 @@ def resolve(which: object, options: Mapping[str, Any]) -> tuple[str, Any]:
         cls = which if isinstance(which, type) else type(which)
         name = registry().name_of("computation", cls)
     own = own_options(cls)
-    check_values({**general_options(), **own}, options)
+    check_values({**general_options(cls), **own}, options)
     given = {key: value for key, value in options.items() if key in own}
     if isinstance(which, str | type):
         return name, build(cls, given)

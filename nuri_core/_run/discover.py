@@ -7,11 +7,11 @@ from typing import Any
 from .._errors import InputError
 from .._graph import index_cache
 from .._options import build, options_of
-from .._readers.loading import load_graph
 from .._results import Results
 from .._settings import ReadOptions, Settings
-from .computation import read_queries, resolve
+from .computation import general_options, read_queries, resolve
 from .driver import Driver
+from .loading import load_graph
 from .parts import choose_parts
 from .progress import Progress
 
@@ -47,6 +47,7 @@ def run_search(
 ) -> Results:
     """`discover`, but a failure of storage is left in the results."""
     name, instance = resolve(computation, options)
+    options = {x: options[x] for x in general_options(type(instance)) if x in options}
     settings = build(Settings, _those_of(Settings, options))
     if settings.disjoint and callable(getattr(instance, "key", None)):
         raise InputError(f"--disjoint needs single subgraphs, and {name} finds groups. Drop it.")

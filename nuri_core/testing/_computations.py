@@ -6,10 +6,10 @@ from typing import Any
 from .._engine.expansion import Cutoff, Expansion, Search
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
-from .._readers.loading import load_graph
 from .._registry import registry
 from .._run.computation import expansion_name, prepared, read_queries, resolve
 from .._run.discover import discover
+from .._run.loading import load_graph
 from .._run.parts import choose_parts
 from .._run.ranking import reported
 from .._settings import ReadOptions, Settings

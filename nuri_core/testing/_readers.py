@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from .._errors import InputError
 from .._graph.graph import Graph
-from .._readers.loading import graph_from, read_data
 from .._readers.source import Source
+from .._run.loading import graph_from, read_data
 from .._settings import ReadOptions
 
 _ODDITIES = (b"", b"\n", b" ", b'"', b"-1", b"0", b"9" * 25, b"1e999", b"nan", b"\xff", b"\0", b",")
@@ -22,7 +22,8 @@ def check_reader(
     copies it must give a graph or an `InputError`, and never another exception.
     """
     windows = codecs.BOM_UTF8 + sample.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
-    for content in (sample, windows, sample.decode().encode("utf-16")):
+    is_text = b"\0" not in sample
+    for content in (sample, windows, sample.decode().encode("utf-16")) if is_text else (sample,):
         graph = _read(content, None)
         got = graph.origin.format, graph.vertex_count, graph.edge_count
         if got != (format, vertices, edges):

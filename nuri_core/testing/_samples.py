@@ -9,7 +9,7 @@ import attrs
 
 from .._graph.build import GraphData
 from .._graph.graph import Graph, Origin
-from .._readers.loading import graph_from
+from .._run.loading import graph_from
 from .._settings import ReadOptions
 
 MAX_EDGES = 10  # where edge sets are listed in full

@@ -7,6 +7,14 @@ from nuri_core.plugin import GraphData, Source
 from ._records import Records, starts_with
 
 _OPENING = r"((?:\s*(?:Creator|Version|#)[^\n]*)*+\s*graph\s*\[)"
+_TROUBLESOME = re.compile(r'(?m:^[ \t]*#.*)|"[^"]*"|(?<![\w.])(\d+)(?=[eE][-+]?\d+\b)')
+
+
+def _mended(match: re.Match[str]) -> str:
+    """networkx reads 1e-05 as 1, and fails on a string with a blank line in it."""
+    return (
+        f"{match[1]}.0" if match[1] else match[0].replace("\n", " ") + "\n" * match[0].count("\n")
+    )
 
 
 class GmlReader:
@@ -21,6 +29,7 @@ class GmlReader:
         # networkx refuses a repeated edge unless the file says that it may have some.
         text = re.sub(r"(?m)^([ \t]*)multigraph[ \t]+[01]\b", r"\1", source.text)
         text = re.sub(f"^{_OPENING}", r"\1 multigraph 1 ", text)
+        text = _TROUBLESOME.sub(_mended, text)
         try:
             graph = networkx.parse_gml(text.split("\n"), label=None)
         except MemoryError:

@@ -1,11 +1,12 @@
-"""Node-link JSON, as networkx, D3 and Cytoscape.js write it."""
+"""Node-link JSON, as networkx, D3 and Cytoscape.js write it; and CX."""
 
 import json
+from collections import defaultdict
 from typing import Any
 
 from nuri_core.plugin import GraphData, Source
 
-from ._records import Records, starts_with
+from ._records import Records, refusing, starts_with
 
 
 class NodeLinkReader:
@@ -16,6 +17,7 @@ class NodeLinkReader:
 
     def read(self, source: Source) -> GraphData:
         document = _parse(source)
+        document = document if isinstance(document, dict) else {}
         directed = document.get("directed", True) is not False
         if isinstance(document.get("elements"), dict):
             document = document["elements"]
@@ -33,7 +35,50 @@ class NodeLinkReader:
         return records.graph(declared="directed" in document)
 
 
-def _parse(source: Source) -> dict[str, Any]:
+class CxReader:
+    """NDEx's CX and CX2: a list of aspects, each a list of records."""
+
+    memory_per_byte = 30
+
+    def recognizes(self, source: Source) -> float:
+        return starts_with(source, r'\s*\[\s*\{\s*"(numberVerification|CXVersion|metaData|nodes)"')
+
+    def read(self, source: Source) -> GraphData:
+        aspects: dict[str, list[Any]] = defaultdict(list)
+        records, document = Records(source), _parse(source)
+        with refusing(source, "CX"):
+            for part in document:
+                for name, items in part.items():
+                    aspects[name] += items if isinstance(items, list) else ()
+            for identifier, data in _cx_records(aspects, "node", {"n": "name"}):
+                records.add_node(identifier, data)
+            for _, data in _cx_records(aspects, "edge", {"i": "interaction"}):
+                records.add_edge(data.pop("s", None), data.pop("t", None), True, data)
+        return records.graph(declared=False)
+
+
+def _cx_records(
+    aspects: dict[str, list[Any]], kind: str, names: dict[str, str]
+) -> list[tuple[Any, Any]]:
+    defaults: dict[Any, Any] = {}
+    found = {}
+    for declarations in aspects["attributeDeclarations"]:
+        for name, declared in declarations.get(f"{kind}s", {}).items():
+            names[declared.get("a", name)] = name
+            defaults |= {name: declared["v"]} if "v" in declared else {}
+    for item in aspects[f"{kind}s"]:
+        own = {x: item[x] for x in ("n", "i") if x in item} | item.get("v", {})
+        ends = {x: item[x] for x in "st" if x in item}
+        found[item.get("@id", item.get("id"))] = (
+            defaults | {names.get(x, x): own[x] for x in own} | ends
+        )
+    for item in aspects[f"{kind}Attributes"]:
+        for owner in item["po"] if isinstance(item["po"], list) else [item["po"]]:
+            found.get(owner, {}).setdefault(item["n"], item.get("v"))
+    return list(found.items())
+
+
+def _parse(source: Source) -> Any:
     try:
         document = json.loads(source.text)
         json.dumps(document, ensure_ascii=False).encode()  # no lone surrogates
@@ -41,7 +86,7 @@ def _parse(source: Source) -> dict[str, Any]:
         reason = getattr(error, "msg", "it is nested too deeply, or holds a bad number or escape")
         problem = f"the JSON is malformed or cut off ({reason}). Export it again"
         raise source.error(problem, getattr(error, "lineno", None)) from None
-    return document if isinstance(document, dict) else {}
+    return document
 
 
 def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[str, Any]]:

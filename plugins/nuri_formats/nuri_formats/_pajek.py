@@ -1,4 +1,4 @@
-"""Pajek's .net files. networkx's reader silently drops most of an `*Edgeslist`."""
+"""Pajek's networks and projects. networkx's reader silently drops most of an `*Edgeslist`."""
 
 import math
 import re
@@ -9,9 +9,12 @@ import numpy as np
 import nuri_core as nuri
 from nuri_core.plugin import GraphData, Source
 
-from ._records import starts_with
+from ._records import chosen_part, starts_with
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_PART = re.compile(
+    r"\s*\*(network|partition|vector|permutation|cluster|hierarchy)\b(.*)", re.IGNORECASE
+)
 _SECTIONS = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix", "network")
 
 
@@ -22,23 +25,31 @@ class PajekReader:
         return starts_with(source, r"(\s*%[^\n]*)*+\s*\*(vertices|network)\b")
 
     def read(self, source: Source) -> GraphData:
+        sections: list[tuple[str, str, list[tuple[int, str]]]] = [("network", "", [])]
+        for number, text in enumerate(source.text.split("\n"), 1):
+            if part := _PART.match(text):  # of a project
+                sections.append((part[1].lower(), part[2].strip() or str(len(sections)), []))
+            elif text.strip() and not text.lstrip().startswith("%"):
+                sections[-1][2].append((number, text))
+        networks = {name: lines for kind, name, lines in sections if kind == "network" and lines}
+        first = f"^{re.escape(next(iter(networks), ''))}$"
         network = _Network(source)
-        for network.line, text in enumerate(source.text.split("\n"), 1):
+        for network.line, text in networks[chosen_part(source, list(networks), "network", first)]:
             words = [quoted or bare for quoted, bare in _WORD.findall(text)]
-            if words and words[0].lower() in ("*partition", "*vector", "*permutation", "*cluster"):
-                source.notes.append(
-                    f"Partitions and vectors, from line {network.line}, were not read."
-                )
-                break
-            if words and not text.lstrip().startswith("%"):
-                (network.open_section if text.lstrip()[0] == "*" else network.add)(words)
-        return network.graph()
+            (network.open_section if text.lstrip()[0] == "*" else network.add)(words)
+        data = network.graph()
+        for kind, name, lines in sections:
+            values = [text.strip() for _, text in lines if "*" not in text]
+            if kind in ("partition", "vector") and len(values) == network.count:
+                data.vertex_attributes = {**data.vertex_attributes, name: values}
+        return data
 
 
 class _Network:
     def __init__(self, source: Source) -> None:
         self.source, self.line = source, 0
         self.section, self.relation = "", ""
+        self.relations: dict[str, str] = {}  # their names, by number
         self.count, self.first_mode, self.row = 0, 0, 0
         self.names: dict[int, str] = {}
         self.edges: list[tuple[int, int, bool, float | None, str]] = []
@@ -46,7 +57,10 @@ class _Network:
     def open_section(self, words: list[str]) -> None:
         self._check_matrix()
         self.section, self.row = words[0][1:].lower(), 0
-        self.relation = words[2] if len(words) > 2 and words[1].startswith(":") else ""
+        number = words[1][1:] if words[1:] and words[1].startswith(":") else ""
+        self.relation = self.relations.setdefault(
+            number, words[2] if number and words[2:] else number
+        )
         if self.section not in _SECTIONS or (
             self.count and self.section in ("vertices", "network")
         ):
@@ -65,20 +79,22 @@ class _Network:
         if self.section == "matrix":
             self._add_matrix_row(words)
             return
+        relation = self.relation
+        if self.section != "vertices" and (prefix := re.fullmatch(r"(\d+):(.*)", words[0])):
+            relation = self.relations.get(prefix[1], prefix[1])
+            words = [*filter(None, [prefix[2]]), *words[1:]] or [""]
         start, directed = self._vertex(words[0]), self.section.startswith("arcs")
         if self.section == "vertices":
             if start in self.names:
                 raise self._error("this vertex was declared before")
             self.names[start] = words[1] if len(words) > 1 else words[0]
         elif self.section.endswith("list"):
-            self.edges += [
-                (start, self._vertex(x), directed, None, self.relation) for x in words[1:]
-            ]
+            self.edges += [(start, self._vertex(x), directed, None, relation) for x in words[1:]]
         elif len(words) < 2:
             raise self._error("an edge needs two ends. The file may be cut off")
         else:
             weight = self._number(words[2]) if len(words) > 2 and not words[2].isalpha() else None
-            label = words[words.index("l", 2) + 1] if "l" in words[2:-1] else self.relation
+            label = words[words.index("l", 2) + 1] if "l" in words[2:-1] else relation
             self.edges.append((start, self._vertex(words[1]), directed, weight, label))
 
     def graph(self) -> GraphData:

@@ -1,11 +1,13 @@
 """From records of nodes and edges to the columns that the core takes."""
 
+import contextlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+import nuri_core as nuri
 from nuri_core.plugin import GraphData, Source
 
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,17}")
@@ -15,6 +17,47 @@ def starts_with(source: Source, pattern: str) -> float:
     """Full confidence if the text opens so, and none otherwise."""
     opening = source.data[:16384].decode(errors="ignore")
     return float(bool(re.match(pattern, opening, re.DOTALL | re.IGNORECASE)))
+
+
+@contextlib.contextmanager
+def refusing(source: Source, kind: str) -> Iterator[None]:
+    """Around a library's parser, which on a damaged file may raise anything."""
+    try:
+        yield
+    except (MemoryError, nuri.NuriError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        problem = f"this {kind} is damaged or cut off ({str(error)[:120]}). Export it again"
+        raise source.error(
+            problem, getattr(error, "lineno", None) if kind == "N-Triples" else None
+        ) from None
+
+
+def check_expanded(source: Source, size: int) -> None:
+    """Refuse what would take more than the memory there is, by the room that an edge needs."""
+    try:
+        source.check_room(0, size // 40)
+    except nuri.InputError:
+        raise source.error(
+            f"it expands to {size / 2**30:,.1f} GB, too much for the memory available. Export only "
+            "the edges, or use a larger machine"
+        ) from None
+
+
+def chosen_part(source: Source, names: Sequence[str], kind: str, usual: str = "$^") -> str:
+    """Of a file that holds several sheets, matrices or networks: the one to read."""
+    wanted, listed = source.options.sheet, ", ".join(map(repr, names))
+    if wanted is not None and wanted not in names:
+        raise source.error(f"--sheet names {wanted!r}, but it holds: {listed}")
+    if wanted is not None or len(names) == 1:
+        return wanted or names[0]
+    likely = [name for name in names if re.search(usual, name, re.IGNORECASE)]
+    if len(likely) != 1:
+        raise source.error(
+            f"choose a {kind} with --sheet: {listed}" if names else f"it holds no {kind}"
+        )
+    source.notes.append(f"The {kind} {likely[0]!r} was read; --sheet chooses among: {listed}.")
+    return likely[0]
 
 
 class Records:
@@ -29,6 +72,10 @@ class Records:
         if str(identifier) in self.nodes:
             raise self.source.error(f"two nodes have the id {identifier!r}. Rename one")
         self.nodes[str(identifier)] = attributes
+
+    def mention(self, identifier: str, attributes: Mapping[str, Any] | None = None) -> None:
+        """For a format in which a node may come up many times, or only in an edge."""
+        self.nodes[identifier] = {**self.nodes.get(identifier, {}), **(attributes or {})}
 
     def add_edge(self, start: object, end: object, directed: bool, data: Mapping[str, Any]) -> None:
         if start is None or end is None:

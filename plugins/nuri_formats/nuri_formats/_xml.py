@@ -1,4 +1,4 @@
-"""GraphML and GEXF. Entities are never expanded or loaded."""
+"""GraphML, GEXF and XGMML. Entities are never expanded or loaded."""
 
 import re
 from collections.abc import Iterator
@@ -26,8 +26,8 @@ class GraphmlReader:
         keys = _graphml_keys(root, "node")
         for node in graph.iter("node"):
             records.add_node(node.get("id"), _graphml_data(node, keys))
-        keys, default = _graphml_keys(root, "edge"), str(graph.get("edgedefault") != "undirected")
-        for edge in graph.iter("edge"):
+        keys = _graphml_keys(root, "edge")
+        for edge, default in _graphml_edges(graph):
             directed = edge.get("directed", default).lower() in ("true", "1")
             records.add_edge(
                 edge.get("source"), edge.get("target"), directed, _graphml_data(edge, keys)
@@ -57,6 +57,37 @@ class GexfReader:
         if graph.get("mode") == "dynamic":
             source.notes.append("The graph changes over time; all its times were merged.")
         return records.graph()
+
+
+class XgmmlReader:
+    memory_per_byte = 24
+
+    def recognizes(self, source: Source) -> float:
+        return starts_with(source, _PROLOGUE + r"graph\b")
+
+    def read(self, source: Source) -> GraphData:
+        graph, records = _parse(source), Records(source)
+        for node in graph.iter("node"):
+            if identifier := node.get("id", node.get("label")):  # or it only refers to another
+                records.mention(identifier, _xgmml_data(node))
+        for edge in graph.iter("edge"):
+            if not any(name.endswith("href") for name in edge.attrib):
+                data = _xgmml_data(edge)
+                if str(data.pop("label", "")).count("(") == 0 and edge.get("label"):
+                    data["label"] = edge.get("label")  # Cytoscape's own is `A (type) B`
+                records.add_edge(
+                    edge.get("source"), edge.get("target"), graph.get("directed") == "1", data
+                )
+        return records.graph()
+
+
+def _xgmml_data(element: Any) -> dict[str, Any]:
+    own = {name: element.get(name) for name in ("label", "weight") if element.get(name)}
+    return own | {
+        x.get("name"): x.get("value")
+        for x in element.findall("att")
+        if x.get("name") and x.get("value")
+    }
 
 
 class _Keys:
@@ -108,6 +139,16 @@ def _only_graph(source: Source, root: Any) -> Any:
     return graphs[0]
 
 
+def _graphml_edges(top: Any) -> Iterator[tuple[Any, str]]:
+    """Each edge, and whether its own graph, or else the one around that, has direction."""
+    waiting = [(top, "True")]
+    for graph, outer in waiting:
+        own = graph.get("edgedefault")
+        default = outer if own is None else str(own != "undirected")
+        yield from ((edge, default) for edge in graph.findall("edge"))
+        waiting += [(nested, default) for nested in graph.findall("*/graph")]
+
+
 def _graphml_keys(root: Any, domain: str) -> _Keys:
     return _Keys(
         (
@@ -122,7 +163,9 @@ def _graphml_keys(root: Any, domain: str) -> _Keys:
 
 
 def _graphml_data(element: Any, keys: _Keys) -> dict[str, Any]:
-    data = dict(keys.defaults)
+    data = keys.defaults | {
+        x: element.get(x) for x in ("label", "labels") if element.get(x)
+    }  # Neo4j's
     for item in element.findall("data"):
         if not len(item):
             keys.set(data, item.get("key"), item.text or "")
@@ -130,6 +173,8 @@ def _graphml_data(element: Any, keys: _Keys) -> dict[str, Any]:
             item.findtext(".//NodeLabel") or item.findtext(".//EdgeLabel") or ""
         ).strip():
             data.setdefault("label", caption)  # yEd's
+    if isinstance(data.get("labels"), str):
+        data["labels"] = data["labels"].removeprefix(":")
     return data
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from .._errors import InputError, listing
 from .._graph.graph import PER_SLOT, Graph, Origin, altered, without_edge_labels
 from .._patterns.notation import WILDCARD, parse_notation
+from .._readers.columns import MissingColumn, as_coded, find_column
+from .._readers.source import Source
 from .._settings import ReadOptions
-from .columns import MissingColumn, as_coded, find_column
 from .loading import graph_from, open_path, read_data
-from .source import Source
 
 _COLUMNS = ("label_column", "edge_label_column", "source_column", "target_column")
 _LIKE_A_PATH = re.compile(r"[^:]*(/[^:]*|\.\w{1,8})|[A-Za-z]:\\.*")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import attrs
@@ -12,39 +13,25 @@ from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.build import GraphData, build_graph, check_data, check_room, has_one_way_entries
 from .._graph.graph import Graph, Origin, altered, without_edge_labels
 from .._log import log
-from .._options import build, flag, values_of
-from .._registry import how_to_install, registry
+from .._options import build, flag, options_of, values_of
+from .._readers.amendments import keep_sides_apart
+from .._readers.binary import MAGIC, read_binary
+from .._readers.columns import choose_columns, find_column, folded
+from .._readers.files import open_source
+from .._readers.node_tables import with_node_table
+from .._readers.objects import read_object
+from .._readers.room import check_text_room
+from .._readers.source import Source
+from .._registry import registry
 from .._settings import ReadOptions
-from .binary import MAGIC, read_binary
-from .columns import choose_columns, find_column, folded
-from .files import open_source
-from .node_tables import with_node_tables
-from .objects import read_object
-from .room import check_text_room
-from .source import Source
-from .tagged import is_binary_dimacs
+from .recognition import binary_format, recognize
 
-# How the formats of nuri-formats begin, so that its absence can be named.
-_PLUGIN_FORMATS = {
-    "graphml": r"\s*<.*<(\w+:)?graphml\b|\s*<graphml\b",
-    "gexf": r"\s*<.*<gexf\b|\s*<gexf\b",
-    "gml": r"(\s*(Creator|Version|#)[^\n]*)*+\s*graph\s*\[",
-    "pajek": r"(\s*%[^\n]*)*+\s*\*(vertices|network)\b",
-    "node-link": r"\s*\{\s*\"",
-}
-_UNREAD = {
-    "a web page, or an error from a download": r"\s*(<!doctype html|<html|[45]\d\d:? [a-z ]+\s*$)",
-    "XML or JSON of another kind": r"\s*(<[?!]|\[\s*[\[{])",
-    "DOT": r"(\s*/[/*].*)*+\s*(strict )?(di)?graph\b[^\n,]*\{",
-    "GDF": r"\s*nodedef>",
-    "UCINET's DL": r"\s*dl[\s,]+n[rcm]?\s*=",
-    "TGF": r"(\d+( .*)?\n)+#\n",
-    "LGL": r"((# \S+\n)++(\S+( \S+)?\n)++){3}",
-}
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")
 _FOR_ANY_GRAPH = ("labels", "weights", "directed", "ignore_edge_labels", "encoding")
 _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
+
+counting_lines = ContextVar("counting_lines", default=False)
 
 
 def read_graph(source: object, **options: Any) -> Graph:
@@ -63,7 +50,19 @@ def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
         log("graph read", source=graph.origin.source, format=graph.origin.format, graph=graph)
     chosen = {key: x for key, x in given.items() if key.endswith("_column") and x is not None}
     graph = altered(graph, _columns={**graph._columns, **chosen}) if chosen else graph
-    return with_node_tables(graph, options)
+    for use in ("labels", "weights"):
+        if (table := getattr(options, use)) is not None:
+            is_path = isinstance(table, str | os.PathLike)
+            graph = with_node_table(
+                graph, use, _open_table(table, options) if is_path else table, options
+            )
+    return graph
+
+
+def _open_table(path: Any, options: ReadOptions) -> object:
+    source = open_source(path, ReadOptions(encoding=options.encoding))
+    source.lists_vertices = True
+    return source if binary_format(source) is None else _read_with(recognize(source), source)
 
 
 def open_path(path: str, options: ReadOptions) -> Graph | Source:
@@ -75,30 +74,62 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     if not isinstance(source, Source):
         kind, data = read_object(source, options)
         return data, Origin(format=kind)
-    name = _ALIASES.get(options.format or "", options.format) or _recognize(source)
+    name = _ALIASES.get(options.format or "", options.format) or recognize(source)
     if name == "edgelist":
         source.options = _for_edges(options, ())
+    content = _read_with(name, source)
+    if isinstance(content, GraphData):
+        data = content
+    elif isinstance(content, Source):
+        data = read_data(content, content.options)[0]
+    else:
+        try:
+            data = read_object(content, attrs.evolve(_for_edges(options, ()), format=None))[1]
+        except InputError as error:
+            error.args = (f"{source.name}: {error}",)
+            raise
+    check_data(source.name, data)
+    if name in _MATRICES and not data.symmetric:
+        data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
+    if "rows" in data.account and counting_lines.get() and name == "edgelist":
+        data.account["lines"] |= _other_lines(source.data, data.account)
+    data.notes[:] = dict.fromkeys([*source.notes, *data.notes])
+    for text in ("raw", "data", "head", "_dialect"):  # building the graph needs the room
+        vars(source).pop(text, None)
+    return data, Origin(source.name, name)
+
+
+def _read_with(name: str, source: Source) -> object:
     reader = registry().get("reader", name)
     check_text_room(source.name, len(source.raw), getattr(reader, "memory_per_byte", 0))
     try:
-        data = reader().read(source)
+        content = reader().read(source)
     except (NuriError, MemoryError):
         raise
     except Exception as error:
         raise UserFunctionError(f"{source.name}: the reader {name} failed: {error!r}") from error
-    check_data(source.name, data)
-    if name in _MATRICES and not data.symmetric:
-        data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
-    data.notes[:0] = dict.fromkeys(source.notes)
-    for text in ("raw", "data", "head", "_layout"):  # building the graph needs the room
-        vars(source).pop(text, None)
-    return data, Origin(source.name, name)
+    if not isinstance(content, bytes):
+        return content
+    table = Source(source.name, content, attrs.evolve(source.options, format=None, encoding=None))
+    table.notes = source.notes
+    return table
+
+
+def _other_lines(text: bytes, account: Mapping[str, Any]) -> dict[str, int]:
+    """Counting these takes another pass, so only `nuri info` asks for it."""
+    total = text.count(b"\n") + (not text.endswith(b"\n"))
+    blank = len(re.findall(rb"(?m)^[ \t,;|]*\n|^[ \t,;|]+\Z", text))
+    rest = total - blank - account["rows"] - sum(account["lines"].values())
+    comments = min(rest, len(re.findall(rb"(?m)^[ \t]*(?:#|%|//)", text)))
+    return {"blank": blank, "comment": comments, "continuation": rest - comments}
 
 
 def graph_from(
     data: GraphData, origin: Origin, options: ReadOptions, labels_can_name: bool = True
 ) -> Graph:
     where = origin.source or "The graph"
+    if options.bipartite:
+        keep_sides_apart(data)
     if not origin.source and not options.name_column:  # a caller's own nodes keep their names
         kept = {key: each for key, each in data.vertex_attributes.items() if folded(key) != "name"}
         data.vertex_attributes, labels_can_name = kept, False
@@ -123,39 +154,16 @@ def _for_edges(options: ReadOptions, vertex_attributes: Any) -> ReadOptions:
     return options
 
 
-def _recognize(source: Source) -> str:
-    if is_binary_dimacs(source):
-        return "dimacs"
-    confidence = {}
-    for name, part in registry().parts["reader"].items():
-        try:
-            confidence[name] = float(part.cls().recognizes(source))
-        except InputError:  # a reader of text, offered bytes
-            continue
-        except Exception as error:
-            source.notes.append(f"The reader {name} failed, and was passed over: {error!r}.")
-    best = max(confidence, key=lambda name: confidence[name])
-    if confidence[best] >= 0.9:
-        return best
-    opening = source.data[:4096].decode(errors="ignore")
-    for name, start in _PLUGIN_FORMATS.items():
-        if name not in confidence and re.match(start, opening, re.DOTALL | re.IGNORECASE):
-            raise InputError(f"{source.name}: this is {name}.{how_to_install('reader', name)}")
-    for kind, start in _UNREAD.items():
-        if re.match(start, opening, re.IGNORECASE):
-            raise source.error(
-                f"this looks like {kind}, which Nuri does not read. Get the graph as an edge "
-                "list or GraphML; if it is one, pass --format"
-            )
-    return best
-
-
 def _reread(graph: Graph, options: ReadOptions) -> Graph:
     """Apply to a finished graph those options that still can be."""
     tables = options.labels is not None or options.weights is not None
     for name, value in values_of(options).items():
         usable = name in _FOR_ANY_GRAPH or (tables and name in _FOR_NODE_TABLES)
-        if value is not None and not usable and (name, value) != ("format", "nuri"):
+        if (
+            value is not options_of(ReadOptions)[name].default
+            and not usable
+            and (name, value) != ("format", "nuri")
+        ):
             raise InputError(
                 f"{flag(name)} applies to the original file. Pass it when reading that."
             )

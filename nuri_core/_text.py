@@ -1,15 +1,10 @@
-"""Values and verdicts as text that is safe to show."""
+"""Values as text that is safe to show."""
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-
-from .._errors import counted
-
-if TYPE_CHECKING:
-    from .._results import Results
 
 
 def printable(value: object) -> str:
@@ -37,16 +32,3 @@ def plain(value: Any) -> Any:
 
 def score_text(score: object) -> str:
     return f"{score:.12g}" if isinstance(score, float) else printable(score)
-
-
-def verdict(results: "Results") -> str:
-    """How many results there are, and whether they are proven."""
-    count = counted(len(results), "result")
-    if results.status == "complete":
-        return f"{count}, proven." if results else "No results: the search is complete."
-    why = "The time limit was reached" if results.status == "time_limit" else "Interrupted"
-    reach = "Better ones may exist."
-    if results.bound is not None:
-        way = "down" if results.lower_is_better else "up"
-        reach = f"An unseen result could score {way} to {score_text(results.bound)}."
-    return f"{why}: {count} so far, NOT proven. {reach}"

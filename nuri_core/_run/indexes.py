@@ -1,0 +1,40 @@
+"""Getting a graph's vertex index."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from .._errors import InputError, NuriError, UserFunctionError
+from .._graph import index_cache
+from .._graph.graph import Graph
+from .._graph.index import VertexIndex, set_all
+from .._log import log
+from .._options import build, values_of
+from .._registry import registry
+
+
+def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str, Any]) -> Any:
+    """The graph's index: from memory, else from disk, else built now."""
+    cls = registry().get("index", which) if isinstance(which, str) else which
+    if not issubclass(cls, VertexIndex):
+        raise InputError(f"The index {cls.__name__} must be a subclass of VertexIndex.")
+    index = build(cls, options)
+    chosen = tuple(values_of(index).items())
+    key: Any = (cls, chosen)
+    if key in graph._indexes:
+        return graph._indexes[key]
+    set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
+    if not index_cache.load(index, chosen):
+        started = time.perf_counter()
+        try:
+            index.fill()
+        except (NuriError, MemoryError):
+            raise
+        except Exception as error:
+            raise UserFunctionError(f"The index {cls.__name__} raised {error!r}.") from error
+        seconds = time.perf_counter() - started
+        log("index built", index=cls.__name__, seconds=round(seconds, 3))
+        if seconds >= index_cache.SLOW_SECONDS:
+            index_cache.save(index, chosen)
+    graph._indexes[key] = index
+    return index
