@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := . $(wildcard plugins/*) examples/nuri_densest
 SOURCES := nuri_core $(wildcard plugins/*/nuri_* examples/*/nuri_* examples/*.py benchmarks/*.py tools/*.py)
-KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,clique iso jit patterns sets) tests/test_exact_weights.py
+KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,census clique iso jit patterns sets) tests/test_exact_weights.py
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 

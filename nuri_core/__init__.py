@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from ._hookspecs import hookimpl
     from ._options import option
     from ._results import Result, Results
-    from ._run.discover import discover
+    from ._run.discover import count, discover, iterate
     from ._run.loading import read_graph
     from ._strategies.subgraph import Group, Subgraph, fact
     from ._strategies.vertex_sets import VertexSet
+    from ._tally import Tally
 
 __all__ = [
     "Graph",
@@ -25,11 +26,14 @@ __all__ = [
     "Result",
     "Results",
     "Subgraph",
+    "Tally",
     "VertexIndex",
     "VertexSet",
+    "count",
     "discover",
     "fact",
     "hookimpl",
+    "iterate",
     "option",
     "read_graph",
 ]
@@ -43,11 +47,14 @@ _HOMES = {
     "Result": "._results",
     "Results": "._results",
     "Subgraph": "._strategies.subgraph",
+    "Tally": "._tally",
     "VertexIndex": "._graph.index",
     "VertexSet": "._strategies.vertex_sets",
+    "count": "._run.discover",
     "discover": "._run.discover",
     "fact": "._strategies.subgraph",
     "hookimpl": "._hookspecs",
+    "iterate": "._run.discover",
     "option": "._options",
     "read_graph": "._run.loading",
 }

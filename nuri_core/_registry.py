@@ -33,6 +33,7 @@ FORMATS = [
 _OUR_PLUGINS = {
     "clique": {"computation": ["clique"]},
     "patterns": {"computation": ["patterns"]},
+    "census": {"computation": ["census"]},
     "iso": {"computation": ["iso"]},
     "jit": {"expansion": ["compiled-vertex", "compiled-edge", "compiled-subset"]},
     "sets": {"computation": ["plex", "near-clique", "heavy-clique", "biclique"]},
@@ -43,8 +44,8 @@ _OUR_PLUGINS = {
 }
 # Someone else's part may have had one of these names first, and so keeps it.
 _LATER_NAMES = {
-    "expansion": ["subset", *_OUR_PLUGINS["jit"]["expansion"]],
-    "computation": _OUR_PLUGINS["sets"]["computation"],
+    "expansion": ["subset", "compiled-census", *_OUR_PLUGINS["jit"]["expansion"]],
+    "computation": ["census", *_OUR_PLUGINS["sets"]["computation"]],
     "reader": FORMATS[5:],
 }
 _OURS = {"nuri-core", *(f"nuri-{name}" for name in _OUR_PLUGINS)}

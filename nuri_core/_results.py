@@ -1,6 +1,7 @@
 """What a search returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import attrs
@@ -27,11 +28,27 @@ class Stats:
 class Result:
     """One subgraph or pattern. Each key of its JSON form is an attribute."""
 
-    def __init__(self, rank: int, score: Score, graph: Graph, description: Description) -> None:
+    def __init__(
+        self,
+        rank: int,
+        score: Score,
+        graph: Graph,
+        description: Description | Callable[[], Description],
+    ) -> None:
         self.rank = rank
         self.score = score
         self._graph = graph
-        self._description = description
+        if isinstance(description, Description):
+            self._description = description
+        else:
+            self._describe = description
+
+    @functools.cached_property
+    def _description(self) -> Description:
+        return self._describe()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self.rank, self.score, self._graph, self._description)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._description.fields:
@@ -109,6 +126,8 @@ class Results(Sequence[Result]):
     _results: Sequence[Result]
     _stopped_by: str | None = None
     _failure: NuriError | None = None
+    _counts: Mapping[Score, int] | None = None  # under --count, by score
+    _columns: Sequence[str] = ()  # the keys that the table shows in place of the vertices
 
     def __len__(self) -> int:
         return len(self._results)

@@ -9,7 +9,7 @@ from ._errors import InputError
 from ._options import flag, option
 
 # A computation may have had an option of one of these names first, and so keeps it.
-LATER_OPTIONS = ("sheet", "bipartite", "zero_edges", "comments", "literal_names")
+LATER_OPTIONS = ("sheet", "bipartite", "zero_edges", "comments", "literal_names", "count", "stream")
 MAX_WORKERS = 1024
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
@@ -70,12 +70,16 @@ class Settings:
         None, metavar="SECONDS", help="Time between checkpoints.  [default: 60]"
     )
     index_cache: bool = option(True, help="Keep slow vertex indexes on disk.")
+    count: bool = option(False, help="Count what --all would list.")
+    stream: bool = option(False, help="Write every result as it is found, in no set order.")
 
     def __attrs_post_init__(self) -> None:
         for name in ("time_limit", "checkpoint_every"):
             seconds = getattr(self, name)
             if seconds is not None and seconds <= 0:
                 raise InputError(f"The option {name} ({flag(name)}) must be above 0 seconds.")
+        if self.count or self.stream:
+            self._check_every("--count" if self.count else "--stream")
         if self.all and self.k is not None:
             raise InputError("--all returns every result, so it cannot go with -k. Drop one.")
         if self.disjoint and (self.with_ties or self.all):
@@ -91,6 +95,19 @@ class Settings:
             raise InputError(f"--scheduler cannot go with --executor {self.executor}. Drop one.")
         if self.queue_memory is not None:
             parse_size(self.queue_memory)
+
+    def _check_every(self, mode: str) -> None:
+        if self.count and self.stream:
+            raise InputError("--count cannot go with --stream. Drop one.")
+        for name in ("k", "with_ties", "disjoint"):
+            if getattr(self, name):
+                raise InputError(f"{mode} covers every result, so it cannot go with {flag(name)}.")
+        if self.stream and self.checkpoint is not None:
+            raise InputError(
+                "--stream cannot go with --checkpoint: a resumed stream would repeat results. "
+                "Use --all or --count with it."
+            )
+        object.__setattr__(self, "all", True)  # which is all that a strategy needs to know
 
     @property
     def wanted(self) -> int | None:

@@ -2,6 +2,7 @@
 
 from ._kernels.arguments import Bytes, Int32s, Int64s, Struct
 from ._kernels.compiler import Compiler, compiling
+from ._kernels.degree_order import DegreeOrder
 from ._kernels.exact_weights import ExactWeights
 from ._kernels.fixed_point import FixedPoint
 from ._kernels.machine_code import compile_ir
@@ -12,6 +13,7 @@ __all__ = [
     "Bytes",
     "CompiledExpansion",
     "Compiler",
+    "DegreeOrder",
     "ExactWeights",
     "FixedPoint",
     "Int32s",

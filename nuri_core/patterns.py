@@ -6,7 +6,14 @@ from ._graph.graph import Graph
 from ._patterns.codes import Code, code_labels, orbits_if_minimal, rightmost_path
 from ._patterns.notation import format_notation
 
-__all__ = ["Code", "code_labels", "describe_pattern", "orbits_if_minimal", "rightmost_path"]
+__all__ = [
+    "Code",
+    "code_labels",
+    "describe_pattern",
+    "format_notation",
+    "orbits_if_minimal",
+    "rightmost_path",
+]
 
 
 def describe_pattern(graph: Graph, code: Code) -> dict[str, Any]:

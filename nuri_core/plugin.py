@@ -1,12 +1,13 @@
 """What strategies, queues, executors, readers and outputs are written against."""
 
 from ._engine.executors import Executor, ExecutorLost
-from ._engine.expansion import Cutoff, Description, Expansion, Search, Step
+from ._engine.expansion import Aggregate, Cutoff, Description, Expansion, Search, Step
 from ._engine.explore import explore
 from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
+from ._engine.rows import ResultRows, counted
 from ._errors import StorageError
 from ._graph.build import GraphData
-from ._outputs.files import Output
+from ._outputs.files import Output, safe_cell
 from ._packing import pack, unpack
 from ._readers.source import Reader, Source
 from ._store import open_store
@@ -16,6 +17,7 @@ from ._strategies.subsets import Branch, Seeds, SubsetExpansion
 from ._types import Array, Found, Node
 
 __all__ = [
+    "Aggregate",
     "Array",
     "Branch",
     "Cutoff",
@@ -33,6 +35,7 @@ __all__ = [
     "Queue",
     "QueueSetup",
     "Reader",
+    "ResultRows",
     "Search",
     "Seeds",
     "Siblings",
@@ -41,9 +44,11 @@ __all__ = [
     "StorageError",
     "SubsetExpansion",
     "VertexExpansion",
+    "counted",
     "explore",
     "greatest",
     "open_store",
     "pack",
+    "safe_cell",
     "unpack",
 ]

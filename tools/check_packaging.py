@@ -19,6 +19,7 @@ PROJECTS = {
 }
 FILES = {
     "graph.txt": "1 2\n1 3\n2 3\n3 4\n",
+    "stars.txt": "1 2\n1 3\n1 4\n",
     "graph.gml": "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
     "clique.toml": 'computation = "clique"\ngraph = "graph.txt"\n',
     "densest.toml": 'computation = "densest"\ngraph = "graph.txt"\n[options]\nsize = 3\n',
@@ -29,6 +30,7 @@ FILES = {
 ALONE = {
     "nuri_densest": "run densest.toml",
     "nuri_clique": "run clique.toml",
+    "nuri_census": "census stars.txt",
     "nuri_jit": "--load edge.py edge graph.txt --expansion compiled-edge",
     "nuri_sets": "plex graph.txt",
     "nuri_iso": "iso graph.txt --query a:*",

@@ -3,23 +3,20 @@
 import functools
 import inspect
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .._atomic import check_writable
 from .._errors import InputError, NuriError
-from .._outputs.files import JsonOutput, Output, write_output
-from .._outputs.table import summary_lines, table_lines
-from .._registry import registry
-from .._results import Results, verdict
+from .._outputs.table import summary_lines
+from .._results import Results
 from .._run.computation import general_options, own_options
-from .._run.discover import run_search
+from .._run.job import Job, pose
+from .deliveries import RankingDelivery, StreamDelivery, TallyDelivery
 from .flags import SectionedCommand, flags_for, given, output_flags
 from .streams import check_standard_output, print_lines, say
-from .terminal import listen_to_logs, live_display, terminal_width
+from .terminal import listen_to_logs, live_display
 
 _STATUSES = {None: 0, "time_limit": 0, "SIGINT": 130}
 
@@ -51,7 +48,7 @@ def _run_job(job: str, **values: Any) -> int:
     from .jobs import read_job  # brings the TOML parser
 
     chosen, stored = given(values), read_job(Path(job))
-    for one, other in (("k", "all"), ("all", "k")):
+    for one, other in (("k", "all"), ("all", "k"), ("count", "k"), ("stream", "k")):
         if one in chosen:
             stored.pop(other, None)
     return _search(**{**stored, **chosen})
@@ -76,46 +73,44 @@ def _search(
 ) -> int:
     listen_to_logs(-1 if quiet else verbose)
     path = None if output is None else Path(output).expanduser()
-    writer = path and _output_for(path)
+    name, instance, settings = pose(computation, options)
+    kind = (
+        StreamDelivery if settings.stream else TallyDelivery if settings.count else RankingDelivery
+    )
+    delivery = kind(path, json)
+    stream = delivery if isinstance(delivery, StreamDelivery) else None
     if path is not None:
         _refuse_overwriting_input(path, [graph, *options.values()])
-    if path is None:
+    else:
         check_standard_output()
     problems: list[NuriError] = []
 
     def write(results: Results) -> None:
         try:
-            if path and writer:
-                write_output(writer, path, results)
+            delivery.write(results)
         except NuriError as error:
             problems.append(error)
 
-    with live_display(not quiet) as listener:
-        results = run_search(graph, computation, options, listener, write)
-    written = path and not problems
+    with live_display(not quiet and not (stream and path is None)) as listener:
+        job = Job.load(name, instance, settings, graph, options)
+        results = job.run(job.driver(listener, write, stream.emit if stream else None))
+    if stream and stream.reader_left:
+        return 0
+    written = path and not problems and not (stream and results._failure)
     try:
-        read_to_the_end = print_lines(_lines(results, json))
+        read_to_the_end = print_lines(delivery.lines(results))
     except NuriError as error:
         problems.append(error)
         read_to_the_end = True
         if not written:
-            say("\n".join(_lines(results, json)))
+            say("\n".join(delivery.lines(results)))
     if read_to_the_end or results.status != "complete":
-        _summarize(results, json, quiet)
+        _summarize(results, delivery.verdict(results), json and not stream, quiet)
     if written and not quiet:
         say(f"Wrote {path}.")
-    for problem in filter(None, (results._failure, *problems)):
+    for problem in dict.fromkeys(map(str, filter(None, (results._failure, *problems)))):
         say(f"Error: {problem}")
     return 1 if problems or results._failure else _STATUSES.get(results._stopped_by, 1)
-
-
-def _output_for(path: Path) -> Output:
-    """The output that the suffix names, once it is known that `path` can be written."""
-    if not path.suffix:
-        raise InputError(f"-o: {path} needs a suffix that names its kind: .json, .csv or .html.")
-    output: Output = registry().get("output", path.suffix[1:].lower())()
-    check_writable(path, "-o")
-    return output
 
 
 def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:
@@ -124,18 +119,12 @@ def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:
             raise InputError(f"-o: {path} is also an input of this search. Name another file.")
 
 
-def _lines(results: Results, json: bool) -> Iterable[str]:
-    if json:
-        return [JsonOutput().render(results).decode().rstrip()]
-    return table_lines(results, terminal_width())
-
-
-def _summarize(results: Results, json: bool, quiet: bool) -> None:
+def _summarize(results: Results, outcome: str, json: bool, quiet: bool) -> None:
     lines = list(results.notes)
     if not quiet and not json:
-        lines = summary_lines(results)
+        lines = summary_lines(results, outcome)
     elif results.status != "complete":
-        lines.insert(0, verdict(results))
+        lines.insert(0, outcome)
     elif quiet:
         lines = []
     if lines := [line for line in lines if line != str(results._failure)]:  # that comes last

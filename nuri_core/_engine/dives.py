@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._types import Node, Score
-from .topk import TopK
+from .sinks import Sink
 
 # How much work the search does for each unit of the dives', by what has been found.
 _NOTHING_YET, _TOO_FEW, _ENOUGH = 2, 8, 48
@@ -19,13 +19,13 @@ class Dives:
         self._lead = self._credit = lead
         self._best: Score = None
 
-    def take(self, top: TopK) -> Node | None:
+    def take(self, top: Sink) -> Node | None:
         while self.stack:
             if top.cutoff.admits((node := self.stack.pop())[1]):
                 return node
         return None
 
-    def follow(self, children: Sequence[Node], work: int, top: TopK) -> None:
+    def follow(self, children: Sequence[Node], work: int, top: Sink) -> None:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
         share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET

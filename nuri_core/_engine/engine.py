@@ -12,7 +12,7 @@ from .dives import Dives
 from .executors import Executor, Pending
 from .expansion import Cutoff, Expansion, Step
 from .queue import Queue, greatest
-from .topk import TopK
+from .sinks import Sink
 
 _WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
 _BEFORE_DIVES = 48  # budgets: with no time limit, nobody stops a search sooner
@@ -26,7 +26,7 @@ class Engine:
     def __init__(
         self,
         expansion: Expansion,
-        top: TopK,
+        top: Sink,
         queue: Queue,
         call: Callable[..., Step] = operator.call,
     ) -> None:
@@ -49,7 +49,8 @@ class Engine:
         expansion, top, call, dives = self.expansion, self.top, self.call, self._dives
         expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
         while not should_pause():
-            alone = executor.inline_work * (1 if top.cutoff.kth else _WITHOUT_CUTOFF)
+            is_settled = top.cutoff.kth or top.cutoff.k is None
+            alone = executor.inline_work * (1 if is_settled else _WITHOUT_CUTOFF)
             if dives.stack and self.work >= dives.due:
                 self._dive()
             elif self.work < alone:
@@ -71,6 +72,8 @@ class Engine:
     def start_dives(self) -> None:
         """Give the strategy's dives a share of the work, unless the search ends soon."""
         expansion = self.expansion
+        if self.top.cutoff.k is None:
+            return  # there is no cutoff to raise, and a dive's results come again
         budgets = 1 if expansion.search.settings.time_limit else _BEFORE_DIVES
         lead = expansion.first_dives * expansion.budget
         start = self.work + (0 if lead else budgets * expansion.budget)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import attrs
 
@@ -64,6 +64,18 @@ class Description(NamedTuple):
     fields: Mapping[str, Any] = {}  # further keys of its JSON form
 
 
+class Aggregate(Protocol):
+    """Adds up the parts that steps give, where no result is known until all are in."""
+
+    def add(self, part: Plain) -> None: ...
+
+    def parts(self) -> Sequence[Plain]:
+        """Some parts that add up to all so far, for a checkpoint."""
+
+    def results(self) -> Sequence[Found]:
+        """Called once, when the search is complete."""
+
+
 class Expansion(ABC):
     """A strategy that turns one node into results and child nodes.
 
@@ -75,6 +87,7 @@ class Expansion(ABC):
     budget: ClassVar[int] = 1  # the work of one call; for a kernel, some 10 ms
     version: ClassVar[int] = 1  # of the encoding, for checkpoints
     first_dives: ClassVar[int] = 0  # budgets that its dives may spend before the search begins
+    distinct: ClassVar[bool] = False  # whether it never gives one result twice
 
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -90,6 +103,18 @@ class Expansion(ABC):
     @abstractmethod
     def describe(self, found: Found) -> Description:
         """Say which subgraph a result is."""
+
+    def for_counting(self) -> "Expansion":
+        """The strategy for `--count`. If it is `distinct`, its results may be `counted`."""
+        return self
+
+    def aggregate(self) -> Aggregate | None:
+        """If there is one, the state of each result of a step is a part for it."""
+        return None
+
+    def reported_score(self, found: Found) -> Score:
+        """What users see as the score, where results are ranked by something else."""
+        return found[0]
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
         """Nodes to search depth first beside a long search, the first child first, for results."""

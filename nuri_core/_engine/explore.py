@@ -9,13 +9,16 @@ from .engine import Engine
 from .executors import Executor
 from .expansion import Cutoff, Expansion, Step
 from .queue import MemoryQueue, QueueSetup, greatest
+from .sinks import Relay, Sink
 from .topk import TopK
 
 
 def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget: int) -> Step:
     """Search below `nodes` until `budget` is spent, and hand back the rest."""
-    top = TopK(cutoff.k, cutoff.ties, cutoff.prune)
-    top.start_from(cutoff)
+    top: Sink = Relay(cutoff)
+    if cutoff.k is not None:
+        top = TopK(cutoff.k, cutoff.ties, cutoff.prune)
+        top.start_from(cutoff)
     setup = QueueSetup(expansion, lambda: top.cutoff, sys.maxsize, Path())
     engine = Engine(expansion, top, (MemoryQueue if expansion.compiled else _Stack)(setup))
     engine.merge(Step(children=nodes))

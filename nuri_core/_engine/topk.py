@@ -5,17 +5,17 @@ from collections.abc import Iterable
 
 from .._types import Found, Plain, Score
 from .expansion import Cutoff
+from .sinks import Sink, in_order
 
 # Past this k, copying the best results into each cutoff would cost more than it prunes.
 SNAPSHOT_LIMIT = 2048
 
 
-class TopK:
+class TopK(Sink):
     """Keeps exactly k results, or those and their ties, or all. Repeats are dropped."""
 
     def __init__(self, k: int | None, ties: bool, prune: bool) -> None:
-        self.cutoff = Cutoff(k, ties, prune)
-        self.best_score: Score = None
+        super().__init__(Cutoff(k, ties, prune))
         self._heap: list[tuple[Score, int, Found]] = []  # worst first; of equals, the newest
         self._tied: list[Found] = []  # beyond the k-th, with its score
         self._held: set[Plain] = set()
@@ -50,13 +50,7 @@ class TopK:
             self.cutoff = Cutoff(k, ties, prune, best, kth)
 
     def results(self) -> list[Found]:
-        """Best first. Ties go by identity, so their order owes nothing to when they were found."""
-        held = [entry[2] for entry in self._heap] + self._tied
-        try:
-            held.sort(key=lambda found: found[1])
-        except TypeError:  # a user's keys may mix numbers and strings
-            held.sort(key=lambda found: repr(found[1]))
-        return sorted(held, key=lambda found: found[0], reverse=True)
+        return in_order([entry[2] for entry in self._heap] + self._tied)
 
     def _insert(self, found: Found) -> None:
         score, identity, _ = found

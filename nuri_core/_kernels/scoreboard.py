@@ -15,6 +15,7 @@ _FIELDS = (
 )
 _TALLY = np.dtype([(name, np.int64) for name in _FIELDS])
 _MAX_ROWS = 8192
+_CELLS_FOR_ALL = 1 << 17
 _SPARE_ROWS, _TIED_ROWS = 64, 1024
 
 
@@ -55,6 +56,8 @@ class Scoreboard(NamedTuple):
         capacity = min(
             4 * wanted + (_TIED_ROWS if cutoff.ties and cutoff.kth else _SPARE_ROWS), _MAX_ROWS
         )
+        if cutoff.k is None:
+            capacity = max(capacity, _CELLS_FOR_ALL // max(width, 1))
         heap = np.empty(k, dtype=np.int64)
         known = () if may_be_known or not k else cutoff.best
         heap[: len(known)] = [units_of(found[0]) for found in known]
@@ -66,6 +69,10 @@ class Scoreboard(NamedTuple):
         tally = np.array([(*facts, cutoff.ties, cutoff.prune, slack)], _TALLY)[0]
         rows = np.empty((capacity, width), dtype=np.int32)
         return cls(tally, heap, np.empty(capacity, dtype=np.int64), rows)
+
+    def recorded(self) -> tuple[Array, Array]:
+        """The scores and rows of all that was recorded."""
+        return self.scores[: self.tally["count"]].copy(), self.rows[: self.tally["count"]]
 
     def results(self) -> tuple[list[int], Array]:
         """The scores and rows of what was recorded and may still be among the best."""

@@ -9,6 +9,8 @@ from typing import Any, Protocol
 from .._atomic import replacing
 from .._errors import NuriError
 from .._results import Result, Results
+from .._tally import Tally
+from .._text import plain
 
 
 class Output(Protocol):
@@ -31,7 +33,7 @@ class CsvOutput:
         text = io.StringIO()
         writer = csv.DictWriter(text, list(dict.fromkeys(columns)))
         writer.writeheader()
-        writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+        writer.writerows({name: safe_cell(value) for name, value in row.items()} for row in rows)
         # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
         return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
@@ -62,9 +64,22 @@ def _rows(results: Results, result: Result) -> list[dict[str, Any]]:
     return rows
 
 
-def _cell(value: Any) -> Any:
+def safe_cell(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks text."""
     if isinstance(value, list):
         return json.dumps(value, ensure_ascii=False)
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky or str(value).startswith(("\t", "\r")) else value
+
+
+def tally_json(tally: Tally) -> bytes:
+    return json.dumps(tally.to_dict(), allow_nan=False).encode() + b"\n"
+
+
+def tally_csv(tally: Tally) -> bytes:
+    """One row for each score; or just one, with no score."""
+    text = io.StringIO()
+    counts = (tally.by_score or {None: tally.total}).items()
+    rows = [(safe_cell(plain(score)), count, tally.status) for score, count in counts]
+    csv.writer(text).writerows([("score", "count", "status"), *rows])
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")

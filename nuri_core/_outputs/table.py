@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from .._errors import counted
-from .._results import Result, Results, verdict
+from .._results import Result, Results
+from .._tally import Tally
 from .._text import printable, score_text
 
 _LINES_PER_RESULT = 3
@@ -15,15 +16,18 @@ def table_lines(results: Results, width: int | None) -> Iterator[str]:
     """A heading and the results. With a width, long results are wrapped and then shortened."""
     if not results:
         return
-    scores = [score_text(result.score) for result in results]
-    rank_width, score_width = max(4, len(str(len(results)))), max(5, *map(len, scores))
+    if results._columns:
+        yield from _columns(results)
+        return
+    rank_width = max(4, len(str(len(results))))
+    score_width = max(5, max(len(score_text(result.score)) for result in results))
     indent = rank_width + score_width + 4
     room = None if width is None else max(width - indent, 2 * len(_MORE))
     yield f"{'rank':>{rank_width}}  {'score':>{score_width}}  {_heading(results[0])}"
     shortened = False
-    for result, score in zip(results, scores, strict=True):
-        lines = _whole_lines(result)
-        wrapped, cut = _wrap(_items(result), room, "e.g. " if lines else "")
+    for result in results:
+        lines, score = whole_lines(result), score_text(result.score)
+        wrapped, cut = _wrap(items_of(result), room, "e.g. " if lines else "")
         shortened |= cut
         first, *rest = lines + wrapped
         yield f"{result.rank:>{rank_width}}  {score:>{score_width}}  {first}"
@@ -32,15 +36,45 @@ def table_lines(results: Results, width: int | None) -> Iterator[str]:
         yield "Long results are shortened: pipe the output, or use --json, to see them whole."
 
 
-def summary_lines(results: Results) -> list[str]:
+def tally_lines(tally: Tally) -> Iterator[str]:
+    """The count of each score, if there are several, and then the total."""
+    if len(tally.by_score or ()) < 2:
+        yield str(tally.total)
+        return
+    rows = [[score_text(score), f"{n:,}"] for score, n in (tally.by_score or {}).items()]
+    yield from _aligned([["score", "count"], *rows, ["total", f"{tally.total:,}"]], [True, True])
+
+
+def summary_lines(results: Results, outcome: str) -> list[str]:
     graph, stats = results.graph, results.stats
     spilled = f", {counted(stats.spilled, 'node')} spilled" if stats.spilled else ""
     effort = (
         f"{counted(graph.vertex_count, 'vertex', 'vertices')}, {counted(graph.edge_count, 'edge')}"
         f"; {counted(stats.candidates, 'candidate')} in {stats.search_seconds:.3g} s{spilled}."
     )
-    lines = [verdict(results), effort, *results.notes, *_overlap(results)]
+    lines = [outcome, effort, *results.notes, *_overlap(results)]
     return list(map(printable, lines))
+
+
+def _columns(results: Results) -> Iterator[str]:
+    """The keys that the computation chose, less those that no result has."""
+    rows = [result._row() for result in results]
+    keys = [key for key in ("rank", *results._columns) if any(x.get(key) is not None for x in rows)]
+    is_number = [not any(isinstance(row.get(key), str) for row in rows) for key in keys]
+    return _aligned([keys, *([_value(row.get(key)) for key in keys] for row in rows)], is_number)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.1f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else printable("" if value is None else value)
+
+
+def _aligned(rows: list[list[str]], is_number: list[bool]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, widths, is_number, strict=True)
+        yield "  ".join(x.rjust(n) if right else x.ljust(n) for x, n, right in cells).rstrip()
 
 
 def _heading(result: Result) -> str:
@@ -48,26 +82,30 @@ def _heading(result: Result) -> str:
     return "pattern" if "pattern" in fields else "key" if "key" in fields else "vertices"
 
 
-def _whole_lines(result: Result) -> list[str]:
+def whole_lines(result: Result) -> list[str]:
     """A pattern or key is never cut, so that it can be pasted."""
     fields = result._description.fields
     return [printable(fields[name]) for name in ("pattern", "key") if name in fields][:1]
 
 
-def _items(result: Result) -> list[str]:
-    fields, names = result._description.fields, list(map(_name, result.vertices))
+def items_of(result: Result) -> list[str]:
+    fields, names = result._description.fields, list(map(name_text, result.vertices))
     if mapping := fields.get("mapping"):
         return [f"{printable(role)}={name}" for role, name in zip(mapping, names, strict=False)]
     match fields:
         case {"sides": [[*left, last], [first, *right]]}:
-            return [*map(_name, left), f"{_name(last)} | {_name(first)}", *map(_name, right)]
+            return [
+                *map(name_text, left),
+                f"{name_text(last)} | {name_text(first)}",
+                *map(name_text, right),
+            ]
         case {"missing_edges": [[_, _], *_] as missing}:
-            first, *rest = ("-".join(map(_name, edge)) for edge in missing)
+            first, *rest = ("-".join(map(name_text, edge)) for edge in missing)
             return [*names[:-1], f"{names[-1]}; missing {first}", *rest]
     return names
 
 
-def _name(vertex: object) -> str:
+def name_text(vertex: object) -> str:
     text = printable(vertex)
     return f'"{text}"' if "," in text else text
 
@@ -94,7 +132,7 @@ def _wrap(items: Sequence[str], room: int | None, prefix: str) -> tuple[list[str
 
 def _overlap(results: Results) -> list[str]:
     options = results.options
-    if not results or _heading(results[0]) != "vertices" or options.get("all"):
+    if options.get("all") or not results or _heading(results[0]) != "vertices":
         return []
     if options.get("containing"):
         return []

@@ -39,9 +39,10 @@ def parse_notation(text: str, directed: bool) -> GraphData:
 def format_notation(
     labels: Sequence[str | None],
     edges: Sequence[tuple[int, int]],
-    edge_labels: Sequence[str] | None,
+    edge_labels: Sequence[str] | None = None,
+    directed: bool = False,
 ) -> str:
-    """A connected, undirected pattern on one line, its vertices called a, b, c and so on."""
+    """A connected pattern on one line, its vertices called a, b, c and so on."""
     introduced = set()
 
     def vertex(position: int) -> str:
@@ -52,10 +53,13 @@ def format_notation(
 
     text, last = "", None
     for number, (start, end) in enumerate(edges):
+        is_mutual = directed and (end, start) in edges
+        if is_mutual and start > end:
+            continue
         if start != last:
             text += f"{', ' if text else ''}{vertex(start)}"
         link = f"-[{_quoted(edge_labels[number])}]-" if edge_labels else "-"
-        text, last = f"{text} {link} {vertex(end)}", end
+        text, last = f"{text} {'<' * is_mutual}{link}{'>' * directed} {vertex(end)}", end
     return text
 
 

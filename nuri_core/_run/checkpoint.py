@@ -14,7 +14,7 @@ from .._engine.expansion import Expansion, Search, Step
 from .._errors import InputError
 from .._graph.graph import Graph
 from .._log import log
-from .._options import declared, flag, values_of
+from .._options import declared, flag, options_of, values_of
 from .._packing import pack, unpack
 from .._stopping import check_stop
 from .._types import Found, Plain
@@ -26,6 +26,7 @@ _PREAMBLE = struct.Struct("<8sI")
 _LENGTH = struct.Struct("<Q")
 _DIGEST_BYTES = 32
 _BATCH = 256
+_COUNTING = "--count setting"
 _SHAPING = ("with_ties", "all", "disjoint", "prune", "priority")
 
 
@@ -38,9 +39,17 @@ def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
         "computation": name,
         "expansion": (parts.encoding, parts.expansion.version),
         "-k": settings.k or 1,
+        _COUNTING: settings.count,
         **{flag(key): _comparable(value) for key, value in options.items()},
     }
     return unpack(pack(identity))  # type: ignore[no-any-return]
+
+
+def _defaults(search: Search) -> dict[str, Any]:
+    """Options that are newer than a checkpoint had their defaults in its search."""
+    options = options_of(type(search.computation)).items()
+    defaults = {flag(name): _comparable(each.default) for name, each in options}
+    return {_COUNTING: False, **unpack(pack(defaults))}
 
 
 def encode_found(expansion: Expansion, found: Found) -> Plain:
@@ -89,7 +98,7 @@ class Checkpoint:
         self._computation_version = declared(search.computation, "checkpoint_version", 1)
         if self._header is None:
             return None
-        for key, theirs in self._header["identity"].items():
+        for key, theirs in {**_defaults(search), **self._header["identity"]}.items():
             if (ours := self._identity.get(key)) != theirs:
                 detail = "" if key in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
                 raise self._refuse(f"belongs to a search with another {key}{detail}", "Use that")
@@ -116,6 +125,8 @@ class Checkpoint:
                     items = [(a, b, expansion.decode(state)) for a, b, state in items]
                 engine.merge(Step(**{kind: items}))
         engine.merge(Step(notes=header.get("notes")))
+        if header.get("sink") is not None:
+            engine.top.load(header["sink"])
         self._header = None
         log("checkpoint resumed", path=str(self.path), nodes=len(engine.queue))
         return True
@@ -130,6 +141,7 @@ class Checkpoint:
             "between_rounds": engine is None,
             "plan": engine.expansion.save_plan() if engine else None,
             "notes": engine.notes if engine else None,
+            "sink": engine.top.save() if engine else None,
             "rounds": rounds,
             "candidates": candidates,
             "spilled": spilled,

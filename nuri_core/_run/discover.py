@@ -1,18 +1,13 @@
 """The library's front door."""
 
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
 from .._errors import InputError
-from .._graph import index_cache
-from .._options import build, options_of
-from .._results import Results
-from .._settings import ReadOptions, Settings
-from .computation import general_options, read_queries, resolve
-from .driver import Driver
-from .loading import load_graph
-from .parts import choose_parts
+from .._results import Result, Results
+from .._tally import Tally, tally_of
+from .iterating import results_of
+from .job import Job, pose
 from .progress import Progress
 
 
@@ -30,43 +25,41 @@ def discover(
     of your own. `options` are the general options and the computation's own, with `_` for `-`.
     `progress` is called a few times a second while the search runs.
     """
-    results = run_search(graph, computation, options, progress)
+    return _run(_job(graph, computation, options, None), progress)
+
+
+def count(
+    graph: object,
+    computation: object,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Tally:
+    """Count the results that `all=True` would list. The arguments are those of `discover`."""
+    return tally_of(_run(_job(graph, computation, options, "count"), progress))
+
+
+def iterate(graph: object, computation: object, **options: Any) -> Generator[Result, None, None]:
+    """Yield every result as it is found, in no set order. The arguments are those of `discover`.
+
+    The search keeps only a little ahead of the loop, and ends when the loop is left. A result's
+    `rank` is its place in the stream. If a limit cuts the stream short, there is a warning.
+    """
+    return results_of(_job(graph, computation, options, "stream"))
+
+
+def _job(graph: object, computation: object, options: Mapping[str, Any], mode: str | None) -> Job:
+    name, instance, settings = pose(computation, options, mode)
+    if mode is None and (settings.count or settings.stream):
+        call = "count" if settings.count else "iterate"
+        raise InputError(f"discover returns a ranking. For that, call nuri.{call} in its place.")
+    return Job.load(name, instance, settings, graph, options)
+
+
+def _run(job: Job, progress: Callable[[Progress], None] | None) -> Results:
+    results = job.run(job.driver(progress))
     if (failure := results._failure) is not None:
         failure.results = results
         failure.add_note("What was found by then is in this error's `results`.")
         raise failure
     return results
-
-
-def run_search(
-    graph: object,
-    computation: object,
-    options: Mapping[str, Any],
-    progress: Callable[[Progress], None] | None,
-    write: Callable[[Results], None] | None = None,
-) -> Results:
-    """`discover`, but a failure of storage is left in the results."""
-    name, instance = resolve(computation, options)
-    options = {x: options[x] for x in general_options(type(instance)) if x in options}
-    settings = build(Settings, _those_of(Settings, options))
-    if settings.disjoint and callable(getattr(instance, "key", None)):
-        raise InputError(f"--disjoint needs single subgraphs, and {name} finds groups. Drop it.")
-    if settings.disjoint and getattr(instance, "containing", None):
-        raise InputError("--disjoint cannot go with --containing: all would share it. Drop one.")
-    parts = choose_parts(instance, settings)
-
-    started = time.perf_counter()
-    reading = _those_of(ReadOptions, options)
-    loaded = load_graph(graph, reading)
-    read_queries(instance, loaded, build(ReadOptions, reading))
-    load_seconds = time.perf_counter() - started
-
-    token = index_cache.enabled.set(settings.index_cache)
-    try:
-        return Driver(name, loaded, instance, settings, parts, progress, write).run(load_seconds)
-    finally:
-        index_cache.enabled.reset(token)
-
-
-def _those_of(cls: type[Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name in options_of(cls)}

@@ -4,14 +4,14 @@ import contextlib
 import json
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._engine.engine import Engine
 from .._engine.executors import Executor, ExecutorLost
-from .._engine.expansion import Expansion, Search
+from .._engine.expansion import Aggregate, Cutoff, Expansion, Search
 from .._engine.queue import QueueSetup
-from .._engine.topk import TopK
+from .._engine.sinks import Aggregating, Counting, Sink
 from .._errors import OUT_OF_MEMORY, NuriError, StorageError
 from .._graph.graph import Graph, without_vertices
 from .._log import log
@@ -23,10 +23,11 @@ from .._stopping import Stopped, Stopper
 from .._types import Plain, Score
 from .checkpoint import Checkpoint, encode_found
 from .computation import call_optional, prepared, query_remarks
+from .outlets import TOO_MANY, Emit, ResultMemory, sink_for
 from .parts import Parts
 from .progress import Progress, Watcher
 from .promotion import Promotion
-from .ranking import Ranking, reported, result_of
+from .ranking import LongRanking, Ranking, reported, reported_counts, result_of
 
 _CHECKPOINT_SECONDS = 60.0
 _QUESTION = ("k", "with_ties", "all", "disjoint")
@@ -47,17 +48,20 @@ class Driver:
         parts: Parts,
         listener: Callable[[Progress], None] | None,
         write: Callable[[Results], None] | None,
+        emit: Emit | None = None,
     ) -> None:
         """With `write`, the results are passed to it while signals are still held off, and the
         time limit leaves room for writing them."""
         self.name, self.graph, self.computation = name, graph, computation
-        self.settings, self._write = settings, write
+        self.settings, self._write, self._emit = settings, write, emit
         self._promotion = Promotion(parts, settings)
         self._stopper = stopper = Stopper(settings.time_limit)
         self._watcher = Watcher(stopper.seconds, listener)
         self._checkpoint: Checkpoint | None = None
         self._executor: Executor | None = None
         self._results = Ranking(graph)
+        self._sink: Sink | None = None
+        self._long: LongRanking | None = None  # in place of `_results`, if they are very many
         self._rounds: list[Plain] = []  # the settled results of --disjoint, encoded
         self._candidates = self._spilled = 0  # of earlier rounds and runs
         self._proven = self._saved = False
@@ -75,6 +79,14 @@ class Driver:
     def _call(self) -> Callable[..., Any]:
         native = self.parts.expansion.compiled and len(self.graph.neighbors) >= _LARGE_GRAPH
         return self._stopper.abandonable if native else self._stopper.interruptible
+
+    def stop(self) -> None:
+        """From any thread."""
+        self._stopper.stop("caller")
+
+    @property
+    def _ranking(self) -> Sequence[Result]:
+        return self._results if self._long is None else self._long
 
     def run(self, load_seconds: float) -> Results:
         """The results, whatever stopped the search. A failure of storage is noted in them."""
@@ -104,9 +116,9 @@ class Driver:
                 if self._checkpoint is not None:
                     expansion = self._resume_rounds(expansion, self._checkpoint)
             self._search_rounds(expansion)
-        if self._proven:
+        if self._proven and not (self.settings.count or self._emit):
             self._results.describe_in_time(self._stopper)
-            notes = call_optional(computation, "notes", self.graph, self._results) or ()
+            notes = call_optional(computation, "notes", self.graph, self._ranking) or ()
             self._notes.update({note: note for note in notes})
 
     def _resuming(self) -> contextlib.AbstractContextManager[None]:
@@ -119,7 +131,7 @@ class Driver:
         made: Expansion = self._call(
             self.parts.expansion, Search(graph, computation, self.settings)
         )
-        return made
+        return self._call(made.for_counting) if self.settings.count else made
 
     def _without(self, graph: Graph, results: list[Result]) -> Expansion:
         taken = [vertex for result in results for vertex in result.vertex_numbers]
@@ -155,13 +167,17 @@ class Driver:
     def _search_round(self, expansion: Expansion) -> bool:
         """Run one engine until it ends or is stopped. True if another round is to follow."""
         settings, parts = self.settings, self.parts
-        top = TopK(settings.wanted, settings.with_ties, settings.prune)
-        setup = QueueSetup(expansion, lambda: top.cutoff, parts.queue_memory, parts.spill_folder)
+        first = top = self._sink = sink_for(expansion, self._emit)
+        if (aggregate := expansion.aggregate()) is not None:
+            first = Aggregating(Cutoff(None, False, settings.prune), aggregate)
+        setup = QueueSetup(expansion, lambda: first.cutoff, parts.queue_memory, parts.spill_folder)
         more = False
         with contextlib.closing(parts.queue(setup)) as queue:
-            engine = Engine(expansion, top, queue, self._call)
+            engine = Engine(expansion, first, queue, self._call)
             try:
                 more = self._run_engine(engine)
+                if aggregate is not None:
+                    self._conclude(aggregate, top)
             except OSError as error:  # from a third party's queue or executor
                 raise StorageError(f"The search cannot go on: {error}.") from error
             finally:
@@ -169,7 +185,9 @@ class Driver:
                 self._promotion.due -= engine.work
                 self._spilled += queue.spilled
                 self._notes |= engine.notes
-                if not more:
+                if settings.all and len(top) > _MANY_RESULTS:
+                    self._long = LongRanking(self.graph, expansion, top)
+                elif not more:
                     self._results.end_with(expansion, top)
         if more:
             found = top.results()[0]
@@ -177,6 +195,14 @@ class Driver:
             if self._checkpoint:
                 self._rounds.append(encode_found(expansion, found))
         return more
+
+    def _conclude(self, aggregate: Aggregate, sink: Sink) -> None:
+        finished, self._proven, self._bound = self._proven, False, None
+        self._notes["parts"] = f"{self.name} has no result until it is complete."
+        if finished:
+            sink.offer(self._stopper.interruptible(aggregate.results))
+            self._proven = True
+            del self._notes["parts"]
 
     def _run_engine(self, engine: Engine) -> bool:
         settings, top = self.settings, engine.top
@@ -203,7 +229,7 @@ class Driver:
         """Search to the end (true), or until something stops it."""
         stopper, queue, watcher, now = self._stopper, engine.queue, self._watcher, time.perf_counter
         pacing = self._write is not None and self.settings.time_limit is not None
-        wake, promotion = 0.0, self._promotion
+        wake, promotion, memory = 0.0, self._promotion, ResultMemory()
 
         def should_pause() -> bool:
             if engine.work >= promotion.due:
@@ -232,6 +258,9 @@ class Driver:
                     self._save(engine)
                 if stopper.seconds() >= watcher.due:
                     watcher.look(engine, record=not self._results)
+                    if memory.is_short(engine.top):
+                        self._notes["memory"] = TOO_MANY
+                        stopper.stop("memory")
         except ExecutorLost as error:
             self._notes["executor"] = str(error)
             stopper.stop("executor")
@@ -300,7 +329,7 @@ class Driver:
         self._next_save = self._stopper.seconds() + every
 
     def _report(self, load_seconds: float) -> Results:
-        stopper = self._stopper
+        stopper, sink = self._stopper, self._sink
         stopped_by = None if self._proven else stopper.reason
         status = "time_limit" if stopped_by == "time_limit" else "interrupted"
         status = "complete" if self._proven else status
@@ -324,7 +353,9 @@ class Driver:
             notes=(*notes, *self.graph.origin.remarks, *query_remarks(self.computation)),
             timeline=tuple(self._watcher.timeline),
             lower_is_better=bool(declared(self.computation, "lower_is_better", False)),
-            results=self._results,
+            results=self._ranking,
+            counts=reported_counts(sink.by_score) if isinstance(sink, Counting) else None,
+            columns=declared(self.computation, "table_columns", ()),
             stopped_by=stopped_by,
             failure=self._failure,
         )

@@ -1,13 +1,15 @@
 """From what the engine found to `Result`s. Describing can be slow, so it waits until asked."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import functools
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
 
 from .._engine.expansion import Expansion
-from .._engine.topk import TopK
+from .._engine.sinks import Sink
 from .._graph.graph import Graph
 from .._results import Result
 from .._stopping import Stopped, Stopper
@@ -25,7 +27,7 @@ class Ranking(Sequence[Result]):
         self._described: list[Result] = []
         self._length = 0
         self._expansion: Expansion | None = None
-        self._top: TopK | None = None
+        self._top: Sink | None = None
         self._waiting: list[Found] = []  # the best last
 
     def __len__(self) -> int:
@@ -57,7 +59,7 @@ class Ranking(Sequence[Result]):
         self._described.append(result_of(expansion, found, self._graph, self._length + 1))
         self._length += 1
 
-    def end_with(self, expansion: Expansion, top: TopK) -> None:
+    def end_with(self, expansion: Expansion, top: Sink) -> None:
         self._expansion, self._top = expansion, top
         self._length += len(top)
 
@@ -72,7 +74,7 @@ class Ranking(Sequence[Result]):
 
     def _describe(self, count: int) -> None:
         if self._top is not None:
-            self._waiting, self._top = self._top.results()[::-1], None
+            self._waiting, self._top = list(self._top.results())[::-1], None
         described, waiting = self._described, self._waiting
         while self._expansion is not None and waiting and len(described) < count:
             result = result_of(self._expansion, waiting[-1], self._graph, len(described) + 1)
@@ -82,8 +84,48 @@ class Ranking(Sequence[Result]):
             self._expansion = None  # it may hold much memory
 
 
+class LongRanking(Sequence[Result]):
+    """For `--all`. A `Result` is made when it is asked for, and lives while the user holds it."""
+
+    def __init__(self, graph: Graph, expansion: Expansion, sink: Sink) -> None:
+        self._graph, self._expansion, self._sink, self._length = graph, expansion, sink, len(sink)
+        self._alive: weakref.WeakValueDictionary[int, Result] = weakref.WeakValueDictionary()
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, position: Any) -> Any:
+        if isinstance(position, slice):
+            return [self[each] for each in range(self._length)[position]]
+        position = range(self._length)[position]
+        if (result := self._alive.get(position)) is None:
+            result = undescribed(self._expansion, self._found[position], self._graph, position + 1)
+            self._alive[position] = result
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+    @functools.cached_property
+    def _found(self) -> Sequence[Found]:
+        return self._sink.results()
+
+
 def result_of(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
-    return Result(rank, reported(found[0]), graph, expansion.describe(found))
+    return Result(rank, reported(expansion.reported_score(found)), graph, expansion.describe(found))
+
+
+def undescribed(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
+    score = reported(expansion.reported_score(found))
+    return Result(rank, score, graph, functools.partial(expansion.describe, found))
+
+
+def reported_counts(counts: Mapping[Score, int]) -> dict[Score, int]:
+    """The best score first. Exact sums that differ may be reported as one number."""
+    merged: dict[Score, int] = {}
+    for score in counts if None in counts else sorted(counts, reverse=True):
+        merged[reported(score)] = merged.get(reported(score), 0) + counts[score]
+    return merged
 
 
 def reported(score: Score) -> Score:

@@ -17,6 +17,7 @@ _FUNCTIONS = ("relevant", "expandable", "extensions", "priority", "dominated", "
 class FunctionExpansion(Expansion):
     """A step's work counts subgraphs, each of which takes some four calls."""
 
+    distinct = True
     name: ClassVar[str]  # a subclass that compiles it keeps this name, and its encoding
 
     def __init__(self, search: Search) -> None:

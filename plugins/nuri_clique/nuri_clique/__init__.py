@@ -14,7 +14,8 @@ Invariants:
 - A clique is maximal exactly when no member and no excluded vertex is adjacent to all of it.
 - What the kernel hands back, with what it reported, covers all that it was given.
 
-`_compiled` is the strategy, and `_search` the kernel's loop. Start with those.
+`_compiled` is the strategy, and `_search` the kernel's loop. Start with those. `_counting`
+and `_pivoting` count cliques without listing them.
 """
 
 from typing import Any

@@ -12,8 +12,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from nuri_core.kernels import CompiledExpansion, Scoreboard
-from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step
+from nuri_core.plugin import Array, Cutoff, Description, Expansion, Found, Node, Search, Step
 
+from ._counting import CountingClique
 from ._definition import Clique
 from ._jit import jit
 from ._layout import ANY, EVERY, MAXIMAL
@@ -31,7 +32,7 @@ _LOCAL_SEARCH_SHARE = 16  # of a spent budget, the local search gets one part in
 
 
 class CompiledClique(CompiledExpansion[Clique]):
-    runs, compiler = Clique, jit
+    runs, compiler, distinct = Clique, jit, True
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -39,21 +40,31 @@ class CompiledClique(CompiledExpansion[Clique]):
         self._problem = Problem(search.graph, options)
         self._results = ResultMaker(self._problem, options.sums)
         self._min_size = max(options.min_size - len(options.required), 1)
-        self._seeded = settings.prune and (settings.wanted or _SEEDED_K + 1) <= _SEEDED_K
+        self._max_size = min(options.max_size or _NO_CEILING, _NO_CEILING) - len(options.required)
+        may_grow = settings.prune and options.max_size is None  # a clique into a better result
+        self._seeded = may_grow and (settings.wanted or _SEEDED_K + 1) <= _SEEDED_K
         self._banded = settings.prune and not settings.all and options.sums is None
         self._mode = MAXIMAL if options.maximal else EVERY
-        if settings.wanted == 1 and settings.prune and not settings.with_ties:
+        if settings.wanted == 1 and may_grow and not settings.with_ties:
             self._mode = ANY
         self._orders: dict[Band, Ordered] = {}
 
     def roots(self, cutoff: Cutoff) -> Step:
         problem, options = self._problem, self.options
-        if not problem.possible:
+        if not problem.possible or self._max_size < 0:
             return Step()
         found = self._seeds(cutoff, problem.degrees, None)
         if len(problem.required) >= options.min_size and not (options.maximal and problem.count):
             found += self._results.from_cliques([problem.required[:0]])
-        return self._open_band(_NO_CEILING, cutoff, found)
+        if self._max_size == 0:
+            return Step(found)
+        heaviest = 1 if problem.weights is None else int(problem.weights.max(initial=1))
+        ceiling = self._max_size * max(heaviest, 1) + 1 if options.max_size else _NO_CEILING
+        return self._open_band(min(ceiling, _NO_CEILING), cutoff, found)
+
+    def for_counting(self) -> Expansion:
+        is_plain = not self.options.maximal and self.options.sums is None
+        return CountingClique(self.search) if is_plain else self
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         if len(node[2]) == 1:
@@ -62,6 +73,7 @@ class CompiledClique(CompiledExpansion[Clique]):
         ordered, subproblems = self._ordered(band), np.frombuffer(packed, dtype="<i8")
         workspace = self.workspace(ordered.make_workspace, band)
         workspace.state.mode, workspace.state.min_size = self._mode, self._min_size
+        workspace.state.max_size = self._max_size
         board = Scoreboard.start(
             cutoff,
             self._results.units,
@@ -80,6 +92,9 @@ class CompiledClique(CompiledExpansion[Clique]):
             *self._range_node(band, middle, high),
             *self._range_node(band, low, middle),
         ]
+        if cutoff.k is None:
+            every = self._results.in_bulk(*board.recorded())
+            return Step(every, children, made, workspace.state.work)
         scores, rows = board.results()
         unfinished = []  # cliques that may not be maximal yet
         if self._mode == ANY:

@@ -31,6 +31,7 @@ class Clique:
     containing: tuple[object, ...] = nuri.option(
         (), metavar="VERTEX", help="Only cliques with this vertex. May be repeated."
     )
+    max_size: int | None = nuri.option(None, minimum=1, help="Leave out larger cliques.")
 
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
     sums: Any = attrs.field(init=False, default=None, repr=False)  # the weights, if they count
@@ -38,6 +39,8 @@ class Clique:
     def prepare(self, graph: nuri.Graph) -> None:
         if graph.directed:
             raise nuri.InputError("Cliques have no direction. Leave out --directed.")
+        if self.max_size is not None and self.max_size < self.min_size:
+            raise nuri.InputError("--max-size is below --min-size, so nothing could be found.")
         self.required = frozenset(map(graph.number, self.containing))
         self.sums = _exact_weights(graph) if self.score == "weight" else None
 
@@ -46,7 +49,7 @@ class Clique:
         return 1 if self.sums is None or self.sums.exact else 2  # version 1 rounded
 
     def extensions(self, s: nuri.Subgraph) -> list[int]:
-        return later(s) if self._may_hold_required(s) else []
+        return later(s) if len(s.vertices) != self.max_size and self._may_hold_required(s) else []
 
     def relevant(self, s: nuri.Subgraph) -> bool:
         if len(s.vertices) < self.min_size or not self.required.issubset(s.vertices):
@@ -61,13 +64,15 @@ class Clique:
 
     def bound(self, s: nuri.Subgraph) -> Any:
         if self.sums is None:
-            return len(s.vertices) + len(later(s))
+            return min(len(s.vertices) + len(later(s)), self.max_size or s.graph.vertex_count)
         return self.sums.total([*s.vertices, *later(s)])
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         for u in self.required:
             if apart := self.required - graph.adjacent[u] - {u}:
                 return [f"{graph.name(u)!r} and {graph.name(min(apart))!r} are not adjacent."]
+        if not results and self.max_size and self.maximal:
+            return ["No maximal clique is of such a size. For any clique, pass --no-maximal."]
         if not results and self.min_size > 1:
             return [f"No such clique has {self.min_size} vertices. Lower --min-size."]
         return []

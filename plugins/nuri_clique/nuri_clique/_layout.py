@@ -28,6 +28,7 @@ class OrientedGraph(NamedTuple):
 class State(Struct):
     mode: int
     min_size: int
+    max_size: int
     work: int
     saved_length: int
     # Of the subproblem that is loaded.

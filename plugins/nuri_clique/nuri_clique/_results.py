@@ -1,12 +1,13 @@
 """Between the kernels' terms and the engine's. A result's identity is its vertices, as bytes."""
 
+import struct
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from nuri_core.kernels import ExactWeights
-from nuri_core.plugin import Array, Found
+from nuri_core.plugin import Array, Found, ResultRows
 
 from ._problem import Problem
 
@@ -35,10 +36,7 @@ class ResultMaker:
         """From rows of the problem's vertices, padded with -1."""
         if not scores:
             return []
-        problem = self._problem
-        if problem.eligible is not None:
-            required = np.tile(problem.required, (len(rows), 1))
-            rows = np.hstack([np.where(rows < 0, -1, problem.eligible[rows]), required])
+        rows = self._in_the_graph(rows)
         packed, width = np.sort(rows).astype(">i4").tobytes(), 4 * rows.shape[1]
         ends = np.arange(1, len(rows) + 1) * width
         starts = ends - 4 * np.count_nonzero(rows >= 0, axis=1)
@@ -48,6 +46,21 @@ class ResultMaker:
         else:
             totals = [self._sums.total(np.frombuffer(x, ">i4").tolist()) for x in cliques]
         return [(total, clique, None) for total, clique in zip(totals, cliques, strict=True)]
+
+    def in_bulk(self, scores: Array, rows: Array) -> Sequence[Found]:
+        """The same, but left as arrays if the scores are exact."""
+        if not (len(rows) and (self._sums is None or self._sums.exact)):
+            return self.from_rows(scores.tolist(), rows)
+        rows = self._in_the_graph(rows[:, : np.count_nonzero(rows.max(axis=0) >= 0)])
+        rows = np.sort(rows.astype(np.uint32)).view(np.int32)  # the padding last
+        return ResultRows(scores, rows, self.score, lambda row: struct.pack(f">{len(row)}i", *row))
+
+    def _in_the_graph(self, rows: Array) -> Array:
+        problem = self._problem
+        if problem.eligible is None:
+            return rows
+        required = np.tile(problem.required, (len(rows), 1))
+        return np.hstack([np.where(rows < 0, -1, problem.eligible[rows]), required])
 
 
 def vertices_of(found: Found) -> Any:

@@ -80,6 +80,8 @@ def _open_start(
         _report(
             graph, workspace, board, workspace.state.base, 1 if weights is None else weights[start]
         )
+    if workspace.state.max_size == 1:
+        return 0
     if workspace.state.mode == MAXIMAL and is_dominated(graph, workspace, start):
         return 0
     return pooled  # type: ignore[no-any-return]
@@ -175,7 +177,7 @@ def _add(
         _report(graph, workspace, board, size, score)
     if size + left < (need if weights is None else state.min_size):
         return 0
-    if left == 0 or score >= board.tally.ceiling:
+    if left == 0 or size == state.max_size or score >= board.tally.ceiling:
         return 0
     count = _choose_branches(workspace, weights, depth + 1, need)
     if count and state.mode == MAXIMAL:

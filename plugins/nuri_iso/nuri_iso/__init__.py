@@ -13,7 +13,8 @@ Invariants:
 - A domain holds every vertex that a match which reaches the cutoff could use there.
 - Each match belongs to one band of scores, and only that band's nodes report it.
 
-`_compiled` is the strategy, and `_search` the kernel's loop. Start with those.
+`_compiled` is the strategy, and `_search` the kernel's loop. Start with those. `_counting`
+and `_enumeration` count matches without scoring them.
 """
 
 from typing import Any

@@ -51,8 +51,8 @@ def make_candidate_graph(
     tables: dict[str, Array] = _NO_EDGE_TABLES
     if not plain:
         slots = slots[: offsets[-1]]
-        tables = _edge_tables(
-            graph, options, pairs, slots, _reverse(offsets, neighbors[: len(slots)])
+        tables = edge_tables(
+            graph, options, pairs, slots, reverse_slots(offsets, neighbors[: len(slots)])
         )
     return CandidateGraph(
         ranks=count,
@@ -96,7 +96,7 @@ def _masks(masks: list[int]) -> Array:
     return np.array(masks, dtype=np.uint64).view(np.int64)
 
 
-def _reverse(offsets: Array, neighbors: Array) -> Array:
+def reverse_slots(offsets: Array, neighbors: Array) -> Array:
     """For each slot, the slot of the same edge at its other end."""
     owners, ends = (
         np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)),
@@ -107,7 +107,7 @@ def _reverse(offsets: Array, neighbors: Array) -> Array:
     return reverse
 
 
-def _edge_tables(
+def edge_tables(
     graph: nuri.Graph, options: Iso, pairs: list[tuple[int, int]], slots: Array, reverse: Array
 ) -> dict[str, Array]:
     query = options.shape

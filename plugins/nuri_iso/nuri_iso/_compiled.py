@@ -1,18 +1,31 @@
 """The compiled strategy: nodes in, kernel calls, results and nodes out."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from nuri_core.kernels import CompiledExpansion, Scoreboard
-from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step
+from nuri_core.plugin import (
+    Array,
+    Cutoff,
+    Description,
+    Expansion,
+    Found,
+    Node,
+    ResultRows,
+    Search,
+    Step,
+)
 
 from ._candidate_graph import make_candidate_graph, ranked_vertices
 from ._candidates import LOWEST, Candidates, bounded_candidates, fitting_candidates
+from ._counting import CountingIso, can_count
 from ._definition import Iso
 from ._jit import jit
 from ._layout import PartialMatch, Workspace, make_workspace
+from ._least_mapping import is_least
 from ._search import search as search_kernel
 from ._symmetry import ordering_constraints
 from ._ties import exact_bound
@@ -40,7 +53,7 @@ class _Subproblem(NamedTuple):
 
 
 class CompiledIso(CompiledExpansion[Iso]):
-    runs, compiler = Iso, jit
+    runs, compiler, distinct = Iso, jit, True
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -80,7 +93,11 @@ class CompiledIso(CompiledExpansion[Iso]):
         elif rests and self.search.settings.workers != 1 and workspace.state.work < _WORTH_HALVING:
             rests[-1:] = [(rests[-1][0], each) for each in self._halves(rests[-1][1])]
         children = self._children(node, rests)
-        return Step(self._results(*board.results()), children, made, workspace.state.work)
+        found = self._results(*board.results()) if cutoff.k else self._every(*board.recorded())
+        return Step(found, children, made, workspace.state.work)
+
+    def for_counting(self) -> Expansion:
+        return CountingIso(self.search) if can_count(self.search.graph, self.options) else self
 
     def describe(self, found: Found) -> Description:
         return self.options.describe_images(self.search.graph, found[2] or found[1])
@@ -183,6 +200,17 @@ class CompiledIso(CompiledExpansion[Iso]):
             for x, image in enumerate(problem.images)
             if image < 0 and rank in self._workspace().domain(self._graph, problem.depth, x)
         ]
+
+    def _every(self, scores: Array, ranks: Array) -> Sequence[Found]:
+        """Each match once, and as arrays where that loses nothing."""
+        options = self.options
+        if options.shape.ambiguous:
+            is_first = functools.partial(is_least, self.search.graph, options.shape, self._before)
+            kept = np.fromiter(map(is_first, self._vertices[ranks].tolist(), ranks.tolist()), bool)
+            scores, ranks = scores[kept], ranks[kept]
+        elif options.weights.exact and len(scores):
+            return ResultRows(scores, self._vertices[ranks], options.weights.score, tuple)
+        return self._results(scores.tolist(), ranks)
 
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
         """A match is known by its images or, where wildcards make those ambiguous, its edges."""

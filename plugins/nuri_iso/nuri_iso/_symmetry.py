@@ -10,8 +10,9 @@ from ._query import Query
 Colours = Sequence[int]
 
 
-def ordering_constraints(query: Query) -> list[int]:
-    """For each vertex, a mask of the lower vertices whose images must come before its own."""
+def ordering_constraints(query: Query, order: Sequence[int] = ()) -> list[int]:
+    """For each vertex, a mask of those before it in `order` whose images must come first."""
+    order = order or range(query.size)
     kinds: dict[object, int] = {}
     links = [
         {y: kinds.setdefault(query.relation(x, y), len(kinds)) for y in query.beside[x]}
@@ -19,8 +20,8 @@ def ordering_constraints(query: Query) -> list[int]:
     ]
     before = [0] * query.size
     colours = _refined(links, query.labels)
-    for x in range(query.size):
-        equals = [y for y in range(x + 1, query.size) if colours[y] == colours[x]]
+    for place, x in enumerate(order):
+        equals = [y for y in order[place + 1 :] if colours[y] == colours[x]]
         if equals:
             fixed = _singled_out(links, colours, x)
             for y in equals:

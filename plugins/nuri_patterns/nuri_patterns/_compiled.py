@@ -27,7 +27,7 @@ _STEP_WORK = 20_000  # what the Python around a kernel costs
 
 
 class CompiledPatterns(CompiledExpansion[Patterns]):
-    runs, compiler = Patterns, jit
+    runs, compiler, distinct = Patterns, jit, True
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)

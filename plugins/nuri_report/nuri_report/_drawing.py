@@ -1,6 +1,7 @@
 """Where the vertices, names and edges of one small graph go in its picture."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -79,6 +80,24 @@ def draw(
         for (u, v), text in zip(edges, captions, strict=True)
     ]
     return Drawing(dots, lines, radius, directed, "")
+
+
+def draw_shape(
+    titles: Sequence[str], colours: Sequence[str], edges: Sequence[Edge], directed: bool
+) -> Drawing:
+    """A few vertices on a circle, in the order that keeps the edges shortest. It is 100 square."""
+    count = len(titles)
+    turns = [2 * math.pi * (x + 0.5 * (count == 4)) / count for x in range(count)]
+    corners = [(round(50 + 40 * math.sin(x), 1), round(53 - 40 * math.cos(x), 1)) for x in turns]
+    points = min(
+        itertools.permutations(corners),
+        key=lambda points: round(sum(math.dist(points[u], points[v]) for u, v in edges)),
+    )
+    dots = [
+        Dot(*point, colour, title, "", 0, 0, "")
+        for point, colour, title in zip(points, colours, titles, strict=True)
+    ]
+    return Drawing(dots, [_line(points[u], points[v], 8, "") for u, v in edges], 7, directed, "")
 
 
 def shortened(text: str) -> str:

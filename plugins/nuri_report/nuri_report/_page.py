@@ -10,9 +10,11 @@ import jinja2
 import nuri_core as nuri
 
 from . import _charts, _drawing
-from ._drawing import Drawing, draw
+from ._drawing import Drawing, draw, draw_shape
+from ._shares import bars_of, is_census
 
 _MOST_DRAWN = 24
+_MOST_SHAPES = 200
 _MOST_LISTED = 1000
 # Paul Tol's colours, which colour-blind readers can tell apart.
 _PALETTE = (
@@ -47,14 +49,22 @@ def render_page(results: nuri.Results) -> str:
     )
     environment.filters["score"] = lambda x: f"{x:.12g}" if isinstance(x, float) else x
     patterns = any(hasattr(result, "pattern") for result in drawn)
+    shapes = list(results[:_MOST_SHAPES]) if is_census(results) else []
     return environment.get_template("report.html").render(
+        shapes=shapes
+        and [
+            (x, _shape(x, graph, colours), bar)
+            for x, bar in zip(shapes, bars_of(shapes), strict=True)
+        ],
         results=results,
         question=_question(results),
         notes=results.notes,
         queries=[_query_card(key, query, colours) for key, query in queries.items()],
-        cards=[_result_card(graph, result, colours) for result in drawn],
-        rest=results[_MOST_DRAWN:_MOST_LISTED],
-        legend=[] if graph.labels is None else list(colours.items()),
+        cards=[_result_card(graph, result, colours) for result in drawn if not shapes],
+        rest=results[len(shapes) or _MOST_DRAWN : _MOST_LISTED],
+        legend=[]
+        if graph.labels is None or (shapes and not any(shapes[0].labels))
+        else list(colours.items()),
         uncoloured=(len(labels) - len(colours), _OTHER),
         overlap=_charts.overlap_of(results) if len(results) > 1 and not patterns else None,
         timeline=_charts.timeline_of(results.timeline),
@@ -103,6 +113,12 @@ def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | Non
     drawing = draw(texts, titles, fills, pairs, _edge_texts(graph, edges), graph.directed)
     members = list(zip(names, labels, fills, strict=True))
     return _Card(f"#{result.rank}", result.score, pattern, drawing, members, _remark(result))
+
+
+def _shape(result: nuri.Result, graph: nuri.Graph, colours: dict[str | None, str]) -> Drawing:
+    fills = [_PALETTE[0] if x is None else colours.get(x, _OTHER) for x in result.labels]
+    titles = [label or "" for label in result.labels]
+    return draw_shape(titles, fills, result.edges, graph.directed)
 
 
 def _remark(result: nuri.Result) -> str:

@@ -1,0 +1,9 @@
+"""This package's compiler, and what kernels take from it."""
+
+import importlib
+
+from nuri_core.kernels import Compiler
+
+jit = Compiler(lambda: importlib.import_module("numba"), __file__)
+at, pointers = jit.at, jit.pointers
+bit_count, lowest_bit, without_lowest_bit = jit.bit_count, jit.lowest_bit, jit.without_lowest_bit

@@ -1,0 +1,194 @@
+import csv
+import itertools
+import json
+import math
+import statistics
+from collections import Counter
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nuri_core as nuri
+from nuri_census import _wide
+from nuri_census._rewiring import rewired
+
+from helpers import BUDGETS, budget, graphs, scores, ways, write_edges
+
+
+def form(edges, labels, directed):
+    """The same for all shapes that are isomorphic."""
+    arcs = list(edges) if directed else [*edges, *((y, x) for x, y in edges)]
+    return min(
+        (
+            tuple(labels[order.index(x)] for x in range(len(labels))),
+            *sorted((order[x], order[y]) for x, y in arcs),
+        )
+        for order in itertools.permutations(range(len(labels)))
+    )
+
+
+def form_of(graph, vertices, labelled):
+    edges = [(vertices.index(u), vertices.index(v)) for u, v in graph.subgraph(vertices).edges]
+    labels = [graph.nodes[v]["label"] if labelled else "" for v in vertices]
+    return form(edges, labels, graph.is_directed())
+
+
+def connected_sets(graph, size):
+    plain = graph.to_undirected()
+    return [x for x in itertools.combinations(graph, size) if nx.is_connected(plain.subgraph(x))]
+
+
+@given(st.data(), st.sampled_from([3, 4, 5, 5]), ways(), BUDGETS)
+def test_against_brute_force(data, size, way, work):
+    directed, labelled = (size < 5 and data.draw(st.booleans()) for _ in range(2))
+    graph = data.draw(graphs(9, directed=directed, labels="ab c"))
+    truth = Counter(form_of(graph, x, labelled) for x in connected_sets(graph, size))
+    with budget("compiled-census", work):
+        found = nuri.discover(
+            graph, "census", size=size, directed=directed, labelled=labelled, **way
+        )
+    forms = [form(x.edges, [label or "" for label in x.labels], directed) for x in found]
+    assert dict(zip(forms, scores(found), strict=True)) == truth
+    assert scores(found) == sorted(truth.values(), reverse=True)
+    for result in found:
+        example = graph.subgraph(result.vertices)
+        assert example.size() == len(result.edges)
+        assert all(
+            example.has_edge(result.vertices[x], result.vertices[y]) for x, y in result.edges
+        )
+        options = {"query": result.pattern, "induced": True, "directed": directed}
+        assert nuri.count(graph, "iso", **options).total == result.score
+
+
+@pytest.mark.parametrize("size", [3, 4, 5])
+def test_each_vertex_against_brute_force(size, tmp_path):
+    graph, path = nx.gnp_random_graph(11, 0.5, seed=size), tmp_path / "orbits.csv"
+    with budget("compiled-census", 40):
+        found = nuri.discover(graph, "census", size=size, per_vertex=path)
+    assert scores(found) == scores(nuri.discover(graph, "census", size=size))
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert len(rows[0]) - 1 == {3: 3, 4: 11, 5: 58}[size]
+    truth = {v: Counter() for v in graph}
+    for vertices in connected_sets(graph, size):
+        edges = [tuple(map(vertices.index, edge)) for edge in graph.subgraph(vertices).edges]
+        for v in vertices:
+            truth[v][form(edges, [x == v for x in vertices], False)] += 1
+    for result in filter(lambda x: x.name, found):
+        for x in (x for x in range(size) if f"{result.name}:{'abcde'[x]}" in rows[0]):
+            orbit = form(result.edges, [y == x for y in range(size)], False)
+            column = [int(row[f"{result.name}:{'abcde'[x]}"]) for row in rows]
+            assert column == [truth[v][orbit] for v in graph]
+    assert [sum(map(int, list(x.values())[1:])) for x in rows] == [
+        x.total() for x in truth.values()
+    ]
+
+
+def test_formulas_agree_with_visiting_where_there_are_hubs(tmp_path):
+    graph = nx.gnp_random_graph(90, 0.04, seed=1)
+    graph.add_edges_from((hub, v) for hub in (0, 1) for v in range(2, 90))
+    visited = nuri.discover(graph, "census", size=5, per_vertex=tmp_path / "x.csv")
+    assert scores(nuri.discover(graph, "census", size=5)) == scores(visited)
+
+
+def test_triads_have_their_usual_names():
+    graph = nx.gnp_random_graph(25, 0.35, seed=3, directed=True)
+    truth = {k: n for k, n in nx.triadic_census(graph).items() if k not in ("003", "012", "102")}
+    assert {x.name: x.score for x in nuri.discover(graph, "census", directed=True)} == truth
+
+
+def test_counts_outgrow_64_bits():
+    leaves = np.arange(2, 1_000_002)
+    edges = np.concatenate([np.column_stack([leaves * 0 + hub, leaves]) for hub in (0, 1)])
+    found = {x.name: x.score for x in nuri.discover(edges, "census", size=5)}
+    assert found == {"star": 2 * math.comb(10**6, 4), "K2,3": math.comb(10**6, 3)}
+    assert _wide.values(np.array([1, -1, 2**40])) == [1 - 2**31 + 2**102]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_null_model_keeps_every_degree(directed):
+    source = nx.gnm_random_graph(40, 200, seed=1, directed=directed)
+    graph, samples = nuri.read_graph(source, directed=directed), []
+    for sample in (1, 2, 3):
+        offsets, neighbors, directions = rewired(graph, 7, sample)
+        arcs = np.column_stack([np.repeat(np.arange(40), np.diff(offsets)), neighbors])
+        other = type(source)((arcs[directions & 1 > 0] if directed else arcs).tolist())
+        for degree in ("in_degree", "out_degree") if directed else ("degree",):
+            assert dict(getattr(other, degree)) == dict(getattr(source, degree))
+        assert nx.number_of_selfloops(other) == 0
+        assert sum(source.has_edge(*edge) for edge in other.edges) < 100
+        samples.append({x.name: x.score for x in nuri.discover(other, "census", directed=directed)})
+    found = nuri.discover(graph, "census", null=3, seed=7)
+    for result in found:
+        counts = [sample.get(result.name, 0) for sample in samples]
+        assert result.expected == pytest.approx(statistics.mean(counts))
+        if result.z is not None:
+            assert result.z == pytest.approx(
+                (result.score - result.expected) / statistics.stdev(counts)
+            )
+    ranked = [x.z for x in found if x.z is not None]
+    assert ranked == sorted(ranked, reverse=True)
+    assert [x.z for x in nuri.discover(graph, "census", null=3, seed=8)] != [x.z for x in found]
+
+
+@pytest.mark.parametrize("options", [{"size": 5, "null": 30}, {"size": 4, "per_vertex": "x.csv"}])
+def test_a_stopped_census_resumes(options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    graph = nuri.read_graph(nx.gnp_random_graph(30, 0.3, seed=1))
+    whole, stops = nuri.discover(graph, "census", **options), 0
+    files = [path.read_bytes() for path in tmp_path.glob("*.csv")]
+    options = {**options, "checkpoint": "saved", "time_limit": 0.03}
+    with budget("compiled-census", 20), mock.patch("nuri_core._stopping._GRACE", 5):
+        while (found := nuri.discover(graph, "census", **options)).status != "complete":
+            assert (len(found), "no result until it is complete" in str(found.notes)) == (0, True)
+            stops += 1
+    assert stops
+    assert [(x.pattern, x.score) for x in found] == [(x.pattern, x.score) for x in whole]
+    assert [path.read_bytes() for path in tmp_path.glob("*.csv")] == files
+
+
+def test_the_table_and_the_report(cli, tmp_path):
+    write_edges(tmp_path / "g.txt", nx.karate_club_graph())
+    lines = cli("census", "g.txt", "-o", "census.html").out.splitlines()
+    assert lines[0].split() == ["rank", "name", "pattern", "count", "share"]
+    assert lines[2].split()[1:2] + lines[2].split()[-2:] == ["triangle", "45", "0.1027"]
+    assert "45 (10.3%)" in (tmp_path / "census.html").read_text()
+    assert len(cli("census", "g.txt", "--size", 4, "-k", 2, "--json").json["results"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"size": 6}, "3, 4 or 5"),
+        ({"size": 5, "directed": True}, "must be 3 or 4"),
+        ({"labelled": True}, "needs vertex labels"),
+        ({"null": 1}, "at least 2"),
+        ({"per_vertex": "no/such/folder.csv"}, "cannot write"),
+        ({"disjoint": True, "k": 2}, "finds groups"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(nuri.InputError, match=message):
+        nuri.discover([(1, 2), (2, 3)], "census", **options)
+
+
+def test_public_counts(shared):
+    for name, truth in json.loads((shared / "data/counts.json").read_text()).items():
+        graph = nuri.read_graph(shared / "data" / name)
+        for size in (3, 4):
+            found = nuri.discover(graph, "census", size=size)
+            assert {x.name: x.score for x in found} == truth[f"induced_{size}"]
+        if "induced_5" in truth:
+            found = {
+                form(x.edges, [0] * 5, False): x.score
+                for x in nuri.discover(graph, "census", size=5)
+            }
+            for edges, count in truth["induced_5"].items():
+                pairs = [tuple(map(int, edge.split("-"))) for edge in edges.split()]
+                assert found[form(pairs, [0] * 5, False)] == count
+        if "directed_triads" in truth:
+            found = nuri.discover(shared / "data" / name, "census", directed=True)
+            assert {x.name: x.score for x in found} == truth["directed_triads"]

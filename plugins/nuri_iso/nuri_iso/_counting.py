@@ -1,0 +1,166 @@
+"""The strategy that counts matches, without listing or scoring them.
+
+A node is `(images, start, end)`: a partial match, and a range of candidates for its next vertex.
+"""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+import nuri_core as nuri
+from nuri_core.kernels import CompiledExpansion, DegreeOrder
+from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step, counted
+
+from ._candidate_graph import edge_tables, reverse_slots
+from ._definition import Iso
+from ._enumeration import TAKEN, Enumeration, Plan, Progress, count_matches
+from ._jit import jit
+from ._query import ANY, Query
+from ._symmetry import ordering_constraints
+
+_MARKS = 63
+
+
+def can_count(graph: nuri.Graph, options: Iso) -> bool:
+    """Other queries are counted as they are listed."""
+    query = options.shape
+    marks = 1 + 2 * query.size + len(query.edges) * (not _is_plain(graph, query))
+    return (
+        query.size > 1
+        and marks <= _MARKS
+        and not (query.ambiguous or query.problems or options.required)
+    )
+
+
+class CountingIso(CompiledExpansion[Iso]):
+    runs, compiler, distinct = Iso, jit, True
+    budget = 12_000_000
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        graph, query = search.graph, self.options.shape
+        self._graph = DegreeOrder.of(graph.offsets, graph.neighbors)
+        tail = _tail(query, self.options.induced)
+        self._tail, self._order = len(tail), _order(query, tail)
+        before = ordering_constraints(query, self._order + tail[1:])
+        self._plan = _plan(graph, self._graph, self.options, self._order, before)
+
+    def roots(self, cutoff: Cutoff) -> Step:
+        return Step(children=_nodes((), 0, len(self._graph.vertices)))
+
+    def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        (images, start, end), space = node[2], self.workspace(self._make_space)
+        first = len(images)
+        space.images[:first], space.cursors[first], space.ends[first] = images, start, end
+        space.sizes[:] = 0
+        deepest = count_matches(self._graph, self._plan, space, first, budget)
+        images, starts, ends = (x.tolist() for x in (space.images, space.cursors, space.ends))
+        rests = [(tuple(images[:x]), starts[x], ends[x]) for x in range(first, deepest + 1)]
+        middle = (starts[first] + end) // 2
+        rests[:1] = [(rests[0][0], starts[first], middle), (rests[0][0], middle, end)]
+        sizes = np.flatnonzero(space.sizes).tolist()
+        total = sum(space.sizes.item(size) * math.comb(size, self._tail) for size in sizes)
+        children = [node for rest in rests for node in _nodes(*rest)]
+        return Step([counted(None, total)], children, space.state.placed, space.state.work)
+
+    def describe(self, found: Found) -> Description:
+        return Description(())
+
+    def _make_space(self) -> Enumeration:
+        graph, query = self.search.graph, self.options.shape
+        degrees, marks = np.diff(self._graph.offsets), np.zeros(graph.vertex_count, np.int64)
+        for depth, x in enumerate(self._order):
+            fits = degrees >= len(query.beside[x])
+            if query.labels[x] != ANY and graph.labels is not None:
+                fits &= graph.labels[self._graph.vertices] == query.labels[x]
+            marks[fits] |= _serves(depth)
+        images, cursors, ends = np.zeros((3, len(self._order)), np.int64)
+        sizes = np.zeros(int(degrees.max(initial=0)) + 1, np.int64)
+        return Enumeration(Progress(), marks, images, cursors, ends, sizes)
+
+
+def _nodes(images: tuple[int, ...], start: int, end: int) -> list[Node]:
+    return [(len(images), None, (images, start, end))] * (start < end)
+
+
+def _is_plain(graph: nuri.Graph, query: Query) -> bool:
+    return not graph.directed and set(query.arcs.values()) <= {ANY}
+
+
+def _serves(depth: int) -> int:
+    return 2 << 2 * depth
+
+
+def _beside(depth: int) -> int:
+    return 4 << 2 * depth
+
+
+def _tail(query: Query, induced: bool) -> list[int]:
+    """The most vertices that are alike, and so can be any few of the same candidates."""
+    classes: dict[Any, list[int]] = {}
+    for x in range(query.size):
+        ties = frozenset((y, query.relation(x, y)) for y in query.beside[x])
+        classes.setdefault(x if induced else (query.labels[x], ties), []).append(x)
+    tails = [*classes.values(), *([x] for x in range(query.size))]
+    spare = [x for x in tails if len(_order(query, x)) + len(x) == query.size + 1]
+    return max(spare, key=lambda each: (len(each), -len(query.beside[each[0]])))
+
+
+def _order(query: Query, tail: list[int]) -> list[int]:
+    """The most constrained first, and one of the tail last. It is short if that cuts the query."""
+    order: list[int] = []
+    left = [x for x in range(query.size) if x not in tail]
+    while joined := [x for x in left if not order or query.beside[x] & set(order)]:
+        order.append(
+            max(joined, key=lambda x: (len(query.beside[x] & set(order)), len(query.beside[x])))
+        )
+        left.remove(order[-1])
+    return order + tail[:1]
+
+
+def _plan(
+    graph: nuri.Graph, ranked: DegreeOrder, options: Iso, order: list[int], before: list[int]
+) -> Plan:
+    query, depths, plain = options.shape, range(len(order)), _is_plain(graph, options.shape)
+    slot_kinds, fits = _kinds(graph, ranked, options, order)
+    anchors, floors, tested, wanted = np.zeros((4, len(order)), np.int64)
+    from_anchor, given = np.zeros((2, len(order), fits.shape[2]), np.int64)
+    gives_later, spare = np.ones(len(order), np.int64), itertools.count(2 * query.size + 1)
+    for y in depths:
+        floors[y] = sum(1 << x for x in range(y) if before[order[y]] >> order[x] & 1)
+        anchors[y] = max((x for x in range(y) if order[x] in query.beside[order[y]]), default=0)
+        tested[y], wanted[y] = TAKEN | _serves(y), _serves(y)
+        for x in range(y):
+            is_edge = order[x] in query.beside[order[y]]
+            if not (is_edge or options.induced) or (plain and x == anchors[y]):
+                continue
+            mark = 1 << next(spare) if is_edge and not plain else _beside(x)
+            tested[y], wanted[y] = tested[y] | mark, wanted[y] | mark * is_edge
+            if x == anchors[y]:
+                from_anchor[y] = mark * fits[x, y]
+            else:
+                given[x] |= mark * fits[x, y] if is_edge else mark
+                gives_later[x] &= floors[y] >> x & 1
+    marking = given.ravel(), np.bitwise_or.reduce(given, axis=1), gives_later
+    tests = anchors, floors, tested, wanted, from_anchor.ravel()
+    return Plan(depths[-1], fits.shape[2], slot_kinds, *tests, *marking)
+
+
+def _kinds(
+    graph: nuri.Graph, ranked: DegreeOrder, options: Iso, order: list[int]
+) -> tuple[Array, Array]:
+    """Each slot's kind; and for two depths and a kind, whether such a slot may join them."""
+    size = len(order)
+    if _is_plain(graph, options.shape) or not len(ranked.neighbors):
+        return np.empty(0, np.int32), np.ones((size, size, 1), np.int64)
+    slots, pairs = (
+        ranked.slots(graph.offsets, graph.neighbors),
+        list(itertools.product(order, order)),
+    )
+    tables = edge_tables(
+        graph, options, pairs, slots, reverse_slots(ranked.offsets, ranked.neighbors)
+    )
+    places = tables["relations"][:, None] + np.arange(tables["kinds"].max() + 1)
+    return tables["kinds"], tables["fits"][places].reshape(size, size, -1).astype(np.int64)
