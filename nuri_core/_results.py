@@ -25,6 +25,10 @@ class Stats:
     expansion: str = ""  # the strategy that ended the search
 
 
+class ShownColumns(dict[str, list[Any]]):
+    """The values of `--show`. A computation's own key of the same name is a plain dict."""
+
+
 class Result:
     """One subgraph or pattern. Each key of its JSON form is an attribute."""
 
@@ -96,9 +100,17 @@ class Result:
             subgraph.add_node(name(vertex), **_given(label=graph.label(vertex), weight=weight))
         for u, v in self.edge_numbers:
             weight = None if graph.edge_weights is None else graph.edge_weight(u, v)
-            label = None if graph._label_conflict else graph.edge_label(u, v)
+            label = None if graph.multi_relational else graph.edge_label(u, v)
             subgraph.add_edge(name(u), name(v), **_given(label=label, weight=weight))
         return subgraph
+
+    def attribute_texts(self) -> tuple[list[str], list[str]]:
+        """What `--show` added, as text like `age 31, team red`: by vertex, and by edge."""
+        shown = self._shown()
+        return _texts(shown.get("attributes", {})), _texts(shown.get("edge_attributes", {}))
+
+    def _shown(self) -> dict[str, ShownColumns]:
+        return {key: x for key, x in self._description.fields.items() if type(x) is ShownColumns}
 
     def _row(self) -> dict[str, Any]:
         row = {"rank": self.rank, "score": self.score, "vertices": self.vertices}
@@ -195,6 +207,16 @@ def verdict(results: Results) -> str:
         way = "down" if results.lower_is_better else "up"
         reach = f"An unseen result could score {way} to {score_text(results.bound)}."
     return f"{why}: {count} so far, NOT proven. {reach}"
+
+
+def _texts(columns: Any) -> list[str]:
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return " | ".join(map(text, value))
+        return "?" if value is None else score_text(value)
+
+    cells = [[f"{printable(name)} {text(x)}" for x in values] for name, values in columns.items()]
+    return [", ".join(row) for row in zip(*cells, strict=True)]
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -9,7 +9,20 @@ from ._errors import InputError
 from ._options import flag, option
 
 # A computation may have had an option of one of these names first, and so keeps it.
-LATER_OPTIONS = ("sheet", "bipartite", "zero_edges", "comments", "literal_names", "count", "stream")
+LATER_OPTIONS = (
+    "sheet",
+    "bipartite",
+    "zero_edges",
+    "comments",
+    "literal_names",
+    "count",
+    "stream",
+    "attributes",
+    "keep_vertices",
+    "keep_edges",
+    "show",
+)
+NODE_TABLES = ("attributes", "labels", "weights")
 MAX_WORKERS = 1024
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
@@ -21,6 +34,13 @@ class ReadOptions:
     format: str | None = option(None, metavar="NAME", help="File format, if not by its content.")
     labels: object = option(None, metavar="FILE", help="Vertex labels: rows of vertex, label.")
     weights: object = option(None, metavar="FILE", help="Vertex weights: rows of vertex, weight.")
+    attributes: object = option(None, metavar="FILE", help="A node table, whose columns to add.")
+    keep_vertices: str | None = option(
+        None, metavar="CONDITION", help="Keep only the vertices that pass, such as 'age > 30'."
+    )
+    keep_edges: str | None = option(
+        None, metavar="CONDITION", help="Keep only the edges that pass, such as 'score >= 700'."
+    )
     directed: bool = option(False, help="Keep the direction of edges.")
     ignore_edge_labels: bool = option(False, help="Treat all edges as unlabelled.")
     header: bool | None = option(None, help="Whether a table's first row names its columns.")
@@ -72,6 +92,9 @@ class Settings:
     index_cache: bool = option(True, help="Keep slow vertex indexes on disk.")
     count: bool = option(False, help="Count what --all would list.")
     stream: bool = option(False, help="Write every result as it is found, in no set order.")
+    show: tuple[str, ...] = option(
+        (), metavar="COLUMN", help="Show an attribute with each result. May be repeated."
+    )
 
     def __attrs_post_init__(self) -> None:
         for name in ("time_limit", "checkpoint_every"):

@@ -116,7 +116,7 @@ def test_info_accounts_for_every_line(cli, tmp_path):
     (tmp_path / "graph.csv").write_text(text)
     info = cli("info", "graph.csv", "--json").json
     lines = {"edge": 3, "loop": 1, "repeat": 1, "header": 2, "remark": 1, "blank": 1, "comment": 2}
-    assert (info["lines"], info["columns"]["year"]) == (lines, "unused")
+    assert (info["lines"], info["columns"]["year"]) == (lines, "attribute")
     assert "first edges            1 - 2\n" in cli("info", "graph.csv").out
 
 

@@ -95,7 +95,12 @@ class StreamDelivery(RankingDelivery):
         if self._format is None:
             self._format = self._format_for(graph)
             text = self._format.heading(first)
-        if isinstance(results, ResultRows) and isinstance(self._format, TextLines | CsvLines):
+        is_plain = not expansion.search.settings.show
+        if (
+            is_plain
+            and isinstance(results, ResultRows)
+            and isinstance(self._format, TextLines | CsvLines)
+        ):
             scores, codes = results.levels()
             text += self._format.lines(results, list(map(reported, scores)), codes, first)
         else:

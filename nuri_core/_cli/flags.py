@@ -10,7 +10,7 @@ from .._graph.graph import Graph
 from .._options import Option, options_of
 from .._settings import ReadOptions, Settings
 
-_RESULTS = ("k", "with_ties", "all", "disjoint", "count", "stream")
+_RESULTS = ("k", "with_ties", "all", "disjoint", "count", "stream", "show")
 _STORAGE = ("queue", "queue_memory", "spill_dir", "checkpoint", "checkpoint_every", "index_cache")
 
 

@@ -16,7 +16,7 @@ from .._readers.source import Source
 from .._registry import registry
 from .._run.computation import general_options, own_options
 from .._run.queries import is_notation
-from .._settings import ReadOptions
+from .._settings import NODE_TABLES, ReadOptions
 
 _VERSION = 1
 
@@ -103,7 +103,7 @@ def _located(folder: Path, option: Option, value: Any) -> Any:
         return tuple(_located(folder, option, each) for each in value)
     if isinstance(value, Path):
         return value if option.name == "graph" and str(value) == "-" else folder / value
-    if isinstance(value, str) and (option.kind is Graph or option.name in ("labels", "weights")):
+    if isinstance(value, str) and (option.kind is Graph or option.name in NODE_TABLES):
         beside = folder / Path(value).expanduser()
         drawn = option.kind is Graph and is_notation(value) and not os.path.exists(beside)
         return value if drawn else beside

@@ -53,8 +53,12 @@ def info(graph: str, json: bool, **options: Any) -> None:
         "self_loops_dropped": origin.self_loops,
         "repeated_edges_merged": origin.repeated_edges,
     }
+    columns = {
+        "vertex_attributes": loaded.attribute_names,
+        "edge_attributes": loaded.edge_attribute_names,
+    }
     if json:
-        print(json_module.dumps({**facts, **account, "notes": origin.notes}))
+        print(json_module.dumps({**facts, **columns, **account, "notes": origin.notes}))
         return
     examples = {
         "vertices": [loaded.name(vertex) for vertex in range(min(loaded.vertex_count, 4))],
@@ -66,6 +70,8 @@ def info(graph: str, json: bool, **options: Any) -> None:
         text = f"{text:,}" if isinstance(text, int) else text
         such_as = f"  (such as {listing(examples[key])})" if examples.get(key) else ""
         print(printable(f"{key.replace('_', ' '):<23}{text}{such_as}"))
+    for key, names in columns.items():
+        print(printable(f"{key.replace('_', ' '):<23}{listing(names, 30)}"))
     for line in (*_account_lines(account, loaded.directed), *origin.notes):
         print(printable(line))
 

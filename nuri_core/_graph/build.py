@@ -1,7 +1,7 @@
 """From the arrays that a reader gives to a simple graph, with no Python loop over edges."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -11,6 +11,8 @@ from .._errors import InputError, NuriError, counted
 from .._machine import available_memory, usable_cores
 from .._threads import map_ahead
 from .._types import Array
+from .attributes import Attribute, Coded
+from .edge_rows import EdgeTable
 from .graph import IN, OUT, Graph, Origin, assemble
 
 MAX_VERTICES = 2**31 - 2
@@ -18,14 +20,6 @@ BY_EDGES = object()  # vertices are introduced by their first edge
 _SMALL, _LARGE = 256, 1 << 22
 _BYTES_PER_VERTEX = 48
 _BYTES_PER_EDGE = 40
-
-
-@attrs.frozen
-class Coded:
-    """A column of texts, as positions in the list of its distinct values."""
-
-    codes: Array
-    values: Sequence[str]
 
 
 @attrs.define(kw_only=True)
@@ -44,6 +38,7 @@ class GraphData:
     directed: bool = False  # the source says that edges have direction
     notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
     account: dict[str, Any] = attrs.Factory(dict)  # its dialect, columns and lines, for `nuri info`
+    unread: dict[str, Attribute] = attrs.Factory(dict)  # of a table: read if they are ever used
 
 
 @attrs.define(kw_only=True)
@@ -55,6 +50,9 @@ class Columns:
     weights: Array | None = None
     edge_labels: Coded | None = None
     edge_weights: Array | None = None
+    vertex_attributes: dict[str, Attribute] = attrs.Factory(dict)
+    edge_attributes: dict[str, Attribute] = attrs.Factory(dict)
+    in_slots: dict[str, str] = attrs.Factory(dict)  # those that are just the labels or the weights
 
 
 def check_room(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:
@@ -107,63 +105,75 @@ def check_data(where: str, data: GraphData) -> None:
         )
 
 
-def build_graph(data: GraphData, columns: Columns, origin: Origin, directed: bool) -> Graph:
-    """Drop loops, merge repeats and sort each vertex's neighbours."""
-    count, notes = len(data.names), list(origin.notes)
+def edge_table(data: GraphData, columns: Columns, directed: bool) -> EdgeTable:
     sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
-    proper: Any = sources != targets
-    loops = len(sources) - int(np.count_nonzero(proper))
-    if not loops:
-        proper = slice(None)
-    arcs = _Arcs(sources[proper], targets[proper], count, not directed or data.symmetric)
+    values = columns.edge_labels, columns.edge_weights, columns.edge_attributes
+    return EdgeTable(sources, targets, not directed or data.symmetric, *values)
 
-    parts: dict[str, Any] = {}
-    slots = arcs.distinct()
-    repeats = len(arcs.sources) - (len(slots) // 2 if arcs.both_ways else len(slots))
-    if columns.edge_labels is not None:
-        labels = columns.edge_labels
-        codes, conflicts = arcs.merge(labels.codes[proper].astype(np.int32, copy=False), slots)
-        parts.update(edge_labels=codes, edge_label_names=tuple(labels.values))
-        if len(conflicts):
-            parts["_label_conflict"] = divmod(int(slots[conflicts[0]]), 1 << arcs.bits)
-            notes.append("Some repeated edges differ in label.")
-    if columns.edge_weights is not None:
-        parts["edge_weights"], conflicts = arcs.merge(columns.edge_weights[proper], slots)
-        if len(conflicts):
-            differing = counted(len(conflicts) // (2 if arcs.both_ways else 1), "repeated edge")
-            notes.append(f"{differing} differed in weight: the largest was kept.")
-    if directed:
-        slots = _add_inward_slots(slots, arcs.bits, parts)
-        if data.symmetric:
-            notes.append("The source is undirected, so each edge goes both ways.")
-    elif data.directed and not data.symmetric:
+
+def build_graph(
+    data: GraphData, columns: Columns, table: EdgeTable, origin: Origin, directed: bool
+) -> Graph:
+    count = len(data.names)
+    parts, origin = merge_rows(table, count, directed, origin)
+    notes = list(origin.notes)
+    if not origin.repeated_edges and columns.in_slots.keys() == table.attributes.keys():
+        parts |= {"_table": None, "_in_slots": columns.in_slots}  # the slots say it all
+    if directed and data.symmetric:
+        notes.append("The source is undirected, so each edge goes both ways.")
+    elif not directed and data.directed and not data.symmetric:
         notes.append("The source is directed, but was read as undirected (--directed keeps that).")
-
     if columns.labels is not None:
         parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
         parts["label_names"] = tuple(columns.labels.values)
     if count <= _SMALL:
-        parts["_introduced"] = _order_introduced(data, sources, targets)
+        parts["_introduced"] = _order_introduced(data, table)
     if data.introduced is not None and data.introduced is not BY_EDGES:
         parts["_renumbered"] = bool((np.diff(data.introduced) < 0).any())
     names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
     if columns.display_names is not None:
         parts["_ids"], names = names, tuple(columns.display_names)
-    tasks = [(_offsets, slots, arcs.bits, count), (_neighbors, slots, arcs.bits)]
-    offsets, neighbors = map_ahead(operator.call, tasks, len(slots) > _LARGE)
-    first = [
-        _edge_as_read(names, sources[n], targets[n], columns, n)
-        for n in range(min(len(sources), 3))
-    ]
-    origin = attrs.evolve(origin, account={**data.account, "first_edges": first})
+    first = [_edge_as_read(names, table, row) for row in range(min(len(table.sources), 3))]
+    account = {**data.account, "first_edges": first}
     return assemble(
-        offsets=offsets.astype(np.int64, copy=False),
-        neighbors=neighbors,
         names=names,
         weights=columns.weights,
-        origin=attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=tuple(notes)),
+        _attributes=columns.vertex_attributes,
+        origin=attrs.evolve(origin, notes=tuple(notes), account=account),
         **parts,
     )
+
+
+def merge_rows(
+    table: EdgeTable, count: int, directed: bool, origin: Origin
+) -> tuple[dict[str, Any], Origin]:
+    """Drop loops, merge repeats and sort each vertex's neighbours. Returns the graph's arrays."""
+    proper: Any = table.sources != table.targets
+    loops = len(proper) - int(np.count_nonzero(proper))
+    if not loops:
+        proper = slice(None)
+    arcs = _Arcs(table.sources[proper], table.targets[proper], count, table.both_ways)
+    parts: dict[str, Any] = {"_table": table if table.attributes else None, "_label_conflict": None}
+    slots, notes = arcs.distinct(), list(origin.notes)
+    repeats = len(arcs.sources) - (len(slots) // 2 if arcs.both_ways else len(slots))
+    if (labels := table.labels) is not None:
+        codes, conflicts = arcs.merge(labels.codes[proper].astype(np.int32, copy=False), slots)
+        parts.update(edge_labels=codes, edge_label_names=tuple(labels.values))
+        if len(conflicts):
+            parts["_label_conflict"] = divmod(int(slots[conflicts[0]]), 1 << arcs.bits)
+            notes.append("Some repeated edges differ in label, so those pairs have several.")
+    if table.weights is not None:
+        parts["edge_weights"], conflicts = arcs.merge(table.weights[proper], slots)
+        if len(conflicts):
+            differing = counted(len(conflicts) // (2 if arcs.both_ways else 1), "repeated edge")
+            notes.append(f"{differing} differed in weight: the largest was kept.")
+    if directed:
+        slots = _add_inward_slots(slots, arcs.bits, parts)
+    tasks = [(_offsets, slots, arcs.bits, count), (_neighbors, slots, arcs.bits)]
+    offsets, parts["neighbors"] = map_ahead(operator.call, tasks, len(slots) > _LARGE)
+    parts["offsets"] = offsets.astype(np.int64, copy=False)
+    remarks = tuple(dict.fromkeys(notes))
+    return parts, attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=remarks)
 
 
 def _offsets(slots: Array, bits: int, count: int) -> Array:
@@ -176,19 +186,17 @@ def _neighbors(slots: Array, bits: int) -> Array:
     return neighbors
 
 
-def _edge_as_read(
-    names: Any, source: int, target: int, columns: Columns, row: int
-) -> dict[str, Any]:
-    edge = {"source": names[source], "target": names[target]}
-    if columns.edge_labels is not None:
-        edge["label"] = columns.edge_labels.values[columns.edge_labels.codes[row]]
-    return edge | ({} if columns.edge_weights is None else {"weight": columns.edge_weights[row]})
+def _edge_as_read(names: Any, table: EdgeTable, row: int) -> dict[str, Any]:
+    edge = {"source": names[table.sources[row]], "target": names[table.targets[row]]}
+    if table.labels is not None:
+        edge["label"] = table.labels.values[table.labels.codes[row]]
+    return edge | ({} if table.weights is None else {"weight": table.weights[row]})
 
 
-def _order_introduced(data: GraphData, sources: Array, targets: Array) -> Array | None:
+def _order_introduced(data: GraphData, table: EdgeTable) -> Array | None:
     """A query's results follow the order in which its source gave the vertices."""
     if data.introduced is BY_EDGES:
-        mentions = np.column_stack([sources, targets]).ravel().tolist()
+        mentions = np.column_stack([table.sources, table.targets]).ravel().tolist()
         return np.array(list(dict.fromkeys([*mentions, *range(len(data.names))])), dtype=np.int64)
     return None if data.introduced is None else np.asarray(data.introduced, dtype=np.int64)
 

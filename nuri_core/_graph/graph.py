@@ -2,6 +2,7 @@
 
 import bisect
 import hashlib
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,10 +10,12 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from .._errors import InputError, counted, did_you_mean
+from .._errors import InputError, counted, did_you_mean, listing
 from .._packing import pack
 from .._types import Array
 from . import seams
+from .attributes import Attribute, Coded, Values, column_named, with_defaults
+from .edge_rows import COMBINATIONS, EdgeRows, EdgeTable, combined, rows_by_slot
 
 T = TypeVar("T")
 
@@ -89,12 +92,18 @@ class Graph:
     edge_weights: Array | None  # float64
     directions: Array | None  # uint8 for each slot: 1 outwards, 2 inwards, 3 both
     origin: Origin
+    absent_edges: tuple[tuple[int, int, str | None], ...]  # of a query: its ends, and any label
     _ids: Sequence[Any] | None  # a file's ids, where it has names as well
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
     _introduced: Array | None  # of a small graph: the vertices in the order of its source
     _renumbered: bool  # whether its source lists the vertices in another order
     _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
     _indexes: dict[Hashable, Any]
+    _attributes: Mapping[str, Attribute]  # of vertices
+    _table: EdgeTable | None  # None if the slots say all that its rows would
+    _in_slots: Mapping[str, str]  # then: for each attribute, the array that holds it
+    _filters: tuple[str, ...]  # the options that made it from a larger graph
+    _consulted: Counter[tuple[str, str]]  # the attributes that were used, which stored work needs
 
     def __init__(self, source: object, **options: Any) -> None:
         vars(self).update(vars(seams.load(source, options)))
@@ -106,7 +115,7 @@ class Graph:
         return {name: value for name, value in vars(self).items() if name in _STORED}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_EMPTY, _indexes={})
+        vars(self).update(_EMPTY, _indexes={}, _consulted=Counter())
         vars(self).update({name: _frozen(value) for name, value in state.items()})
         if isinstance(self.names, np.ndarray):
             vars(self)["names"] = self.names.view(WholeNames)
@@ -183,6 +192,54 @@ class Graph:
             return 1.0
         return float(self.edge_weights.item(self.slot(source, target)))
 
+    @property
+    def multi_relational(self) -> bool:
+        """Whether some edge has several labels."""
+        return self._label_conflict is not None
+
+    def relations(self, source: int, target: int) -> tuple[str, ...]:
+        """All the labels of the edge from `source` to `target`; none if there is no such edge."""
+        if self.edge_labels is None or not self.has_edge(source, target):
+            return ()
+        slot = self.slot(source, target)
+        if not self.multi_relational:
+            return (self.edge_label_names[self.edge_labels[slot]],)
+        starts, rows, labels, _ = self.edge_rows()
+        assert labels is not None
+        codes = set(labels[rows[starts[slot] : starts[slot + 1]]].tolist())
+        return tuple(self.edge_label_names[code] for code in sorted(codes))
+
+    @property
+    def attribute_names(self) -> tuple[str, ...]:
+        return tuple(self._vertex_columns)
+
+    @property
+    def edge_attribute_names(self) -> tuple[str, ...]:
+        if self._table is None:
+            return tuple(self._slot_columns({}))
+        return tuple(self._edge_columns)
+
+    def attribute(self, name: str) -> Array:
+        """A column, by vertex. What is missing is NaN among numbers, and None among texts."""
+        self._consulted["vertex", name] += 1
+        if name not in self._arrays:
+            self._arrays[name] = _frozen(self._values("vertex", name).array())
+        return self._arrays[name]
+
+    def edge_attribute(self, name: str, combine: str | None = None) -> Array:
+        """A column, by slot. `combine` says what becomes of the values of a repeated edge."""
+        self._consulted["edge", name] += 1
+        if (name, combine) not in self._arrays:
+            self._arrays[name, combine] = _frozen(self._by_slot(name, combine).array())
+        return self._arrays[name, combine]
+
+    def edge_rows(self) -> EdgeRows:
+        """For each slot, the rows of the source that gave its edge."""
+        if self._table is None:
+            self._require_rows()
+        self._consulted["rows", ""] += 1
+        return self._edge_rows
+
     def edges_among(self, vertices: Iterable[int]) -> list[tuple[int, int]]:
         """The edges with both ends in `vertices`: (source, target), or the lower end first."""
         chosen = set(vertices)
@@ -201,7 +258,8 @@ class Graph:
             u, v = map(self.name, self._label_conflict)
             raise InputError(
                 f"The edge between {u!r} and {v!r} is given more than once, with different "
-                "labels. Keep one of them, or pass --ignore-edge-labels."
+                "labels, and this needs one. Choose with --keep-edges, or pass "
+                "--ignore-edge-labels."
             )
 
     def index(self, index: str | type[Any], **options: Any) -> Any:
@@ -215,6 +273,72 @@ class Graph:
         if slot == end or self.neighbors.item(slot) != target:
             raise KeyError(f"vertices {source} and {target} are not adjacent")
         return slot
+
+    def _values(self, kind: str, name: str) -> Values:
+        """Of a vertex attribute, by vertex; or of an edge attribute, by row."""
+        columns = self._vertex_columns if kind == "vertex" else self._edge_columns
+        values = columns[column_named(columns, name, kind)].values
+        self._consulted[kind, name] += 1
+        return values
+
+    def _by_slot(self, name: str, how: str | None) -> Values:
+        values = self._values("edge", name)
+        if how not in (None, *COMBINATIONS) or (values.texts and how in ("sum", "mean")):
+            allowed = [x for x in COMBINATIONS if not (values.texts and x in ("sum", "mean"))]
+            raise InputError(f"For {name!r}, combine must be one of {listing(allowed)}.")
+        merged, slot = combined(values, self.edge_rows(), how)
+        if slot is not None and how is None:
+            u, v = self.name(int(self.slot_owners()[slot])), self.name(int(self.neighbors[slot]))
+            raise InputError(
+                f"The edge between {u!r} and {v!r} is given more than once, with different values "
+                f"of {name!r}. Say how to combine them, as in edge_attribute({name!r}, "
+                f'combine="max"). The ways are: {listing(COMBINATIONS)}.'
+            )
+        return merged
+
+    def _require_rows(self) -> None:
+        if self._label_conflict is not None:
+            raise InputError(
+                f"{self.origin.source} was converted when Nuri kept only one label for each pair "
+                "of vertices. Convert its source again, or pass --ignore-edge-labels."
+            )
+
+    @cached_property
+    def _arrays(self) -> dict[Hashable, Array]:
+        return {}
+
+    @cached_property
+    def _vertex_columns(self) -> dict[str, Attribute]:
+        """Those of the source, and then what any graph knows of its vertices."""
+        labels = None if self.labels is None else Coded(self.labels, self.label_names)
+        own = {"name": self.names, "degree": self.degrees, "label": labels, "weight": self.weights}
+        return with_defaults(self._attributes, own)
+
+    @cached_property
+    def _edge_columns(self) -> dict[str, Attribute]:
+        return self._rows.columns()
+
+    def _slot_columns(self, cells: Mapping[str, Any]) -> dict[str, Any]:
+        uses = {**self._in_slots, "label": "edge_labels", "weight": "edge_weights"}
+        return {x: cells.get(use) for x, use in uses.items() if getattr(self, use) is not None}
+
+    @cached_property
+    def _rows(self) -> EdgeTable:
+        """With no table, each edge is one row."""
+        if self._table is not None:
+            return self._table
+        owners = self.slot_owners()
+        own = owners < self.neighbors if self.directions is None else self.directions & OUT > 0
+        codes, weights = (x if x is None else x[own] for x in (self.edge_labels, self.edge_weights))
+        labels = None if codes is None else Coded(codes, self.edge_label_names)
+        cells = self._slot_columns({"edge_labels": labels, "edge_weights": weights})
+        columns = {name: Attribute.of(each) for name, each in cells.items()}
+        ends = owners[own], self.neighbors[own]
+        return EdgeTable(*ends, not self.directed, labels, weights, columns)
+
+    @cached_property
+    def _edge_rows(self) -> EdgeRows:
+        return rows_by_slot(self._rows, self.slot_owners(), self.neighbors)
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -240,12 +364,12 @@ _CONTENT = (
 )
 _EMPTY: dict[str, Any] = {
     **dict.fromkeys(("labels", "weights", "edge_labels", "edge_weights", "directions")),
-    **dict.fromkeys(("_ids", "_label_conflict", "_introduced")),
+    **dict.fromkeys(("_ids", "_label_conflict", "_introduced", "_table")),
     "label_names": (),
     "edge_label_names": (),
     "origin": Origin(),
     "_renumbered": False,
-    "_columns": {},
+    **{"_columns": {}, "_attributes": {}, "_in_slots": {}, "_filters": (), "absent_edges": ()},
 }
 _STORED = {*_EMPTY, *_CONTENT, "names", "degrees", "_indexes"}
 
@@ -263,7 +387,10 @@ def altered(graph: Graph, **parts: Any) -> Graph:
 
 
 def without_edge_labels(graph: Graph) -> Graph:
-    return altered(graph, edge_labels=None, edge_label_names=(), _label_conflict=None)
+    table = graph._table and attrs.evolve(graph._table, labels=None)
+    absent = tuple((u, v, None) for u, v, _ in graph.absent_edges)
+    parts = {"_label_conflict": None, "_table": table, "absent_edges": absent}
+    return altered(graph, edge_labels=None, edge_label_names=(), **parts)
 
 
 def without_vertices(graph: Graph, taken: Sequence[int]) -> Graph:
@@ -281,6 +408,38 @@ def without_vertices(graph: Graph, taken: Sequence[int]) -> Graph:
         degrees=graph.degrees,
         **per_slot,
     )
+
+
+def reordered(graph: Graph, order: Array) -> Graph:
+    """The graph on the vertices in `order`, numbered by their places there."""
+    numbers = np.full(graph.vertex_count, -1, np.int32)
+    numbers[order] = np.arange(len(order))
+    owners, neighbors = numbers[graph.slot_owners()], numbers[graph.neighbors]
+    slots = np.flatnonzero((owners >= 0) & (neighbors >= 0))
+    if (np.diff(order) < 0).any():
+        slots = slots[np.lexsort((neighbors[slots], owners[slots]))]
+    parts: dict[str, Any] = {"_introduced": None, "_indexes": {}}
+    for names, places in ((("labels", "weights", "names", "_ids"), order), (PER_SLOT, slots)):
+        parts |= {name: _picked(getattr(graph, name), places) for name in names}
+    parts["neighbors"] = neighbors[slots]
+    parts["offsets"] = np.cumsum(np.bincount(owners[slots] + 1, minlength=len(order) + 1))
+    parts["_attributes"] = {name: x.take(order) for name, x in graph._attributes.items()}
+    parts["_table"] = graph._table and graph._table.renumbered(numbers)
+    if graph._label_conflict is not None:  # the caller merges again if the pair may be gone
+        parts["_label_conflict"] = tuple(numbers[list(graph._label_conflict)].clip(0).tolist())
+    return with_new_edges(graph, **parts)
+
+
+def with_new_edges(graph: Graph, **parts: Any) -> Graph:
+    """A copy that works out its vertices and degrees afresh."""
+    kept = {x: part for x, part in graph.__getstate__().items() if x not in ("vertices", "degrees")}
+    return assemble(**{**kept, "_indexes": {}, **parts})
+
+
+def _picked(items: Any, places: Array) -> Any:
+    if items is None or isinstance(items, np.ndarray):
+        return items if items is None else np.asarray(items)[places]
+    return tuple(items[place] for place in places.tolist())
 
 
 def _frozen(value: T) -> T:

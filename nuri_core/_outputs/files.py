@@ -61,7 +61,24 @@ def _rows(results: Results, result: Result) -> list[dict[str, Any]]:
             row["label"] = results.graph.label(vertex)
     for row, role in zip(rows, data.get("mapping", ()), strict=False):
         row["query_vertex"] = role
+    for name, cells in _shown_by_vertex(result).items():
+        for row, cell in zip(rows, cells, strict=True):
+            row[f"vertex {name}" if row.get(name, cell) != cell or name in shared else name] = cell
     return rows
+
+
+def _shown_by_vertex(result: Result) -> dict[str, list[Any]]:
+    """An edge's value is on the row of its first end, after the name of its other."""
+    shown = result._shown()
+    columns = dict(shown.get("attributes", {}))
+    for name, values in shown.get("edge_attributes", {}).items():
+        cells: dict[int, list[str]] = {vertex: [] for vertex in result.vertex_numbers}
+        for (u, v), value in zip(result.edge_numbers, values, strict=True):
+            cells[u].append(
+                f"{result._graph.name(v)}: {json.dumps(plain(value), ensure_ascii=False)}"
+            )
+        columns[f"edge {name}"] = ["; ".join(cell) for cell in cells.values()]
+    return columns
 
 
 def safe_cell(value: Any) -> Any:

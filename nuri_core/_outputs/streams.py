@@ -76,14 +76,15 @@ class CsvLines(_Delimited):
 
     def heading(self, first: Result) -> str:
         titles = [x for x in _TITLES if x in first._description.fields]
-        return "\ufeff" + _csv(["score", *titles, *(_roles(first) or ["vertices"])]) + "\r\n"
+        shown = [name for columns in first._shown().values() for name in columns]
+        return f"\ufeff{_csv(['score', *titles, *(_roles(first) or ['vertices']), *shown])}\r\n"
 
     def line(self, result: Result) -> str:
         fields, names = result._description.fields, plain(result.vertices)
         titles = [plain(fields[x]) for x in _TITLES if x in fields]
-        return (
-            _csv([plain(result.score), *titles, *(names if _roles(result) else [names])]) + "\r\n"
-        )
+        shown = [plain(x) for columns in result._shown().values() for x in columns.values()]
+        cells = plain(result.score), *titles, *(names if _roles(result) else [names]), *shown
+        return f"{_csv(cells)}\r\n"
 
     def lines(self, rows: ResultRows, scores: list[Any], codes: Array, first: Result) -> str:
         gap, start, end, name = (",", "", "", _cell) if _roles(first) else (", ", '"[', ']"', _item)

@@ -1,6 +1,7 @@
 """Results as a table for the terminal."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from .._errors import counted
 from .._results import Result, Results
@@ -89,15 +90,31 @@ def whole_lines(result: Result) -> list[str]:
 
 
 def items_of(result: Result) -> list[str]:
-    fields, names = result._description.fields, list(map(name_text, result.vertices))
+    names = dict(zip(result.vertex_numbers, map(name_text, result.vertices), strict=True))
+    of_vertices, of_edges = result.attribute_texts()
+    shown = [f"{name} ({x})" for name, x in zip(names.values(), of_vertices, strict=False)]
+    link = " -> " if result._graph.directed else " - "
+    edges = zip(result.edge_numbers if of_edges else (), of_edges, strict=True)
+    return [
+        *_vertex_items(result, shown or [names[v] for v in result.vertex_numbers]),
+        *(f"{names[u]}{link}{names[v]} ({text})" for (u, v), text in edges),
+    ]
+
+
+def _vertex_items(result: Result, names: list[str]) -> list[str]:
+    fields, texts = result._description.fields, dict(zip(result.vertices, names, strict=True))
+
+    def text(vertex: Any) -> str:
+        return texts.get(vertex) or name_text(vertex)
+
     if mapping := fields.get("mapping"):
         return [f"{printable(role)}={name}" for role, name in zip(mapping, names, strict=False)]
     match fields:
         case {"sides": [[*left, last], [first, *right]]}:
             return [
-                *map(name_text, left),
-                f"{name_text(last)} | {name_text(first)}",
-                *map(name_text, right),
+                *map(text, left),
+                f"{text(last)} | {text(first)}",
+                *map(text, right),
             ]
         case {"missing_edges": [[_, _], *_] as missing}:
             first, *rest = ("-".join(map(name_text, edge)) for edge in missing)

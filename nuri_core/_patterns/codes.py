@@ -4,16 +4,26 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 # (start, end, start's label, edge label, end's label). Vertices count up as they are reached.
+# Two vertices may have several edges. With direction, an edge's label is twice its own, plus 1 if
+# it points from the later vertex to the earlier.
 CodeEdge: TypeAlias = tuple[int, int, int, int, int]
 Code: TypeAlias = tuple[CodeEdge, ...]
 
 _Mapping: TypeAlias = tuple[int, ...]
+_Around: TypeAlias = dict[int, tuple[int, ...]]  # by neighbour, the labels of the edges, sorted
 _Rank: TypeAlias = tuple[int, int, int, int]  # of an edge, in the order of codes
 
 
 def code_labels(code: Code) -> list[int]:
     """The label of each of the pattern's vertices."""
     return [code[0][2], *(edge[4] for edge in code if edge[1] > edge[0])]
+
+
+def code_edges(code: Code, directed: bool) -> list[tuple[int, int]]:
+    """Pairs of the pattern's vertices: with direction, source and target."""
+    if not directed:
+        return [(start, end) for start, end, *_ in code]
+    return [(a, b) if (a < b) != label & 1 else (b, a) for a, b, _, label, _ in code]
 
 
 def rightmost_path(code: Code) -> list[int]:
@@ -25,12 +35,12 @@ def rightmost_path(code: Code) -> list[int]:
     return path
 
 
-def orbits_if_minimal(code: Code) -> list[int] | None:
+def orbits_if_minimal(code: Code, directed: bool = False) -> list[int] | None:
     """None unless `code` is its pattern's least; else, each vertex's least symmetric equal."""
     labels = code_labels(code)
     if min(labels) < labels[0]:
         return None
-    walks = _Walks(code, labels)
+    walks = _Walks(code, labels, directed)
     try:
         walks.compare_all()
     except _SmallerCode:
@@ -49,21 +59,27 @@ class _Walks:
     turns it into one that was tried, so the time does not grow with the number of symmetries.
     """
 
-    def __init__(self, code: Code, labels: list[int]) -> None:
+    def __init__(self, code: Code, labels: list[int], directed: bool) -> None:
         self._labels = labels
-        self._around: list[dict[int, int]] = [{} for _ in labels]
-        # For each edge: its rank, and the vertices that a walk could go back to, or on from.
-        self._steps: list[tuple[_Rank, list[int], list[int]]] = []
-        path = [0]
+        self._around: list[_Around] = [{} for _ in labels]
+        for start, end, _, edge_label, _ in code:
+            early, late = sorted((start, end))
+            for u, v, label in ((early, late, edge_label), (late, early, edge_label ^ directed)):
+                self._around[u][v] = tuple(sorted((*self._around[u].get(v, ()), label)))
+        most = max(len(each) for around in self._around for each in around.values())
+        # For each edge: its rank; the vertices that a walk could go back to, each with how many
+        # of those edges it has taken; and the vertices that it could go on from.
+        self._steps: list[tuple[_Rank, list[tuple[int, int]], list[int]]] = []
+        path, taken = [0], dict[int, int]()
         for start, end, _, edge_label, end_label in code:
-            backs = [vertex for vertex in path[:-2] if vertex not in self._around[path[-1]]]
+            backs = [(x, taken.get(x, 0)) for x in path[:-1] if taken.get(x, 0) < most]
             if end > start:
                 fork = path.index(start)
                 self._steps.append(((1, -start, edge_label, end_label), backs, path[fork:]))
-                path[fork + 1 :] = [end]
+                path[fork + 1 :], taken = [end], {start: 1}
             else:
                 self._steps.append(((0, end, edge_label, 0), backs, []))
-            self._around[start][end] = self._around[end][start] = edge_label
+                taken[end] = taken.get(end, 0) + 1
         self.twins = _earlier_twins(labels, self._around)
         self.symmetries: list[_Mapping] = []
 
@@ -108,19 +124,19 @@ class _Walks:
         around, labels, twins = self._around, self._labels, self.twins
         while position < len(self._steps):
             own, backs, starts = self._steps[position]
-            position, last, spelt = position + 1, around[mapping[-1]], False
-            for x in backs:
-                if mapping[x] in last:
-                    if (rank := (0, x, last[mapping[x]], 0)) < own:
+            position, last, spelt = position + 1, mapping[-1], False
+            for x, taken in backs:
+                if len(edges := around[mapping[x]].get(last, ())) > taken:
+                    if (rank := (0, x, edges[taken], 0)) < own:
                         raise _SmallerCode
                     spelt |= rank == own
             if not spelt:
                 ends = []
                 for start in starts:
-                    for end, edge_label in around[mapping[start]].items():
+                    for end, edges in around[mapping[start]].items():
                         # Taking twins in order is the quickest way to skip a star's leaves.
                         if end not in mapping and (twins[end] < 0 or twins[end] in mapping):
-                            if (rank := (1, -start, edge_label, labels[end])) < own:
+                            if (rank := (1, -start, edges[0], labels[end])) < own:
                                 raise _SmallerCode
                             if rank == own:
                                 ends.append(end)
@@ -135,15 +151,15 @@ class _Walks:
         return any(least[vertex] == least[other] for other in tried)
 
 
-def _earlier_twins(labels: Sequence[int], around: Sequence[dict[int, int]]) -> list[int]:
+def _earlier_twins(labels: Sequence[int], around: Sequence[_Around]) -> list[int]:
     """For each vertex, the latest earlier one that it can be swapped with, or -1."""
     twins = [-1] * len(labels)
     alike: dict[tuple[int, int], list[int]] = {}
     for v, beside in enumerate(around):
         earlier = alike.setdefault((labels[v], len(beside)), [])
         for u in earlier:
-            for w, edge_label in around[u].items():
-                if w != v and beside.get(w) != edge_label:
+            for w, edges in around[u].items():
+                if beside.get(u if w == v else w) != edges:
                     break
             else:
                 twins[v] = u

@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 from .._errors import InputError
 from .._graph.build import GraphData
@@ -12,7 +13,7 @@ WILDCARD = "*"
 _WORD = r'[^\s,:\[\]"<>-]+'
 _TEXT = rf'(?:"(?:[^"\\]|\\.)*"|{_WORD})'
 _VERTEX = re.compile(rf"\s*({_TEXT})(?:\s*:\s*({_TEXT}))?")
-_EDGE = re.compile(rf"\s*(<)?-(?:\[\s*({_TEXT})\s*\]-|-)?(>)?")
+_EDGE = re.compile(rf"(?:\s+(!)|\s*)(<)?-(?:\[\s*({_TEXT})\s*\]-|-)?(>)?")
 _UNCLOSED = {
     re.compile(r"\s*<?-*\[[^\]]*$"): "a `[` is not closed. Write an edge's label as -[LABEL]-",
     re.compile(r"\s*<?-*[\[\]]"): "write an edge's label as -[LABEL]-, in quotes if it has spaces",
@@ -22,18 +23,20 @@ _NOT_IN_NAMES = ";!=|&~^\\"
 _COMMA = re.compile(r"\s*,")
 
 
-def parse_notation(text: str, directed: bool) -> GraphData:
-    """The graph that `text` draws. What has no label gets the wildcard."""
+def parse_notation(text: str, directed: bool) -> tuple[GraphData, tuple[Any, ...]]:
+    """The graph that `text` draws, with a wildcard for no label; and the edges it forbids."""
     parser = _Parser(text.rstrip(", \t\r\n"), directed)
     parser.parse()
     numbers = {name: number for number, name in enumerate(parser.labels)}
-    return GraphData(
+    absent = [(numbers[u], numbers[v], None if x == WILDCARD else x) for u, v, x in parser.absent]
+    data = GraphData(
         names=list(numbers),
         sources=[numbers[edge[0]] for edge in parser.edges],
         targets=[numbers[edge[1]] for edge in parser.edges],
         vertex_attributes={"class": [WILDCARD if x is None else x for x in parser.labels.values()]},
         edge_attributes={"label": [edge[2] for edge in parser.edges]},
     )
+    return data, tuple(absent)
 
 
 def format_notation(
@@ -53,7 +56,7 @@ def format_notation(
 
     text, last = "", None
     for number, (start, end) in enumerate(edges):
-        is_mutual = directed and (end, start) in edges
+        is_mutual = directed and not edge_labels and (end, start) in edges
         if is_mutual and start > end:
             continue
         if start != last:
@@ -85,6 +88,7 @@ class _Parser:
         self.text, self.directed, self.at = text, directed, 0
         self.labels: dict[str, str | None] = {}
         self.edges: list[tuple[str, str, str]] = []
+        self.absent: list[tuple[str, str, str]] = []
 
     def parse(self) -> None:
         last = self._vertex()
@@ -97,21 +101,25 @@ class _Parser:
                 raise self._unexpected("`-`, `->` or a comma; quote text that has spaces")
 
     def _edge(self, start: str, link: re.Match[str]) -> str:
-        backward, label, forward = link.groups()
+        is_absent, backward, label, forward = link.groups()
         if self.text.startswith("[", self.at):
             raise self._unexpected("a vertex")
         if (backward or forward) and not self.directed:
             raise self._error("an arrow needs --directed")
-        if self.directed and not (backward or forward):
+        if self.directed and not (backward or forward or is_absent):
             raise self._error("with --directed each edge needs an arrow: `->`, `<-` or `<->`")
         end = self._vertex()
         if end == start:
             raise self._error(f"{start!r} is joined to itself, but graphs here have no loops")
         label = WILDCARD if label is None else self._unquoted(label)
+        edges = self.absent if is_absent else self.edges
         if forward or not backward:
-            self.edges.append((start, end, label))
-        if backward:
-            self.edges.append((end, start, label))
+            edges.append((start, end, label))
+        if backward or (is_absent and not forward):
+            edges.append((end, start, label))
+        for u, v, label in self.edges if self.absent else ():
+            if (u, v, label) in self.absent or (u, v, WILDCARD) in self.absent:
+                raise self._error(f"the edge from {u!r} to {v!r} is both asked for and forbidden")
         return end
 
     def _vertex(self) -> str:
@@ -123,6 +131,8 @@ class _Parser:
             raise self._error("a vertex needs a name before its label, as in `a:*`")
         if match[1][0] != '"' and (place := _punctuation_in(name)) is not None:
             self.at = match.start(1) + place
+            if self.text.startswith(("!-", "!<"), self.at):
+                raise self._error("to forbid an edge, put a blank before the `!`: `a !- c`")
             raise self._error(
                 f"{name[place]!r} means nothing here. Join vertices with `-`, part chains with a "
                 "comma, and quote a name that has punctuation"

@@ -6,11 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from .._errors import InputError
-from .._graph.build import Coded, GraphData
+from .._graph.attributes import Coded
+from .._graph.build import GraphData
+from .._numbers import is_number
 from .._types import Array
 from .declared import check_count
 from .dialect import body_lines, dialect_of
-from .fields import is_number
 from .headers import surely_names_ends
 from .numbering import Numbering
 from .rows import Rows, read_rows

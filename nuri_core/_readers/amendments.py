@@ -7,10 +7,11 @@ from decimal import Decimal
 import numpy as np
 
 from .._errors import counted, listing
-from .._graph.build import Coded, GraphData
+from .._graph.attributes import Coded
+from .._graph.build import GraphData
+from .._numbers import MISSING, is_number
 from .._settings import ReadOptions
 from .._types import Array
-from .fields import MISSING, is_number
 from .headers import ends_by_name
 from .numbering import number_integers
 from .roles import are_partners
@@ -45,6 +46,7 @@ def drop_absent(data: GraphData, column: str, values: Array, options: ReadOption
         else np.asarray(x, getattr(x, "dtype", object))[~absent]
         for name, x in data.edge_attributes.items()
     }
+    data.unread = {name: each.take(~absent) for name, each in data.unread.items()}
     return int(np.count_nonzero(absent))
 
 

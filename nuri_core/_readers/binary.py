@@ -14,9 +14,10 @@ from .._errors import InputError
 from .._graph.build import arc_digest
 from .._graph.graph import IN, OUT, PER_SLOT, Graph, Origin, assemble
 from .._packing import pack, unpack
+from .binary_attributes import further_arrays, stored_attributes
 
 MAGIC = b"\x89NURIGRF"
-_VERSION = 1
+_VERSION = 2
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of the rest, header length
 _ALIGNMENT = 64
 _BLOCK = 1 << 14  # slots that are checked at a time, within the cache
@@ -31,6 +32,7 @@ _ARRAYS = {
     "edge_weights": "<f8",
     "directions": "u1",
 }
+_IN_SLOTS = {name: name for name in ("edge_labels", "edge_weights")}
 _PLAIN = ("names", "_ids", "label_names", "edge_label_names", "_label_conflict")
 
 
@@ -41,9 +43,14 @@ def write_binary(graph: Graph, path: Path) -> None:
         for name, part in parts.items()
         if isinstance(part, np.ndarray)
     }
+    further = further_arrays(graph)
     header = pack(
         {
             "arrays": {name.lstrip("_"): len(array) for name, array in arrays.items()},
+            "further": [(key, array.dtype.str, len(array)) for key, array in further.items()],
+            "both_ways": graph._table and graph._table.both_ways,
+            "in_slots": graph._in_slots,
+            "filters": graph._filters,
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
             "origin": attrs.asdict(attrs.evolve(graph.origin, source=""), filter=_is_stored),
             "columns": graph._columns,
@@ -51,7 +58,7 @@ def write_binary(graph: Graph, path: Path) -> None:
     )
     pieces: list[Any] = [header]
     position = _PREAMBLE.size + len(header)
-    for array in arrays.values():
+    for array in (*arrays.values(), *further.values()):
         pieces += [bytes(-position % _ALIGNMENT), array]
         position += len(pieces[-2]) + array.nbytes
     checksum = 0
@@ -71,7 +78,7 @@ def read_binary(name: str, content: bytes) -> Graph:
         _, version, checksum, length = _PREAMBLE.unpack_from(content)
         if zlib.crc32(memoryview(content)[_PREAMBLE.size :]) != checksum:
             raise ValueError("wrong checksum")
-        if version != _VERSION:
+        if version > _VERSION:
             raise InputError(f"{name}: this graph was written by a newer Nuri. Upgrade.")
         position = _PREAMBLE.size + length
         header = unpack(content[_PREAMBLE.size : position])
@@ -81,6 +88,14 @@ def read_binary(name: str, content: bytes) -> Graph:
                 position += -position % _ALIGNMENT
                 parts[key] = np.frombuffer(content, kind, count, position)
                 position += parts[key].nbytes
+        further = {}
+        for key, kind, count in header.get("further", ()):
+            position += -position % _ALIGNMENT
+            further[key] = np.frombuffer(content, kind, count, position)
+            position += further[key].nbytes
+        parts |= stored_attributes(name, further, parts, bool(header.get("both_ways")))
+        parts["_in_slots"] = {x: _IN_SLOTS[use] for x, use in header.get("in_slots", {}).items()}
+        parts["_filters"] = tuple(header.get("filters", ()))
         origin = Origin(**{**header["origin"], "source": name, "format": "nuri"})
         graph = assemble(origin=origin, _columns=dict(header.get("columns", {})), **parts)
         if not _is_sound(graph):

@@ -1,17 +1,17 @@
 """Which attributes are the names, labels and weights: by option, or by what they are called."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError, counted, did_you_mean, listing
-from .._graph.build import Coded, Columns, GraphData
+from .._graph.attributes import Attribute, Coded, as_coded, find_column, folded
+from .._graph.build import Columns, GraphData
+from .._numbers import MISSING, NUMBER_RULE, label_text, to_numbers
 from .._options import flag
 from .._settings import ReadOptions
 from .._types import Array
-from .fields import MISSING, NUMBER_RULE, to_numbers
 
 VERTEX_LABELS = (
     *("class", "label", "type", "category", "group", "kind", "community", "cluster"),
@@ -31,17 +31,6 @@ class MissingColumn(InputError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, self.args
-
-
-def folded(name: object) -> str:
-    """A column's name without its case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", str(name)).casefold()
-
-
-def find_column(names: Iterable[str], usual: Sequence[str]) -> str | None:
-    """The first of the `usual` names that a column has."""
-    known = {folded(name): name for name in reversed(list(names))}
-    return next((known[name] for name in usual if name in known), None)
 
 
 def named_column(where: str, names: Iterable[str], chosen: str, option: str) -> str:
@@ -82,36 +71,18 @@ def choose_columns(
     return columns
 
 
-def as_coded(values: Any) -> Coded:
-    """Any values as text labels. A missing one is empty, and 2.0 is `2`."""
-    if isinstance(values, Coded):
-        return values
-    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
-        distinct, codes = np.unique(values, return_inverse=True)
-        return Coded(codes, [label_text(value) for value in distinct.tolist()])
-    numbers: dict[str, int] = {}
-    listed = [numbers.setdefault(label_text(value), len(numbers)) for value in values]
-    return Coded(np.array(listed, dtype=np.int32), list(numbers))
-
-
 def as_weights(values: Any, where: str) -> Array:
     """Any values as finite numbers, with NaN for a missing one."""
     if isinstance(values, Coded):
         return as_weights(values.values, where)[values.codes]
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        weights = values.astype(np.float64)
+        weights = values.astype(np.float64, copy=False)
     else:
         weights = to_numbers(values)
     for position in np.flatnonzero(~np.isfinite(weights)).tolist():
         if label_text(values[position]).strip().lower() not in MISSING:
             raise InputError(f"{where} holds {values[position]!r}. A weight {NUMBER_RULE}.")
     return weights
-
-
-def label_text(value: Any) -> str:
-    if isinstance(value, float | np.floating):
-        return "" if value != value else str(int(value) if float(value).is_integer() else value)
-    return "" if value is None else str(value)
 
 
 def _all_distinct(values: Any) -> bool:
@@ -152,6 +123,7 @@ class _Chooser:
             columns.display_names = None if names == list(map(str, self.data.names)) else names
         if label is not None and any((coded := as_coded(given[label])).values):
             columns.labels = coded
+        columns.vertex_attributes = {x: Attribute.of(cells) for x, cells in given.items()}
         columns.weights = self._weights(given, weight, "vertex", "vertices")
         self._explain("vertex", given, {"names": name, "labels": label, "weights": weight})
 
@@ -172,9 +144,21 @@ class _Chooser:
             if self.options.edge_weight_column or folded(weight) == "weight":
                 raise
             weight = None
+        self._keep_for_edges(columns, label, weight)
         if self.options.ignore_edge_labels:
             given.pop("label", None)
         self._explain("edge", given, {"labels": label, "weights": weight})
+
+    def _keep_for_edges(self, columns: Columns, label: str | None, weight: str | None) -> None:
+        """Formats whose labels or weights are optional give a column even if it is empty."""
+        given = dict(self.data.edge_attributes)
+        for name, use in ((label, "edge_labels"), (weight, "edge_weights")):
+            if name is not None and getattr(columns, use) is None:
+                given.pop(name, None)
+            elif name is not None and (name == label or given[name] is columns.edge_weights):
+                columns.in_slots[name] = use
+        columns.edge_attributes = {x: Attribute.of(cells) for x, cells in given.items()}
+        columns.edge_attributes |= self.data.unread
 
     def _named(self, chosen: str | None, option: str) -> str | None:
         return chosen and named_column(self.where, self.data.vertex_attributes, chosen, option)
@@ -196,7 +180,7 @@ class _Chooser:
         if missing.all():
             return None
         if missing.any():
-            weights[missing] = 1.0
+            weights = np.where(missing, 1.0, weights)
             count = counted(int(missing.sum()), noun, plural)
             self.data.notes.append(f"{count} had no weight, and got the weight 1.")
         return weights
@@ -207,4 +191,4 @@ class _Chooser:
             if name is not None and folded(name) not in expected[use]:
                 self.data.notes.append(f"{noun.title()} {use} were taken from {name!r}.")
         if unused := [name for name in given if name not in uses.values()]:
-            self.data.notes.append(f"Unused {noun} attributes: {listing(unused)}.")
+            self.data.notes.append(f"Other {noun} attributes: {listing(unused)}.")

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from .._numbers import is_number
 from .._types import Array
-from .fields import is_number
 from .rows import Rows, read_rows, split_line
 from .source import Source
 

@@ -1,19 +1,23 @@
 """One edge to a row: SNAP and KONECT lists, and CSV or TSV with or without named columns."""
 
+import functools
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from .._graph.attributes import Attribute, Coded, Values, folded, typed
 from .._graph.build import BY_EDGES, GraphData
+from .._numbers import MISSING, NUMBER_RULE, is_number
 from .._types import Array
 from .amendments import doubt_one_kind, drop_absent, merge_spellings
-from .columns import folded
 from .declared import apply_comment_counts, declare_vertices
 from .dialect import Dialect, dialect_of, usual_width
-from .fields import MISSING, NUMBER_RULE, PADDING, Fields, is_number
+from .fields import PADDING, Fields
+from .files import StoredText
 from .headers import Heading, ends_by_name, find_heading
 from .numbering import Numbering, fields_of
 from .roles import JOINED_ENDS, YES_OR_NO, Column, choose_roles
@@ -110,6 +114,7 @@ class _Table:
         data = GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
         data.notes = [*self.notes, *roles.notes]
         data.edge_attributes = self._attributes(labels, columns, data.notes)
+        data.unread = self._other_columns(data.edge_attributes)
         data.notes += self._remarks(data, codes, skipped)
         merge_spellings(data, self.options)
         absent = 0
@@ -120,11 +125,34 @@ class _Table:
         data.account = self._account(len(data.sources), skipped, absent)
         return data
 
-    def _piece(self, rows: Rows) -> _Piece:
+    def read_column(self, position: int, skips_words: bool) -> Values:
+        cells, self._skips_words = Numbering(), skips_words
+        for rows, _ in self.dialect.rows_from(self.heading.body[0].number, self._edges_in):
+            cells.add(rows.column(position))
+        distinct, codes = cells.finish()
+        return typed(
+            distinct[codes] if isinstance(distinct, np.ndarray) else Coded(codes, distinct)
+        )
+
+    def _other_columns(self, read: Collection[str]) -> dict[str, Attribute]:
+        taken = {*self.ends, *(() if self.heading.names else (self.roles.label, self.roles.weight))}
+        others = {x: n for n, x in enumerate(self.names) if x and n not in taken and x not in read}
+        stored = (StoredText(self.source), self.heading, self._skips_words) if others else ()
+        return {
+            name: Attribute(functools.partial(_read_column, position, *stored), portable=True)
+            for name, position in others.items()
+        }
+
+    def _edges_in(self, rows: Rows) -> tuple[Rows, dict[str, Array]]:
+        """And the lines that are something else."""
         skipped = {}
         for kind, find in (("header", self._repeated_headers), ("remark", self._remarks_in)):
             if (found := find(rows)) is not None and found.any():
                 skipped[kind], rows = rows.lines[found], rows.where(~found)
+        return rows, skipped
+
+    def _piece(self, rows: Rows) -> _Piece:
+        rows, skipped = self._edges_in(rows)
         rows.require(
             rows.widths > max(self.ends),
             "an edge needs two ends. If the file is whole, check its separators or --format",
@@ -311,6 +339,10 @@ class _Table:
             name: self.roles.of(position) for position, name in enumerate(self.names) if name
         }
         return {"dialect": dialect, "columns": columns, "rows": edges, "lines": dict(lines)}
+
+
+def _read_column(position: int, text: StoredText, heading: Heading, skips_words: bool) -> Values:
+    return _Table(dialect_of(text.source()), heading).read_column(position, skips_words)
 
 
 def _without_edge_data(source: Source) -> Source:

@@ -1,18 +1,11 @@
 """Many fields of text at once, read as numbers or as names."""
 
-import math
-import re
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
+from .._numbers import to_numbers
 from .._types import Array
 
 PADDING = 64  # blanks on each side of a buffer, so that whole words can be read past its ends
-NUMBER_RULE = "must be a finite number, with no separator of thousands"
-MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
-_GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ",."}
 _MAX_DIGITS = 18
 _ZEROS = np.uint64(0x3030303030303030)
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
@@ -92,33 +85,6 @@ class Fields:
         """The eight bytes at each position, as one integer."""
         overlapping: Array = np.ndarray(len(self.buffer) - 7, "<u8", self.buffer.data, strides=(1,))
         return overlapping[positions]
-
-
-def to_number(text: Any) -> float:
-    """The value of a number written with a point or a decimal comma; NaN for anything else."""
-    if isinstance(text, bytes):
-        text = text.decode()
-    if isinstance(text, str):
-        text = "" if "_" in text else text.replace(",", ".").replace("\u2212", "-")
-    try:
-        return float(text)
-    except (ValueError, TypeError, OverflowError):
-        return math.nan
-
-
-def to_numbers(column: Sequence[Any]) -> Array:
-    """The same for a column. Where a mark could separate thousands, the value is NaN too."""
-    values = np.fromiter(map(to_number, column), np.float64, len(column))
-    commas = [x for x in column if isinstance(x, str) and "," in x and is_number(x)]
-    if commas:
-        decimal_commas = not all(map(_GROUPED[","].fullmatch, commas))
-        doubtful = _GROUPED["." if decimal_commas else ","].fullmatch
-        values[[isinstance(x, str) and bool(doubtful(x)) for x in column]] = np.nan
-    return values
-
-
-def is_number(text: str) -> bool:
-    return math.isfinite(to_number(text))
 
 
 def _floats(texts: list[bytes]) -> Array:

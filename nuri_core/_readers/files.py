@@ -4,8 +4,11 @@ import io
 import os
 import re
 import sys
+import zlib
 from pathlib import Path
 from typing import IO, Any
+
+import attrs
 
 from .._errors import InputError, did_you_mean, listing
 from .._machine import available_memory
@@ -14,6 +17,7 @@ from .source import Source
 
 _BLOCK = 1 << 24
 _MAX_LAYERS = 3
+_WORTH_KEEPING = 1 << 24
 _ALWAYS_FITS = 1 << 26
 
 
@@ -41,7 +45,38 @@ def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
         raise InputError(f"{name}: the file is empty. Check that it was saved or fetched whole.")
     if raw.startswith(b"version https://git-lfs"):
         raise InputError(f"{name}: this is a Git LFS pointer, not the data. Run `git lfs pull`.")
-    return Source(name, raw, options)
+    source = Source(name, raw, options)
+    if (
+        os.path.isfile(whole := os.path.abspath(os.path.expanduser(path)))
+        and os.fspath(path) != "-"
+    ):
+        source.path = whole
+    return source
+
+
+class StoredText:
+    """A source to come back to. A large file is opened again, so that it takes no memory."""
+
+    def __init__(self, source: Source) -> None:
+        self._name, self._options, self._path = source.name, _for_text(source), source.path
+        is_large = source.path is not None and len(source.raw) > _WORTH_KEEPING
+        self._raw = None if is_large else source.raw
+        self._checksum = zlib.crc32(source.raw) if is_large else 0
+
+    def source(self) -> Source:
+        if self._raw is not None or self._path is None:
+            return Source(self._name, self._raw or b"", self._options)
+        source = open_source(self._path, self._options)
+        if zlib.crc32(source.raw) != self._checksum:
+            raise InputError(
+                f"{self._name} has changed since it was read, so its other columns cannot be "
+                "added now. Read it again."
+            )
+        return source
+
+
+def _for_text(source: Source) -> ReadOptions:
+    return attrs.evolve(source.options, labels=None, weights=None, attributes=None)
 
 
 def _near(path: Path) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from .columns import folded
+from .._graph.attributes import folded
+from .._numbers import is_number
 from .dialect import Dialect, Line, usual_width
-from .fields import is_number
 from .rows import split_line
 
 _TITLE_LINES = 6

@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from .._graph.build import GraphData
+from .._numbers import MISSING, is_number
 from .._types import Array
 from .declared import split_sides
 from .dialect import Dialect, Line, dialect_of
-from .fields import MISSING, is_number
 from .headers import ends_by_name, surely_names_ends
 from .numbering import Numbering
 from .source import Source

@@ -1,20 +1,21 @@
-"""`--labels` and `--weights`: values for vertices, from a table or from Python."""
+"""`--labels`, `--weights` and `--attributes`: values for vertices, from a table or from Python."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from .._errors import InputError, counted, listing
-from .._graph.graph import Graph, altered, assemble
+from .._graph.attributes import Attribute, as_coded, find_column
+from .._graph.graph import Graph, altered, with_new_edges
+from .._numbers import is_number
 from .._settings import ReadOptions
-from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_coded, as_weights, find_column, named_column
+from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_weights, named_column
 from .dialect import Line, dialect_of, usual_width
-from .fields import is_number
 from .headers import commented_header
-from .objects import frame_columns, is_frame
+from .objects import by_key, frame_columns, is_frame
 from .source import Source
 
 _KEYS = ("id", "nodeid", "vertexid", "node", "vertex", "name")
@@ -32,12 +33,13 @@ class _Table:
 
 
 def with_node_table(graph: Graph, use: str, given: Any, options: ReadOptions) -> Graph:
-    """`use` is "labels" or "weights". `given` is the text of a table, or an object."""
+    """`use` is the option's name. `given` is the text of a table, or an object."""
     notes: list[str] = []
     numbers = _numbers(graph)
     table = _table(graph, use, given, options, numbers, notes)
-    column = _value_column(table, use, options, notes)
-    rows, unknown = _match(table, column, numbers, graph.vertex_count)
+    column = None if use == "attributes" else _value_column(table, use, options, notes)
+    compared = list(table.columns) if column is None else [column]
+    rows, unknown = _match(table, compared, numbers, graph.vertex_count)
     if unknown and len(unknown) == len(table.keys):
         raise InputError(
             f"{table.where}: none of its vertices ({listing(unknown, 3)}) is in the graph, "
@@ -48,9 +50,18 @@ def with_node_table(graph: Graph, use: str, given: Any, options: ReadOptions) ->
         rows += unknown.values()
         count = counted(len(unknown), "vertex", "vertices")
         notes.append(f"{count} in {table.where} had no edge: {listing(unknown, 3)}.")
-    values = [None if row is None else table.columns[column][row] for row in rows]
-    parts = _labels(values, notes) if use == "labels" else _weights(graph, table, values, rows)
-    parts |= _names(graph, table, column, rows, options)
+    parts = _names(graph, table, column, rows, options)
+    places = np.array([-1 if row is None else row for row in rows])
+    added = {x: Attribute.of(cells).take(places) for x, cells in table.columns.items() if x}
+    if len(np.unique(places[places >= 0])) < len(table.keys):  # repeated rows may differ in others
+        added = {name: each for name, each in added.items() if name in compared}
+    parts["_attributes"] = {**graph._attributes, **added}
+    if column is not None:
+        values = [None if row is None else table.columns[column][row] for row in rows]
+        parts |= _labels(values, notes) if use == "labels" else _weights(graph, table, values, rows)
+    elif lacking := rows.count(None):
+        count = counted(lacking, "vertex", "vertices")
+        notes.append(f"{count} had no row in {table.where}, so those values are missing.")
     origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, *notes))
     return altered(graph, origin=origin, **parts)
 
@@ -76,6 +87,8 @@ def _table(
             columns = {"": list(given.index), **columns}
         key = _key_column(columns, known)
         return _Table(use, list(columns.pop(key, ())), columns)
+    if use == "attributes":
+        return _from_dicts(graph, given, known)
     if hasattr(given, "items"):
         pairs = list(given.items())
         return _Table(use, [key for key, _ in pairs], {use[:-1]: [value for _, value in pairs]})
@@ -90,6 +103,23 @@ def _table(
             f"not their order in the source. For that, pass {use}=dict(zip(G, {use}))."
         )
     return _Table(use, names, {use[:-1]: list(given)})
+
+
+def _from_dicts(graph: Graph, given: Any, known: Mapping[Any, int]) -> _Table:
+    """Values by vertex and then by attribute, or the other way round."""
+    parts: dict[Any, Any] = dict(given) if hasattr(given, "items") else {None: None}
+    if parts and all(hasattr(x, "items") for x in parts.values()) and known.keys() & parts.keys():
+        return _Table("attributes", list(parts), {**by_key(list(parts.values()))})
+    for name, part in parts.items():
+        if not hasattr(part, "items"):
+            if not isinstance(part, Collection) or len(part) != graph.vertex_count:
+                raise InputError(
+                    "attributes must be a path, a data frame, or a dict that gives each "
+                    'attribute by vertex, as in {"age": {"ann": 31, "bob": 28}}.'
+                )
+            parts[name] = dict(zip(graph.names, part, strict=True))
+    keys = list(dict.fromkeys(key for part in parts.values() for key, _ in part.items()))
+    return _Table("attributes", keys, {str(x): list(map(y.get, keys)) for x, y in parts.items()})
 
 
 def _read_column(graph: Graph, source: Source, notes: list[str]) -> _Table | None:
@@ -196,12 +226,11 @@ def _value_column(table: _Table, use: str, options: ReadOptions, notes: list[str
 
 
 def _match(
-    table: _Table, column: str, numbers: Mapping[Any, int], count: int
+    table: _Table, compared: list[str], numbers: Mapping[Any, int], count: int
 ) -> tuple[list[int | None], dict[Any, int]]:
     """The row of each vertex, and of each name that the graph lacks."""
     rows: dict[int, int] = {}
     unknown: dict[Any, int] = {}
-    values = table.columns[column]
     for row, key in enumerate(table.keys):
         if key is None or key == "":
             raise InputError(
@@ -211,11 +240,12 @@ def _match(
         if vertex is None and re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?e\+\d\d", str(key)):
             vertex = numbers.get(float(key))  # as pandas and R spell whole numbers
         first = unknown.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
-        if first != row and values[first] != values[row]:
-            raise InputError(
-                f"{table.place(row)}: {key!r} has both {values[first]!r} and {values[row]!r}. "
-                "Keep one row for each vertex."
-            )
+        for values in map(table.columns.__getitem__, compared if first != row else ()):
+            if values[first] != values[row]:
+                raise InputError(
+                    f"{table.place(row)}: {key!r} has both {values[first]!r} and "
+                    f"{values[row]!r}. Keep one row for each vertex."
+                )
     return [rows.get(vertex) for vertex in range(count)], unknown
 
 
@@ -241,7 +271,7 @@ def _weights(graph: Graph, table: _Table, values: list[Any], rows: list[Any]) ->
 
 
 def _names(
-    graph: Graph, table: _Table, used: str, rows: list[Any], options: ReadOptions
+    graph: Graph, table: _Table, used: str | None, rows: list[Any], options: ReadOptions
 ) -> dict[str, Any]:
     """Names to show in place of ids, if the table has a distinct one for each vertex."""
     others = [name for name in table.columns if name != used]
@@ -270,14 +300,12 @@ def _with_lone_vertices(graph: Graph, added: list[Any]) -> Graph:
             return np.concatenate([names, list(map(int, added))])
         return (*map(str, names.tolist()), *added)
 
-    parts = {
-        key: part
-        for key, part in graph.__getstate__().items()
-        if key not in ("vertices", "degrees")
+    places = np.pad(np.arange(graph.vertex_count), (0, len(added)), constant_values=-1)
+    parts: dict[str, Any] = {
+        "offsets": np.pad(graph.offsets, (0, len(added)), "edge"),
+        "names": extended(graph.names),
+        "_attributes": {name: each.take(places) for name, each in graph._attributes.items()},
     }
-    parts.update(
-        offsets=np.pad(graph.offsets, (0, len(added)), "edge"), names=extended(graph.names)
-    )
     if graph._ids is not None:
         parts["_ids"] = extended(graph._ids)
     if graph.labels is not None:
@@ -285,4 +313,4 @@ def _with_lone_vertices(graph: Graph, added: list[Any]) -> Graph:
         parts["labels"] = np.pad(graph.labels, (0, len(added)), constant_values=names.index(""))
     if graph.weights is not None:
         parts["weights"] = np.pad(graph.weights, (0, len(added)), constant_values=1.0)
-    return assemble(**{**parts, "_indexes": {}, "_introduced": None})
+    return with_new_edges(graph, _introduced=None, **parts)

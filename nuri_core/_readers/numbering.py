@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._graph.build import Coded
+from .._graph.attributes import Coded
 from .._types import Array
 from .fields import PADDING, Fields
 

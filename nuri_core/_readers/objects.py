@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._graph.attributes import as_coded
 from .._graph.build import BY_EDGES, GraphData, check_room, has_one_way_entries
+from .._numbers import label_text
 from .._settings import ReadOptions
 from .._types import Array
 from .amendments import doubt_one_kind, drop_absent
-from .columns import as_coded, label_text
 from .headers import ends_by_name, surely_names_ends
 from .numbering import number_integers
-from .roles import JOINED_ENDS, YES_OR_NO, Column, choose_roles
+from .roles import JOINED_ENDS, OTHER_COLUMNS, YES_OR_NO, Column, choose_roles
 
 _SAMPLE = 1500
 _ROW_NUMBERS = re.compile(r"index|Unnamed: 0|__index_level_0__")
@@ -58,7 +59,7 @@ def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     if isinstance(source, Iterable) and not isinstance(source, bytes):
         rows = list(source)
         if rows and all(isinstance(row, Mapping) for row in rows):
-            return "records", from_columns(_by_key(rows), options)
+            return "records", from_columns(by_key(rows), options)
         square = len(rows) > 2 and all(type(x) is list and len(x) == len(rows) for x in rows)
         if square and (array := np.array(rows, dtype=object)).ndim == 2 and _binary_or_wide(array):
             return "array", _from_array(array.astype(np.float64), options)
@@ -92,7 +93,7 @@ def frame_columns(frame: Any) -> dict[str, Any]:
     for name in names:
         series = frame[name]
         missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
-        values: Any = np.asarray(series)
+        values: Any = np.array(np.asarray(series))  # a copy, since the frame may change
         if missing.any() or values.dtype.kind not in "iuf":
             listed = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
             values = [
@@ -123,7 +124,7 @@ def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
         for n, x in enumerate(sample)
         if x.name and n not in (roles.source, roles.target)
     }
-    data.notes = [note for note in roles.notes if not note.startswith("Unused")]
+    data.notes = [note for note in roles.notes if not note.startswith(OTHER_COLUMNS)]
     data.notes += doubt_one_kind(data, names[roles.source], names[roles.target], options)
     if roles.presence:
         present = [_presence(cells[x]) for x in roles.presence]
@@ -162,16 +163,16 @@ def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
         for v in near
     ]
     data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(source))
-    data.edge_attributes = _by_key([_edge_data(row[2]) for row in rows])
+    data.edge_attributes = by_key([_edge_data(row[2]) for row in rows])
     return data
 
 
 def _from_numbered(nodes: Any, edges: Any, directed: bool, payloads: list[Any]) -> GraphData:
     rows = list(edges)
     data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(nodes))
-    data.edge_attributes = _by_key([_edge_data(*row[2:]) for row in rows])
+    data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     data.vertex_attributes = {
-        x: cells for x, cells in _by_key(payloads).items() if cells != [None] * len(cells)
+        x: cells for x, cells in by_key(payloads).items() if cells != [None] * len(cells)
     }
     data.directed, data.symmetric = directed, not directed
     return data
@@ -185,8 +186,8 @@ def _from_networkx(graph: Any) -> GraphData:
         names=names,
         sources=[number[edge[0]] for edge in edges],
         targets=[number[edge[1]] for edge in edges],
-        vertex_attributes=_by_key([graph.nodes[node] for node in names]),
-        edge_attributes=_by_key([edge[2] for edge in edges]),
+        vertex_attributes=by_key([graph.nodes[node] for node in names]),
+        edge_attributes=by_key([edge[2] for edge in edges]),
         introduced=[number[node] for node in graph],
         directed=graph.is_directed(),
         symmetric=not graph.is_directed(),
@@ -280,7 +281,7 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
             'Pass format="edgelist" or format="matrix".'
         )
     data = _from_ends(array[:, 0], array[:, 1])
-    data.edge_attributes = {"weight": array[:, 2]} if array.shape[1] == 3 else {}
+    data.edge_attributes = {"weight": array[:, 2].copy()} if array.shape[1] == 3 else {}
     if len(array) == 2 and array.dtype.kind in "iu":
         data.notes.append(
             "Each row of the array was read as an edge. For an edge index, pass its transpose."
@@ -298,7 +299,7 @@ def _from_rows(edges: Iterable[Any]) -> GraphData:
             raise InputError(f"Edge {len(rows) + 1} is {edge!r}, not a pair. {_ACCEPTED}")
         rows.append(row)
     data = _from_ends([row[0] for row in rows], [row[1] for row in rows])
-    data.edge_attributes = _by_key([_edge_data(*row[2:]) for row in rows])
+    data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     return data
 
 
@@ -352,6 +353,6 @@ def _ordered(names: list[Any]) -> list[Any]:
     return sorted(names) if all(isinstance(name, int) for name in names) else names
 
 
-def _by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+def by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
     keys = dict.fromkeys(key for row in rows for key in row)
     return {str(key): [row.get(key) for row in rows] for key in keys}

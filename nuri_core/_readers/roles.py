@@ -13,9 +13,10 @@ from functools import cached_property
 import attrs
 
 from .._errors import InputError, listing
+from .._graph.attributes import find_column, folded
+from .._numbers import MISSING, is_number, to_number
 from .._settings import ReadOptions
-from .columns import edge_columns, find_column, folded, named_column
-from .fields import MISSING, is_number, to_number
+from .columns import edge_columns, named_column
 from .headers import ID_COLUMNS, ends_by_name
 
 JOINED_ENDS = re.compile(r"(.+?) \(([^()]+)\) (.+)")  # Cytoscape's `A (type) B`
@@ -34,6 +35,7 @@ _PARTNERS = [
     ),
     *(("a", "b"), ("1", "2"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
 ]
+OTHER_COLUMNS = "Other columns, kept as attributes"
 _WIDEST = 60  # columns that are compared with one another
 _CHOOSE = "--source-column and --target-column"
 
@@ -96,7 +98,7 @@ class Roles:
 
     def of(self, position: int) -> str:
         names = ("source", "target", "label", "weight")
-        return " and ".join(x for x in names if getattr(self, x) == position) or "unused"
+        return " and ".join(x for x in names if getattr(self, x) == position) or "attribute"
 
 
 def choose_roles(
@@ -122,7 +124,7 @@ def choose_roles(
         )
     presence = _presence(columns, sorted(others.values()), weight)
     if unused := [names[x] for x in sorted(others.values()) if x not in (label, weight)]:
-        notes.append(f"Unused columns: {listing(unused)}.")
+        notes.append(f"{OTHER_COLUMNS}: {listing(unused)}.")
     return Roles(*ends, label, weight, presence, notes)
 
 

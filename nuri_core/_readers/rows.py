@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._numbers import NUMBER_RULE
 from .._threads import map_ahead
 from .._types import Array
-from .fields import NUMBER_RULE, PADDING, Fields
+from .fields import PADDING, Fields
 from .room import GrowthWatch
 from .source import MAX_LINE_BYTES, Source, reading_listener
 

@@ -48,6 +48,7 @@ class Source:
         self.raw = raw
         self.options = options or ReadOptions()
         self.notes: list[str] = []
+        self.path: str | None = None  # of a file that `raw` can be had from again
         self.lists_vertices = False  # whether it was given to --labels or --weights
 
     @property

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._graph.build import Coded, GraphData
+from .._graph.attributes import Coded
+from .._graph.build import GraphData
 from .._types import Array
 from .declared import check_count, check_edge_count
 from .dialect import body_lines

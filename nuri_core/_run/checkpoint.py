@@ -35,6 +35,7 @@ def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
     settings = search.settings
     options = {key: getattr(settings, key) for key in _SHAPING} | values_of(search.computation)
     identity = {
+        "filter": search.graph._filters,
         "graph": search.graph._fingerprint,
         "computation": name,
         "expansion": (parts.encoding, parts.expansion.version),
@@ -67,6 +68,7 @@ class Checkpoint:
         self._header: dict[str, Any] | None = None
         self._identity: dict[str, Any] = {}
         self._computation_version = 1
+        self._graph: Graph | None = None
         self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=0)
 
     def __enter__(self) -> Self:
@@ -94,7 +96,7 @@ class Checkpoint:
 
     def open_for(self, name: str, search: Search, parts: Parts) -> dict[str, Any] | None:
         """The header of the saved search, if there is one to resume. Another's is refused."""
-        self._identity = _identity_of(name, search, parts)
+        self._identity, self._graph = _identity_of(name, search, parts), search.graph
         self._computation_version = declared(search.computation, "checkpoint_version", 1)
         if self._header is None:
             return None
@@ -102,6 +104,10 @@ class Checkpoint:
             if (ours := self._identity.get(key)) != theirs:
                 detail = "" if key in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
                 raise self._refuse(f"belongs to a search with another {key}{detail}", "Use that")
+        for kind, name, digest in self._header.get("attributes", ()):
+            if _digest(search.graph, kind, name) != digest:
+                what = f"other values of {name!r}" if name else "other rows of edges"
+                raise self._refuse(f"belongs to a search with {what}", "Use those")
         self.note = f"Resumed from {self.path}."
         if self._header.get("computation_version", 1) != self._computation_version:
             self._header = None
@@ -138,6 +144,7 @@ class Checkpoint:
         header = {
             "identity": self._identity,
             "computation_version": self._computation_version,
+            "attributes": self._attributes_used(engine),
             "between_rounds": engine is None,
             "plan": engine.expansion.save_plan() if engine else None,
             "notes": engine.notes if engine else None,
@@ -153,6 +160,15 @@ class Checkpoint:
                 file.write(piece)
             file.write(digest.digest())
         log("checkpoint saved", path=str(self.path), nodes=len(engine.queue) if engine else 0)
+
+    def _attributes_used(self, engine: Engine | None) -> list[Plain]:
+        """A graph's digest is older than its attributes, and covers none of them."""
+        assert self._graph is not None
+        used = {
+            *self._graph._consulted,
+            *(engine.expansion.search.graph._consulted if engine else ()),
+        }
+        return [(kind, name, _digest(self._graph, kind, name)) for kind, name in sorted(used)]
 
     def _read_header(self) -> dict[str, Any]:
         with self.path.open("rb") as file:
@@ -173,9 +189,21 @@ class Checkpoint:
         )
 
 
+def _digest(graph: Graph, kind: str, name: str) -> str | None:
+    if kind == "rows":
+        arrays = [x.astype("<i8").tobytes() for x in graph.edge_rows()[:3] if x is not None]
+        return hashlib.sha256(b"".join(arrays)).hexdigest()
+    try:
+        return graph._values(kind, name).digest()
+    except InputError:  # a function may have asked for what is not there
+        return None
+
+
 def _comparable(value: Any) -> Plain:
     if isinstance(value, Graph):
-        return value._fingerprint
+        labels = _digest(value, "rows", "") if value.multi_relational else None
+        extra = (value.absent_edges, labels) if value.absent_edges or labels else None
+        return (value._fingerprint, *extra) if extra else value._fingerprint
     if isinstance(value, tuple | list):
         return [str(each) for each in value]  # a vertex is 5 in Python and "5" on a command line
     return value if value is None or isinstance(value, int | float | str) else str(value)

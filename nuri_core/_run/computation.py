@@ -6,7 +6,7 @@ from typing import Any
 
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
-from .._options import Option, build, check_values, options_of, values_of
+from .._options import Option, build, check_values, declared, options_of, values_of
 from .._registry import registry
 from .._settings import LATER_OPTIONS, ReadOptions, Settings
 from .queries import load_query
@@ -55,7 +55,10 @@ def read_queries(computation: Any, graph: Graph, reading: ReadOptions) -> None:
     """Turn each option of the type `Graph` from a path, a line or an object into one."""
     for name, each in options_of(type(computation)).items():
         if each.kind is Graph and (value := getattr(computation, name)) is not None:
-            object.__setattr__(computation, name, load_query(value, graph, reading))
+            query = load_query(value, graph, reading)
+            if query.absent_edges and not declared(computation, "reads_absent_edges", False):
+                raise InputError(f"{each.flag}: this computation cannot forbid an edge. Drop `!-`.")
+            object.__setattr__(computation, name, query)
 
 
 def query_remarks(computation: Any) -> list[str]:

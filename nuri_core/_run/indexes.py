@@ -25,7 +25,7 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
         return graph._indexes[key]
     set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
     if not index_cache.load(index, chosen):
-        started = time.perf_counter()
+        started, consulted = time.perf_counter(), graph._consulted.total()
         try:
             index.fill()
         except (NuriError, MemoryError):
@@ -34,7 +34,8 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
             raise UserFunctionError(f"The index {cls.__name__} raised {error!r}.") from error
         seconds = time.perf_counter() - started
         log("index built", index=cls.__name__, seconds=round(seconds, 3))
-        if seconds >= index_cache.SLOW_SECONDS:
+        # The cache knows a graph by a digest that covers no attribute.
+        if seconds >= index_cache.SLOW_SECONDS and consulted == graph._consulted.total():
             index_cache.save(index, chosen)
     graph._indexes[key] = index
     return index

@@ -18,6 +18,7 @@ from .loading import load_graph
 from .outlets import Emit
 from .parts import Parts, choose_parts
 from .progress import Progress
+from .showing import shown_columns
 
 
 def pose(
@@ -53,6 +54,7 @@ class Job:
         parts, started = choose_parts(instance, settings), time.perf_counter()
         reading = _those_of(ReadOptions, instance, options)
         loaded = load_graph(graph, reading)
+        shown_columns(loaded, settings.show)  # so that a wrong name is refused before the search
         read_queries(instance, loaded, build(ReadOptions, reading))
         return cls(name, instance, settings, parts, loaded, time.perf_counter() - started)
 

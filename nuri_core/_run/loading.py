@@ -10,25 +10,41 @@ import attrs
 import numpy as np
 
 from .._errors import InputError, NuriError, UserFunctionError
-from .._graph.build import GraphData, build_graph, check_data, check_room, has_one_way_entries
+from .._graph.attributes import Attribute, find_column, folded
+from .._graph.build import (
+    GraphData,
+    build_graph,
+    check_data,
+    check_room,
+    edge_table,
+    has_one_way_entries,
+)
 from .._graph.graph import Graph, Origin, altered, without_edge_labels
 from .._log import log
 from .._options import build, flag, options_of, values_of
 from .._readers.amendments import keep_sides_apart
 from .._readers.binary import MAGIC, read_binary
-from .._readers.columns import choose_columns, find_column, folded
+from .._readers.columns import choose_columns
 from .._readers.files import open_source
 from .._readers.node_tables import with_node_table
 from .._readers.objects import read_object
 from .._readers.room import check_text_room
 from .._readers.source import Source
 from .._registry import registry
-from .._settings import ReadOptions
+from .._settings import NODE_TABLES, ReadOptions
+from .filters import keep_edges, keep_vertices, passing_rows
 from .recognition import binary_format, recognize
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")
-_FOR_ANY_GRAPH = ("labels", "weights", "directed", "ignore_edge_labels", "encoding")
+_FOR_ANY_GRAPH = (
+    *NODE_TABLES,
+    "directed",
+    "ignore_edge_labels",
+    "encoding",
+    "keep_vertices",
+    "keep_edges",
+)
 _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
 
 counting_lines = ContextVar("counting_lines", default=False)
@@ -41,6 +57,9 @@ def read_graph(source: object, **options: Any) -> Graph:
 
 def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
     options = build(ReadOptions, given)
+    from_attributes = _chosen_from_attributes(options)
+    withheld: dict[str, Any] = dict.fromkeys(from_attributes)
+    options = attrs.evolve(options, **withheld)
     if isinstance(source, str | os.PathLike):
         source = open_path(os.fspath(source), options)
     if isinstance(source, Graph):
@@ -50,13 +69,23 @@ def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
         log("graph read", source=graph.origin.source, format=graph.origin.format, graph=graph)
     chosen = {key: x for key, x in given.items() if key.endswith("_column") and x is not None}
     graph = altered(graph, _columns={**graph._columns, **chosen}) if chosen else graph
-    for use in ("labels", "weights"):
+    for use in NODE_TABLES:
         if (table := getattr(options, use)) is not None:
             is_path = isinstance(table, str | os.PathLike)
             graph = with_node_table(
                 graph, use, _open_table(table, options) if is_path else table, options
             )
-    return graph
+    for option, column in from_attributes.items():
+        values = dict(zip(graph.names, graph.attribute(column).tolist(), strict=True))
+        graph = with_node_table(graph, option.replace("_column", "s"), values, ReadOptions())
+    return graph if options.keep_vertices is None else keep_vertices(graph, options.keep_vertices)
+
+
+def _chosen_from_attributes(options: ReadOptions) -> dict[str, Any]:
+    """With --attributes, labels and weights are chosen once its columns have been added."""
+    uses = [x for x in ("label", "weight") if getattr(options, f"{x}s") is None]
+    chosen = {f"{use}_column": getattr(options, f"{use}_column") for use in uses}
+    return {x: column for x, column in chosen.items() if column and options.attributes is not None}
 
 
 def _open_table(path: Any, options: ReadOptions) -> object:
@@ -130,17 +159,37 @@ def graph_from(
     where = origin.source or "The graph"
     if options.bipartite:
         keep_sides_apart(data)
+    named = {}
     if not origin.source and not options.name_column:  # a caller's own nodes keep their names
-        kept = {key: each for key, each in data.vertex_attributes.items() if folded(key) != "name"}
+        named = {key: x for key, x in data.vertex_attributes.items() if folded(key) == "name"}
+        kept = {key: x for key, x in data.vertex_attributes.items() if key not in named}
         data.vertex_attributes, labels_can_name = kept, False
     own = _for_edges(options, data.vertex_attributes)
-    if options.labels is not None or options.weights is not None:
+    if _has_node_table(options):
         own = attrs.evolve(
             own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)])
         )
     check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
     columns = choose_columns(where, data, own, labels_can_name)
-    return build_graph(data, columns, attrs.evolve(origin, notes=tuple(data.notes)), own.directed)
+    columns.vertex_attributes |= {name: Attribute.of(x) for name, x in named.items()}
+    table = edge_table(data, columns, own.directed)
+    if options.keep_edges is None:
+        return build_graph(data, columns, table, _noted(origin, data), own.directed)
+    passing, note = passing_rows(table, options.keep_edges)
+    data.notes.append(note)
+    if "rows" in data.account:
+        data.account["lines"]["filtered row"] = data.account["rows"] - len(passing.sources)
+        data.account["rows"] = len(passing.sources)
+    graph = build_graph(data, columns, passing, _noted(origin, data), own.directed)
+    return altered(graph, _filters=(f"--keep-edges {options.keep_edges}",))
+
+
+def _noted(origin: Origin, data: GraphData) -> Origin:
+    return attrs.evolve(origin, notes=tuple(data.notes))
+
+
+def _has_node_table(options: ReadOptions) -> bool:
+    return any(getattr(options, use) is not None for use in NODE_TABLES)
 
 
 def _for_edges(options: ReadOptions, vertex_attributes: Any) -> ReadOptions:
@@ -156,7 +205,7 @@ def _for_edges(options: ReadOptions, vertex_attributes: Any) -> ReadOptions:
 
 def _reread(graph: Graph, options: ReadOptions) -> Graph:
     """Apply to a finished graph those options that still can be."""
-    tables = options.labels is not None or options.weights is not None
+    tables = _has_node_table(options)
     for name, value in values_of(options).items():
         usable = name in _FOR_ANY_GRAPH or (tables and name in _FOR_NODE_TABLES)
         if (
@@ -171,6 +220,8 @@ def _reread(graph: Graph, options: ReadOptions) -> Graph:
         raise InputError(
             "This graph was read without direction. Read or convert its source with --directed."
         )
+    if options.keep_edges is not None:
+        graph = keep_edges(graph, options.keep_edges)
     if options.ignore_edge_labels and graph.edge_labels is not None:
         return without_edge_labels(graph)
     return graph

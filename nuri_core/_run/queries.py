@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import attrs
-import numpy as np
 
 from .._errors import InputError, listing
-from .._graph.graph import PER_SLOT, Graph, Origin, altered, without_edge_labels
+from .._graph.attributes import as_coded, find_column
+from .._graph.graph import Graph, Origin, altered, reordered, without_edge_labels
 from .._patterns.notation import WILDCARD, parse_notation
-from .._readers.columns import MissingColumn, as_coded, find_column
+from .._readers.columns import MissingColumn
 from .._readers.source import Source
 from .._settings import ReadOptions
 from .loading import graph_from, open_path, read_data
@@ -33,7 +33,10 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
             raise InputError("The query is empty. Give a file, or a line such as 'a:X - b:Y'.")
         if not re.search(r"[-:,]", value):
             raise InputError(f"{value}: no such file. For a query of one vertex, write 'a:LABEL'.")
-        return graph_from(parse_notation(value, graph.directed), Origin("the query"), options)
+        data, absent = parse_notation(value, graph.directed)
+        query = altered(graph_from(data, Origin("the query"), options), absent_edges=absent)
+        query = altered(query, origin=Origin("the query"))  # an edge written twice needs no remark
+        return without_edge_labels(query) if reading.ignore_edge_labels else query
     if isinstance(value, str | os.PathLike):
         value = open_path(os.fspath(value), options)
     if isinstance(value, Graph):
@@ -97,19 +100,7 @@ def _is_utf8(raw: bytes) -> bool:
 
 def _in_order_introduced(query: Graph) -> Graph:
     """Renumber the vertices in the order in which their source first gave them."""
-    order = query._introduced
-    if order is None:
+    if query._introduced is None:
         return query
-    number = np.argsort(order).astype(np.int32)
-    slots = np.lexsort((number[query.neighbors], number[query.slot_owners()]))
-    parts: dict[str, Any] = {"_introduced": None, "_ids": None}
-    for names, places in ((("labels", "weights"), order), (PER_SLOT, slots)):
-        parts |= {x: getattr(query, x)[places] for x in names if getattr(query, x) is not None}
-    parts["neighbors"] = number[parts["neighbors"]]
-    return altered(
-        query,
-        offsets=np.concatenate([[0], np.cumsum(np.diff(query.offsets)[order])]),
-        names=tuple(query.name(vertex) for vertex in order),
-        degrees=query.degrees[order],
-        **parts,
-    )
+    ordered = reordered(query, query._introduced)
+    return altered(ordered, names=tuple(ordered.names), _ids=None)

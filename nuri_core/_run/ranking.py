@@ -8,12 +8,13 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._engine.expansion import Expansion
+from .._engine.expansion import Description, Expansion
 from .._engine.sinks import Sink
 from .._graph.graph import Graph
 from .._results import Result
 from .._stopping import Stopped, Stopper
 from .._types import ExactSum, Found, Lowest, Score
+from .showing import with_attributes
 
 _QUICK_TO_SORT = 20_000
 _BATCH = 64
@@ -112,12 +113,19 @@ class LongRanking(Sequence[Result]):
 
 
 def result_of(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
-    return Result(rank, reported(expansion.reported_score(found)), graph, expansion.describe(found))
+    return Result(
+        rank, reported(expansion.reported_score(found)), graph, _described(expansion, found, graph)
+    )
 
 
 def undescribed(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
     score = reported(expansion.reported_score(found))
-    return Result(rank, score, graph, functools.partial(expansion.describe, found))
+    return Result(rank, score, graph, functools.partial(_described, expansion, found, graph))
+
+
+def _described(expansion: Expansion, found: Found, graph: Graph) -> Description:
+    description, show = expansion.describe(found), expansion.search.settings.show
+    return with_attributes(description, graph, show) if show else description
 
 
 def reported_counts(counts: Mapping[Score, int]) -> dict[Score, int]:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from .._graph.build import GraphData
-from .._graph.graph import Graph, Origin
+from .._graph.graph import Graph, Origin, altered
 from .._run.loading import graph_from
 from .._settings import ReadOptions
 
@@ -20,6 +21,7 @@ class Sample:
     vertices: dict[Any, tuple[str | None, float | None]]  # by name: label and weight
     edges: dict[tuple[Any, Any], tuple[str | None, float | None]]  # likewise
     directed: bool
+    source: Graph | None = None  # whose attributes it has
 
     def graph(self) -> Graph:
         number = {vertex: position for position, vertex in enumerate(self.vertices)}
@@ -30,14 +32,14 @@ class Sample:
             vertex_attributes=_columns(self.vertices, "class", "weight"),
             edge_attributes=_columns(self.edges, "label", "weight"),
         )
-        return graph_from(data, Origin(), ReadOptions(directed=self.directed))
+        graph = graph_from(data, Origin(), ReadOptions(directed=self.directed))
+        return graph if self.source is None else _with_attributes(graph, self.source)
 
     def smaller(self) -> Iterator["Sample"]:
         for gone in self.vertices if len(self.vertices) > 1 else ():
             vertices = {v: facts for v, facts in self.vertices.items() if v != gone}
-            yield Sample(
-                vertices, {e: w for e, w in self.edges.items() if gone not in e}, self.directed
-            )
+            edges = {e: w for e, w in self.edges.items() if gone not in e}
+            yield attrs.evolve(self, vertices=vertices, edges=edges)
         for edge in self.edges:
             yield attrs.evolve(self, edges={e: w for e, w in self.edges.items() if e != edge})
 
@@ -48,6 +50,15 @@ class Sample:
             x: dict(zip(self.vertices, values, strict=True)) for x, values in columns.items()
         }
         return "\n".join(f"  {name} = {value}" for name, value in (facts | by_vertex).items())
+
+
+def _with_attributes(part: Graph, whole: Graph) -> Graph:
+    if not (whole._attributes or whole._table or whole._in_slots):
+        return part
+    order, numbers = np.array(list(map(whole.number, part.names))), np.full(whole.vertex_count, -1)
+    numbers[order] = np.arange(len(order))
+    columns = {name: each.take(order) for name, each in whole._attributes.items()}
+    return altered(part, _attributes=columns, _table=whole._rows.renumbered(numbers))
 
 
 def _columns(rows: Mapping[Any, tuple[Any, ...]], *names: str) -> dict[str, list[Any]]:
@@ -106,11 +117,12 @@ def samples_of(
             vertices,
             {(name(u), name(v)): _edge_facts(graph, u, v) for u, v in edges},
             graph.directed,
+            graph,
         )
 
 
 def _edge_facts(graph: Graph, u: int, v: int) -> tuple[str | None, float | None]:
-    label = None if graph._label_conflict else graph.edge_label(u, v)
+    label = None if graph.multi_relational else graph.edge_label(u, v)
     return label, None if graph.edge_weights is None else graph.edge_weight(u, v)
 
 

@@ -1,17 +1,20 @@
 """From a graph and a query to the ranked graph that the kernels search."""
 
-from typing import Any
+import itertools
 
 import numpy as np
 
 import nuri_core as nuri
 from nuri_core.plugin import Array
 
+from ._check_tables import make_checks
 from ._definition import Iso
 from ._indexes import ByLabel
-from ._layout import SLOTS_AHEAD, CandidateGraph
+from ._layout import SLOTS_AHEAD, CandidateGraph, masks_of
 from ._linking import Adjacency, Selection, link
-from ._query import ANY, Query
+from ._query import ANY, EXISTS, Query
+
+_TESTS_AT_ONCE = 16
 
 
 def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
@@ -21,9 +24,10 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
         vertices = graph.vertices if label == ANY else graph.index(ByLabel).having(label)
         if len(graph.vertices) < graph.vertex_count:
             vertices = np.intersect1d(vertices, graph.vertices, assume_unique=True)
-        least = min(
-            len(query.beside[x]) for x in range(query.size) if label in (ANY, query.labels[x])
-        )
+        roles = [x for x in range(query.size) if label in (ANY, query.labels[x])]
+        if all(x in query.where.masks for x in roles):
+            vertices = vertices[np.logical_or.reduce([query.fitting(x, vertices) for x in roles])]
+        least = min(len(query.beside[x]) for x in roles)
         pieces.append(vertices[graph.degrees[vertices] >= least])
     vertices = np.concatenate(pieces)
     if options.score == "degree":
@@ -40,17 +44,17 @@ def make_candidate_graph(
     graph: nuri.Graph, options: Iso, vertices: Array, before: list[int]
 ) -> CandidateGraph:
     query, count, by_edges = options.shape, len(vertices), options.score == "edge-weight"
-    plain = not (graph.directed or by_edges) and set(query.arcs.values()) <= {ANY}
+    plain = query.is_plain and not by_edges
     room = int(graph.degrees[vertices].sum()) + 1 + SLOTS_AHEAD
     offsets, neighbors = np.empty(count + 1, dtype=np.int64), np.empty(room, dtype=np.int32)
     slots = np.empty(0 if plain else room, dtype=np.int64)
     rank = np.zeros(graph.vertex_count, dtype=np.int32)
     selection = Selection(vertices, *_label_pairs(graph, options, vertices), rank)
     link(Adjacency(graph.offsets, graph.neighbors), selection, Adjacency(offsets, neighbors), slots)
-    pairs = [(x, y) for x in range(query.size) for y in range(query.size)]
     tables: dict[str, Array] = _NO_EDGE_TABLES
     if not plain:
-        slots = slots[: offsets[-1]]
+        roles = range(query.size)
+        slots, pairs = slots[: offsets[-1]], list(itertools.product(roles, roles))
         tables = edge_tables(
             graph, options, pairs, slots, reverse_slots(offsets, neighbors[: len(slots)])
         )
@@ -62,8 +66,10 @@ def make_candidate_graph(
         plain=plain,
         by_edges=by_edges,
         size=query.size,
-        induced=options.induced,
-        beside=_masks([sum(1 << y for y in around) for around in query.beside]),
+        apart=masks_of(query.apart),
+        vertices=vertices,
+        checks=make_checks(graph, query, vertices, slots),
+        beside=masks_of(query.beside),
         before=_masks(before),
         peers=_masks(
             [sum((b == a) << y for y, b in enumerate(query.labels)) for a in query.labels]
@@ -87,7 +93,7 @@ def _label_pairs(graph: nuri.Graph, options: Iso, vertices: Array) -> tuple[Arra
     role_of, joins = np.zeros(len(graph.label_names), dtype=np.uint8), [0] * len(labels)
     for x, label in enumerate(labels):
         role_of[label] = labels.index(label)
-        for y in options.shape.beside[x]:
+        for y in options.shape.beside[x] | options.shape.apart[x]:
             joins[labels.index(label)] |= 1 << labels.index(labels[y])
     return role_of[graph.labels[vertices]], _masks(joins)
 
@@ -111,20 +117,11 @@ def edge_tables(
     graph: nuri.Graph, options: Iso, pairs: list[tuple[int, int]], slots: Array, reverse: Array
 ) -> dict[str, Array]:
     query = options.shape
-    # An arc's class is 0 if it is absent, else 1, or more for a label that the query names.
-    named = sorted(set(query.arcs.values()) - {ANY})
-    classes = np.ones(len(slots), dtype=np.int64)
-    if named and graph.edge_labels is not None:
-        class_of = np.ones(len(graph.edge_label_names), dtype=np.int64)
-        class_of[named] = np.arange(len(named)) + 2
-        classes = class_of[graph.edge_labels[slots]]
-    if graph.directions is not None:
-        classes *= graph.directions[slots] & 1
-    distinct, kinds = np.unique(classes << 32 | classes[reverse], return_inverse=True)
-    relations = sorted({query.relation(*pair) for pair in pairs}, key=repr)
+    classes = _classes(graph, query, slots)
+    _, examples, kinds = np.unique(classes << 32 | classes[reverse], True, True)
+    relations = list(dict.fromkeys(query.relation(*pair) for pair in pairs))
     fits = [
-        _accepts(distinct >> 32, there, named, options)
-        & _accepts(distinct & 0xFFFFFFFF, back, named, options)
+        query.meets(there, slots[examples]) & query.meets(back, slots[reverse[examples]])
         for there, back in relations
     ]
     outward = options.weights.units[slots] if options.score == "edge-weight" else classes[:0]
@@ -134,16 +131,25 @@ def edge_tables(
     return {
         "kinds": kinds.astype(np.int32),
         "fits": np.concatenate(fits).astype(np.uint8),
-        "relations": np.array([relations.index(query.relation(*x)) * len(distinct) for x in pairs]),
+        "relations": np.array([relations.index(query.relation(*x)) * len(examples) for x in pairs]),
         "edge_gains": np.concatenate(rows),
         "gain_rows": np.array([_gain_row(query, *x) * graph.directed * len(slots) for x in pairs]),
     }
 
 
-def _accepts(classes: Array, wanted: int | None, named: list[int], options: Iso) -> Any:
-    if wanted is None:
-        return (classes == 0) | (not options.induced)
-    return classes > 0 if wanted == ANY else classes == named.index(wanted) + 2
+def _classes(graph: nuri.Graph, query: Query, slots: Array) -> Array:
+    """Equal for slots on which every test has the same outcome, and below 2 ** 31."""
+    classes, tests = np.zeros(len(slots), np.int64), query.tests | {EXISTS}
+    if graph.edge_labels is not None and not graph.multi_relational:
+        named = sorted({test.label for test in tests if test.label >= 0})
+        class_of = np.zeros(len(graph.edge_label_names), dtype=np.int64)
+        class_of[named] = np.arange(len(named)) + 1
+        classes, tests = class_of[graph.edge_labels[slots]], {x for x in tests if x.label < 0}
+    for number, test in enumerate(tests, 1):
+        classes = 2 * classes + query.outcomes(test, slots)
+        if number % _TESTS_AT_ONCE == 0 or number == len(tests) > _TESTS_AT_ONCE:
+            classes = np.unique(classes, return_inverse=True)[1]
+    return classes
 
 
 def _gain_row(query: Query, x: int, y: int) -> int:

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-import nuri_core as nuri
 from nuri_core.kernels import Int32s, Int64s
 from nuri_core.plugin import Array
 
 from ._indexes import NONE
 from ._layout import CandidateGraph, Workspace
-from ._query import ANY, Query
+from ._query import Query
 
 LOWEST = NONE // 2  # below any score
 FIRST_BAND = 512  # candidates
@@ -43,17 +42,12 @@ class Candidates(NamedTuple):
         return [*dict.fromkeys(floor for floor in floors if floor > sample[-1]), LOWEST]
 
 
-def fitting_candidates(
-    whole: nuri.Graph, query: Query, graph: CandidateGraph, vertices: Array
-) -> Candidates:
-    """Those with the label and enough neighbours, not yet bounded."""
-    degrees, labels = (
-        np.diff(graph.offsets),
-        None if whole.labels is None else whole.labels[vertices],
-    )
+def fitting_candidates(query: Query, graph: CandidateGraph) -> Candidates:
+    """Those that fit and have enough neighbours, not yet bounded."""
+    degrees = np.diff(graph.offsets)
     domains = [
-        np.flatnonzero((degrees >= len(around)) & (label == ANY or labels == label))
-        for label, around in zip(query.labels, query.beside, strict=True)
+        np.flatnonzero((degrees >= len(around)) & query.fitting(x, graph.vertices))
+        for x, around in enumerate(query.beside)
     ]
     return _joined(domains, None)
 

@@ -25,7 +25,7 @@ from ._counting import CountingIso, can_count
 from ._definition import Iso
 from ._jit import jit
 from ._layout import PartialMatch, Workspace, make_workspace
-from ._least_mapping import is_least
+from ._least_mapping import make_roles, mark_least
 from ._search import search as search_kernel
 from ._symmetry import ordering_constraints
 from ._ties import exact_bound
@@ -57,13 +57,15 @@ class CompiledIso(CompiledExpansion[Iso]):
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        self._size = self.options.shape.size
+        query = self.options.shape
+        self._size = query.size
+        self._by_edges = query.has_wildcards_among_labels or query.is_ambiguous  # is a match known
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
         if not options.shape.problems:
             vertices = ranked_vertices(self.search.graph, options)
-        self._adopt(vertices, ordering_constraints(options.shape))
+        self._adopt(vertices, ordering_constraints(options.shape.structure))
         if not len(vertices) or len(self._required) < len(options.required):
             return Step()
         candidates = self._candidates(LOWEST)
@@ -82,7 +84,7 @@ class CompiledIso(CompiledExpansion[Iso]):
             self._size,
             floor,
             ceiling=problem.ceiling,
-            repeats=self.options.shape.ambiguous,
+            repeats=self._by_edges,
             slack=weights.slack,
         )
         unplaced = next((v for v in self._required if v not in problem.images), None)
@@ -127,8 +129,10 @@ class CompiledIso(CompiledExpansion[Iso]):
         if len(vertices):
             self._graph = make_candidate_graph(graph, options, vertices, before)
             board = Scoreboard.start(Cutoff(1, False, False), int, self._size, LOWEST)
-            fitting = fitting_candidates(graph, options.shape, self._graph, vertices)
+            fitting = fitting_candidates(options.shape, self._graph)
             self._run(self._empty_match((), 0), board, fitting, 0)
+            if options.shape.is_ambiguous and self.search.settings.all:
+                self._roles = make_roles(options.shape, vertices)
             whole = bounded_candidates(self._graph, self._workspace())
             self._candidates = functools.cache(
                 lambda floor: whole if floor == LOWEST else whole.reaching(floor)
@@ -203,12 +207,14 @@ class CompiledIso(CompiledExpansion[Iso]):
 
     def _every(self, scores: Array, ranks: Array) -> Sequence[Found]:
         """Each match once, and as arrays where that loses nothing."""
-        options = self.options
-        if options.shape.ambiguous:
-            is_first = functools.partial(is_least, self.search.graph, options.shape, self._before)
-            kept = np.fromiter(map(is_first, self._vertices[ranks].tolist(), ranks.tolist()), bool)
-            scores, ranks = scores[kept], ranks[kept]
-        elif options.weights.exact and len(scores):
+        options, settings = self.options, self.search.settings
+        if options.shape.is_ambiguous:
+            kept = np.empty(len(scores), np.uint8)
+            mark_least(self._graph, self._workspace(), self._roles, ranks.ravel(), kept)
+            scores, ranks = scores[kept > 0], ranks[kept > 0]
+        # An older checkpoint may hold a match by another of its mappings.
+        may_be_held = options.shape.has_wildcards_among_labels and settings.checkpoint is not None
+        if options.weights.exact and len(scores) and not may_be_held:
             return ResultRows(scores, self._vertices[ranks], options.weights.score, tuple)
         return self._results(scores.tolist(), ranks)
 
@@ -221,7 +227,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         else:
             totals = [options.score_of_images(graph, images) for images in matches]
         found = zip(totals, matches, strict=True)
-        if not options.shape.ambiguous:
+        if not self._by_edges:
             return [(score, images, None) for score, images in found]
         edges = options.shape.matched_edges
         return [(score, tuple(sorted(edges(x, graph.directed))), x) for score, x in found]

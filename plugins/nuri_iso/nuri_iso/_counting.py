@@ -17,7 +17,7 @@ from ._candidate_graph import edge_tables, reverse_slots
 from ._definition import Iso
 from ._enumeration import TAKEN, Enumeration, Plan, Progress, count_matches
 from ._jit import jit
-from ._query import ANY, Query
+from ._query import Query
 from ._symmetry import ordering_constraints
 
 _MARKS = 63
@@ -26,11 +26,11 @@ _MARKS = 63
 def can_count(graph: nuri.Graph, options: Iso) -> bool:
     """Other queries are counted as they are listed."""
     query = options.shape
-    marks = 1 + 2 * query.size + len(query.edges) * (not _is_plain(graph, query))
+    marks = 1 + 2 * query.size + len(query.demands) // (2 - graph.directed) * (not query.is_plain)
     return (
         query.size > 1
         and marks <= _MARKS
-        and not (query.ambiguous or query.problems or options.required)
+        and not (query.problems or options.required or query.where.checks or query.is_ambiguous)
     )
 
 
@@ -44,7 +44,7 @@ class CountingIso(CompiledExpansion[Iso]):
         self._graph = DegreeOrder.of(graph.offsets, graph.neighbors)
         tail = _tail(query, self.options.induced)
         self._tail, self._order = len(tail), _order(query, tail)
-        before = ordering_constraints(query, self._order + tail[1:])
+        before = ordering_constraints(query.structure, self._order + tail[1:])
         self._plan = _plan(graph, self._graph, self.options, self._order, before)
 
     def roots(self, cutoff: Cutoff) -> Step:
@@ -72,9 +72,7 @@ class CountingIso(CompiledExpansion[Iso]):
         graph, query = self.search.graph, self.options.shape
         degrees, marks = np.diff(self._graph.offsets), np.zeros(graph.vertex_count, np.int64)
         for depth, x in enumerate(self._order):
-            fits = degrees >= len(query.beside[x])
-            if query.labels[x] != ANY and graph.labels is not None:
-                fits &= graph.labels[self._graph.vertices] == query.labels[x]
+            fits = (degrees >= len(query.beside[x])) & query.fitting(x, self._graph.vertices)
             marks[fits] |= _serves(depth)
         images, cursors, ends = np.zeros((3, len(self._order)), np.int64)
         sizes = np.zeros(int(degrees.max(initial=0)) + 1, np.int64)
@@ -83,10 +81,6 @@ class CountingIso(CompiledExpansion[Iso]):
 
 def _nodes(images: tuple[int, ...], start: int, end: int) -> list[Node]:
     return [(len(images), None, (images, start, end))] * (start < end)
-
-
-def _is_plain(graph: nuri.Graph, query: Query) -> bool:
-    return not graph.directed and set(query.arcs.values()) <= {ANY}
 
 
 def _serves(depth: int) -> int:
@@ -101,8 +95,8 @@ def _tail(query: Query, induced: bool) -> list[int]:
     """The most vertices that are alike, and so can be any few of the same candidates."""
     classes: dict[Any, list[int]] = {}
     for x in range(query.size):
-        ties = frozenset((y, query.relation(x, y)) for y in query.beside[x])
-        classes.setdefault(x if induced else (query.labels[x], ties), []).append(x)
+        colour, links = query.structure.colours[x], frozenset(query.structure.links[x].items())
+        classes.setdefault(x if induced else (colour, links), []).append(x)
     tails = [*classes.values(), *([x] for x in range(query.size))]
     spare = [x for x in tails if len(_order(query, x)) + len(x) == query.size + 1]
     return max(spare, key=lambda each: (len(each), -len(query.beside[each[0]])))
@@ -123,7 +117,7 @@ def _order(query: Query, tail: list[int]) -> list[int]:
 def _plan(
     graph: nuri.Graph, ranked: DegreeOrder, options: Iso, order: list[int], before: list[int]
 ) -> Plan:
-    query, depths, plain = options.shape, range(len(order)), _is_plain(graph, options.shape)
+    query, depths, plain = options.shape, range(len(order)), options.shape.is_plain
     slot_kinds, fits = _kinds(graph, ranked, options, order)
     anchors, floors, tested, wanted = np.zeros((4, len(order)), np.int64)
     from_anchor, given = np.zeros((2, len(order), fits.shape[2]), np.int64)
@@ -134,14 +128,15 @@ def _plan(
         tested[y], wanted[y] = TAKEN | _serves(y), _serves(y)
         for x in range(y):
             is_edge = order[x] in query.beside[order[y]]
-            if not (is_edge or options.induced) or (plain and x == anchors[y]):
+            if not (is_edge or order[x] in query.apart[order[y]]) or (plain and x == anchors[y]):
                 continue
-            mark = 1 << next(spare) if is_edge and not plain else _beside(x)
+            is_any_edge = plain or (options.induced and not is_edge)
+            mark = _beside(x) if is_any_edge else 1 << next(spare)
             tested[y], wanted[y] = tested[y] | mark, wanted[y] | mark * is_edge
             if x == anchors[y]:
                 from_anchor[y] = mark * fits[x, y]
             else:
-                given[x] |= mark * fits[x, y] if is_edge else mark
+                given[x] |= mark if is_any_edge else mark * (fits[x, y] == is_edge)
                 gives_later[x] &= floors[y] >> x & 1
     marking = given.ravel(), np.bitwise_or.reduce(given, axis=1), gives_later
     tests = anchors, floors, tested, wanted, from_anchor.ravel()
@@ -153,7 +148,7 @@ def _kinds(
 ) -> tuple[Array, Array]:
     """Each slot's kind; and for two depths and a kind, whether such a slot may join them."""
     size = len(order)
-    if _is_plain(graph, options.shape) or not len(ranked.neighbors):
+    if options.shape.is_plain or not len(ranked.neighbors):
         return np.empty(0, np.int32), np.ones((size, size, 1), np.int64)
     slots, pairs = (
         ranked.slots(graph.offsets, graph.neighbors),

@@ -1,7 +1,8 @@
 """The options of `iso`, and the paper's definition of it as user functions."""
 
+import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -11,6 +12,7 @@ from nuri_core.plugin import Description
 
 from ._indexes import NONE, BestNearby, gains
 from ._query import ANY, Query
+from ._where import QueryEdge
 
 Edge = tuple[int, int]
 Roles = tuple[int, ...]  # the query vertex that each of a subgraph's vertices stands for
@@ -22,6 +24,7 @@ class Iso:
 
     expansion = "compiled-iso"
     expansions = ("compiled-iso", "edge")
+    reads_absent_edges = True
 
     query: nuri.Graph = nuri.option(
         metavar="QUERY", help="A graph file, or a line such as 'a:AI - b:ML, b - c:*, c - a'."
@@ -33,6 +36,9 @@ class Iso:
     containing: tuple[object, ...] = nuri.option(
         (), metavar="VERTEX", help="Only matches with this vertex. May be repeated."
     )
+    where: tuple[str, ...] = nuri.option(
+        (), metavar="CONDITION", help="Such as 'a.age > 30 and a.team != b.team'. May be repeated."
+    )
 
     shape: Query = attrs.field(init=False, default=None, repr=False)
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
@@ -40,7 +46,7 @@ class Iso:
     nearby: Any = attrs.field(init=False, default=None, repr=False)
 
     def prepare(self, graph: nuri.Graph) -> None:
-        self.shape = Query(self.query, graph)
+        self.shape = Query(self.query, graph, self.induced, self.where)
         self.required = frozenset(map(graph.number, self.containing))
         terms = len(self.shape.edges) if self.score == "edge-weight" else self.shape.size
         self.weights = gains(graph, self.score, terms)
@@ -57,10 +63,8 @@ class Iso:
         return any(self._with_edge(s.graph, s.vertices, roles, edge) for roles in self.mappings(s))
 
     def relevant(self, s: nuri.Subgraph) -> bool:
-        whole = len(s.edges) == len(self.shape.edges) and bool(self.mappings(s))
-        if not whole or not self.required.issubset(s.vertices):
-            return False
-        return not self.induced or len(s.graph.edges_among(s.vertices)) == len(s.edges)
+        whole = len(s.edges) == len(self.shape.edges) and self.required.issubset(s.vertices)
+        return whole and any(self._passing(s))
 
     def priority(self, s: nuri.Subgraph) -> tuple[int, float]:
         return len(s.edges), self.bound(s)
@@ -84,7 +88,7 @@ class Iso:
             before, vertices = self.mappings(s.parent), s.parent.vertices
         else:
             vertices = s.vertices[:1]
-            before = [(x,) for x in range(self.shape.size) if self._fits(s.graph, vertices[0], x)]
+            before = [(x,) for x in range(self.shape.size) if self.shape.fitting(x, vertices[0])]
         if not s.edges:
             return before
         return [
@@ -92,18 +96,22 @@ class Iso:
         ]
 
     def describe(self, s: nuri.Subgraph) -> Description:
-        pairs = sorted(zip(self.mappings(s)[0], s.vertices, strict=True))
-        return self.describe_images(s.graph, [vertex for _, vertex in pairs])
+        return self.describe_images(s.graph, next(self._passing(s)))
 
     def describe_images(self, graph: nuri.Graph, images: Sequence[int]) -> Description:
         mapping = dict(zip(self.shape.names, map(graph.name, images), strict=True))
         edges = self.shape.matched_edges(images, graph.directed)
-        return Description(images, edges, {"mapping": mapping})
+        fields: dict[str, Any] = {"mapping": mapping}
+        if self.shape.where.edges or (self.shape.tests and graph.multi_relational):
+            fields["edge_rows"] = self._rows(images)
+        return Description(images, edges, fields)
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         if results:
             from_labels = self.score == "edge-weight" and graph.edge_weights is None
-            return ["Numeric edge labels were summed as weights."] * from_labels
+            return (
+                self.shape.remarks + ["Numeric edge labels were summed as weights."] * from_labels
+            )
         if self.shape.problems:
             return self.shape.problems
         if len(self.required) > self.shape.size:
@@ -111,12 +119,32 @@ class Iso:
         if max(map(len, self.shape.beside)) > graph.degrees.max(initial=0):
             return ["A query vertex has more neighbours than any vertex of the graph."]
         hints = ["Without --induced, there may be matches."] * self.induced
-        labelled = any(code != ANY for code in self.shape.arcs.values())
+        hints += ["Without --where, there may be matches."] * bool(self.where)
+        labelled = any(test.label != ANY for test in self.shape.tests)
         return hints + ["Edge labels had to match: see --ignore-edge-labels."] * labelled
 
-    def _fits(self, graph: Any, vertex: int, x: int) -> bool:
-        wanted = self.shape.labels[x]
-        return wanted == ANY or (graph.labels is not None and wanted == graph.labels[vertex])
+    def _passing(self, s: nuri.Subgraph) -> Iterator[list[int]]:
+        """The images of each mapping of a whole match that has no forbidden edge, and passes."""
+        shape, graph = self.shape, s.graph
+        for roles in self.mappings(s):
+            images = [vertex for _, vertex in sorted(zip(roles, s.vertices, strict=True))]
+            joined = (
+                shape.meets(shape.demand(x, y), graph.slot(images[x], images[y]))
+                for x, y in itertools.permutations(roles, 2)
+                if (x, y) not in shape.arcs and images[y] in graph.adjacent[images[x]]
+            )
+            if all(joined) and shape.where.binding(images) is not None:
+                yield images
+
+    def _rows(self, images: Sequence[int]) -> list[list[int]]:
+        """For each edge: the row that it was bound to, or else all that it could stand for."""
+        where, rows = self.shape.where, []
+        bound = where.binding(images) or {}
+        for pair, labels in self.shape.edge_labels.items():
+            edges = [QueryEdge(*pair, label) for label in labels] or [QueryEdge(*pair, None)]
+            each = [[bound[x]] if x in bound else where.rows_of(x, images).tolist() for x in edges]
+            rows.append(list(itertools.chain(*each)))
+        return rows
 
     def _with_edge(self, graph: Any, vertices: Roles, roles: Roles, edge: Edge) -> list[Roles]:
         """The ways to extend one mapping over one more edge."""
@@ -124,15 +152,15 @@ class Iso:
         new = next((vertex for vertex in edge if vertex not in role), None)
         free = [x for x in range(self.shape.size) if x not in roles]
         grown = []
-        for x in [None] if new is None else [x for x in free if self._fits(graph, new, x)]:
-            wanted = self.shape.arcs.get((role.get(edge[0], x), role.get(edge[1], x)))  # type: ignore[arg-type]
-            if wanted == ANY or (
-                wanted is not None
-                and wanted >= 0
-                and graph.edge_label(*edge) == graph.edge_label_names[wanted]
-            ):
+        for x in [None] if new is None else [x for x in free if self.shape.fitting(x, new)]:
+            pair: Any = role.get(edge[0], x), role.get(edge[1], x)
+            if pair in self.shape.arcs and self._meets(graph, pair, edge):
                 grown.append(roles if x is None else (*roles, x))
         return grown
+
+    def _meets(self, graph: nuri.Graph, pair: Edge, edge: Edge) -> bool:
+        shape = self.shape
+        return not shape.tests or bool(shape.meets(shape.demands[pair], graph.slot(*edge)))
 
     def _units(self, s: nuri.Subgraph) -> int:
         return sum(map(self.weights.units.item, self._places(s.graph, s.vertices, s.edges)))

@@ -38,6 +38,25 @@ def degree_of(graph: CandidateGraph, v: int) -> int:
     return graph.offsets[v + 1] - graph.offsets[v]  # type: ignore[no-any-return]
 
 
+@jit.helper
+def slot_between(graph: CandidateGraph, v: int, w: int) -> int:
+    """Or -1."""
+    low, high, wanted = graph.offsets[v], graph.offsets[v + 1], graph.vertices[w]
+    while low < high:
+        middle = (low + high) >> 1
+        if graph.vertices[graph.neighbors[middle]] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < graph.offsets[v + 1] and graph.neighbors[low] == w else -1
+
+
+@jit.inline
+def is_forbidden(graph: CandidateGraph, pair: int, slot: int) -> bool:
+    """Between two query vertices that are apart."""
+    return graph.plain or not graph.fits[graph.relations[pair] + graph.kinds[slot]]
+
+
 @jit.inline
 def holds(places: Int32s, size: int, v: int) -> bool:
     return bool((places[v] > 0) & (places[v] <= size))

@@ -4,6 +4,7 @@ Only vertices that could match are kept. Each is known by its *rank*, the best g
 """
 
 import functools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,40 @@ from nuri_core.kernels import Bytes, Int32s, Int64s, Struct
 from nuri_core.plugin import Array
 
 SLOTS_AHEAD = 24  # kernels look this far past a slot, to fetch what they will soon need
+TEST_WIDTH, EDGE_WIDTH = 7, 4
+PASSED, FAILED = -1, -2  # in place of a next test
+
+
+class Checks(NamedTuple):
+    """The conditions on several subjects. A subject is a query vertex, or `size` + a query edge.
+
+    Each check is a chain of tests. A test is a row of `TEST_WIDTH` in `tests`: two subjects, each
+    with where its keys start; the orders that it accepts; the next test if it holds, and if not.
+    """
+
+    total: int
+    needs: Int64s  # the query vertices of each check, as a mask
+    uses: Int64s  # its query edges, likewise
+    firsts: Int64s  # its first test
+    tests: Int64s
+    keys: Int64s  # by rank, or by row
+    edges: Int64s  # a row of `EDGE_WIDTH` for each: its ends, its mask in `keys`, if it is a cut
+    row_starts: Int64s  # for each slot, in `rows`
+    row_ends: Int64s
+    rows: Int64s
+    most_rows: int  # of one slot
+
+
+class Binding(NamedTuple):
+    """Working memory for checks."""
+
+    values: Int64s  # of each subject
+    # For each level of the search for rows.
+    edges: Int64s
+    starts: Int64s
+    cursors: Int64s
+    ends: Int64s
+    failed: Bytes  # at `level * most_rows` + a row's place
 
 
 class CandidateGraph(NamedTuple):
@@ -27,12 +62,14 @@ class CandidateGraph(NamedTuple):
     edge_gains: Int64s  # at `gain_rows[x, y] + slot`
     by_edges: bool  # whether edges score
     size: int
-    induced: bool
     beside: Int64s  # masks of query vertices
+    apart: Int64s  # those that are not beside it, but with which some edge is forbidden
     before: Int64s  # those whose images must have a lower rank
     peers: Int64s  # those with the same label
     relations: Int64s
     gain_rows: Int64s
+    vertices: Int32s  # of the whole graph, by rank. Neighbours are in the order of these.
+    checks: Checks
 
 
 class PartialMatch(NamedTuple):
@@ -84,6 +121,7 @@ class Workspace(NamedTuple):
     saved_bounds: Int64s
     saved_images: Int64s
     saved_lows: Int64s
+    binding: Binding
 
     def domain(self, graph: CandidateGraph, depth: int, x: int) -> Array:
         return self.members[x * graph.ranks :][: self.sizes[depth * graph.size + x]]
@@ -117,4 +155,16 @@ def make_workspace(graph: CandidateGraph) -> Workspace:
         saved_bounds=longs(depths),
         saved_images=longs(depths * size),
         saved_lows=longs(depths * size),
+        binding=_make_binding(graph),
     )
+
+
+def _make_binding(graph: CandidateGraph) -> Binding:
+    edges = len(graph.checks.edges) // EDGE_WIDTH
+    levels = [np.empty(edges + 1, np.int64) for _ in range(4)]
+    failed = np.empty(edges * graph.checks.most_rows, np.uint8)
+    return Binding(np.empty(graph.size + edges, np.int64), *levels, failed)  # type: ignore[call-arg]
+
+
+def masks_of(sets: Iterable[Iterable[int]]) -> Array:
+    return np.array([sum(1 << x for x in each) for each in sets], np.uint64).view(np.int64)

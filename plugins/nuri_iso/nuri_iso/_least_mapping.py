@@ -1,52 +1,89 @@
-"""Wildcards beside labels let several mappings give one match. Only the least may report it."""
+"""The kernel that leaves one mapping of each match, where symmetry alone does not.
 
-from collections.abc import Sequence
+Wildcards, conditions and absent edges let mappings that are no symmetry of each other give the
+same edges. Of those that pass, only the least by the ranks of its images may report the match.
+"""
 
-import nuri_core as nuri
+from typing import NamedTuple
 
-from ._query import ANY, Query
+import numpy as np
+
+from nuri_core.kernels import Bytes, Int32s, Int64s
+from nuri_core.plugin import Array
+
+from ._checks import passes
+from ._domains import edge_gain, is_forbidden, slot_between
+from ._indexes import NONE
+from ._jit import at, jit, pointers
+from ._layout import CandidateGraph, Workspace, masks_of
+from ._query import Query
 
 
-def is_least(
-    graph: nuri.Graph,
-    query: Query,
-    before: Sequence[int],
-    images: Sequence[int],
-    ranks: Sequence[int],
-) -> bool:
-    """Whether no mapping onto the same edges comes earlier, by the ranks of its images."""
+class Roles(NamedTuple):
+    """Masks of query vertices."""
 
-    def is_label(wanted: int, x: int) -> bool:
-        return wanted == ANY or (graph.labels is not None and wanted == graph.labels[images[x]])
+    targets: Int64s  # for each query vertex, the ends of its arcs
+    fitting: Int64s  # for each rank, those that it could stand for
 
-    def is_arc(wanted: int | None, x: int, y: int) -> bool:
-        if wanted is None or (x, y) not in query.arcs:
-            return wanted is None and (x, y) not in query.arcs
-        return (
-            wanted == ANY
-            or graph.edge_label(images[x], images[y]) == graph.edge_label_names[wanted]
-        )
 
-    def least(moved: list[int]) -> list[int] | None:
-        """Each query vertex x takes the image of `moved[x]`."""
-        if (x := len(moved)) == query.size:
-            return moved
-        floor = max((ranks[moved[y]] for y in range(x) if before[x] >> y & 1), default=-1)
-        for new in by_rank:
-            fits = (
-                ranks[new] > floor
-                and new not in moved
-                and len(query.beside[new]) == len(query.beside[x])
-                and is_label(query.labels[x], new)
-                and all(
-                    is_arc(query.arcs.get((x, y)), new, old)
-                    and is_arc(query.arcs.get((y, x)), old, new)
-                    for y, old in enumerate(moved)
-                )
-            )
-            if fits and (whole := least([*moved, new])):
-                return whole
-        return None
+def make_roles(query: Query, vertices: Array) -> Roles:
+    fitting = np.zeros(len(vertices), np.int64)
+    for x in range(query.size):
+        fitting |= np.asarray(query.fitting(x, vertices), np.int64) << x
+    targets = [[y for y in query.beside[x] if (x, y) in query.arcs] for x in range(query.size)]
+    return Roles(masks_of(targets), fitting)
 
-    by_rank = sorted(range(query.size), key=ranks.__getitem__)
-    return least([]) == list(range(query.size))
+
+@jit.entry
+def mark_least(
+    graph: CandidateGraph, workspace: Workspace, roles: Roles, matches: Int32s, kept: Bytes
+) -> None:
+    """`matches` has a row of ranks for each item of `kept`."""
+    graph, workspace, roles = pointers(graph), pointers(workspace), pointers(roles)
+    for match in range(len(kept)):
+        kept[match] = _is_least(graph, workspace, roles, at(pointers(matches), match * graph.size))
+
+
+@jit.helper
+def _is_least(graph: CandidateGraph, workspace: Workspace, roles: Roles, images: Int32s) -> bool:
+    """Find the least mapping onto these edges. In it, x takes the image of `moved[x]`."""
+    moved, taken, x = workspace.order, workspace.binding.values, 0
+    taken[0] = -1
+    while 0 <= x < graph.size:
+        moved[x] = -1
+        for other in range(graph.size):
+            if images[other] > taken[x] and (moved[x] < 0 or images[other] < images[moved[x]]):
+                moved[x] = other
+        if moved[x] < 0:
+            x -= 1
+            continue
+        taken[x] = images[moved[x]]
+        if _may_take(graph, workspace, roles, x):
+            x += 1
+            if x < graph.size:
+                taken[x] = -1
+    for y in range(graph.size):  # noqa: SIM110
+        if moved[y] != y:
+            return False
+    return True
+
+
+@jit.inline
+def _may_take(graph: CandidateGraph, workspace: Workspace, roles: Roles, x: int) -> bool:
+    moved, taken = workspace.order, workspace.binding.values
+    if not roles.fitting[taken[x]] >> x & 1:
+        return False
+    for y in range(x):
+        there = roles.targets[x] >> y ^ roles.targets[moved[x]] >> moved[y]
+        back = roles.targets[y] >> x ^ roles.targets[moved[y]] >> moved[x]
+        is_early = graph.before[x] >> y & 1 and taken[x] < taken[y]
+        if moved[x] == moved[y] or (there | back) & 1 or is_early:
+            return False
+        is_beside, pair = graph.beside[x] >> y & 1, x * graph.size + y
+        if graph.apart[x] >> y & 1 or (is_beside and not graph.plain):
+            slot = slot_between(graph, taken[x], taken[y])
+            if is_beside and (slot < 0 or edge_gain(graph, pair, slot) == NONE):
+                return False
+            if not is_beside and slot >= 0 and is_forbidden(graph, pair, slot):
+                return False
+    return passes(graph, workspace, ~(-2 << x), x)

@@ -1,11 +1,17 @@
-"""A query, checked, and put in terms of the graph's own labels."""
+"""A query, checked, and put in terms of the graph's own labels and attributes."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import functools
+import itertools
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import nuri_core as nuri
+from nuri_core.plugin import Array
+
+from ._symmetry import Structure, ordering_constraints
+from ._where import Where, asked_labels, form_of, vertices_of
 
 MAX_QUERY_VERTICES = 64
 ANY = -1  # the wildcard
@@ -13,43 +19,193 @@ UNKNOWN = -2  # a label that the graph lacks
 _SHOWN = 8
 
 
-class Query:
-    """`labels[x]`, and `arcs[x, y]` for each edge (both ways round if undirected), are codes."""
+class Test(NamedTuple):
+    """Of the edge at a slot: that it exists, that it has a label, or that some row passes."""
 
-    def __init__(self, query: nuri.Graph, graph: nuri.Graph) -> None:
+    label: int = ANY
+    rows: int = -1  # a position in `Query.row_masks`
+
+
+Demand = frozenset[tuple[Test, bool]]  # the outcome that each test must have
+EXISTS = Test()
+_NOTHING: Demand = frozenset()
+_PRESENT, _ABSENT = (frozenset([(EXISTS, outcome)]) for outcome in (True, False))
+
+
+class Query:
+    """`labels[x]` is a code. `demands[x, y]` is on the edge from x's image to y's."""
+
+    def __init__(
+        self, query: nuri.Graph, graph: nuri.Graph, induced: bool, where: Sequence[str]
+    ) -> None:
         self.size = size = query.vertex_count
         if not 0 < size <= MAX_QUERY_VERTICES:
             raise nuri.InputError(
                 f"A query needs 1 to {MAX_QUERY_VERTICES} vertices, but this has {size:,}. "
                 "Check that the graph and the query were not swapped."
             )
+        self._graph, self.induced = graph, induced
         self.names = [query.name(x) for x in range(size)]
         self.edges = query.edges_among(range(size))
+        self.arcs = {*self.edges, *(() if graph.directed else (x[::-1] for x in self.edges))}
         self.beside = [query.adjacent[x] for x in range(size)]
-        self.hops = [self._hops_from(x) for x in range(size)]
+        self._hops_from(0)
         self.problems: list[str] = []  # plain reasons why nothing can match
+        self.remarks: list[str] = []
         self.labels = self._codes("vertex", map(query.label, range(size)), graph.label_names)
-        texts = [query.edge_label(*edge) for edge in self.edges]
-        if graph.edge_labels is None and len(set(texts)) == 1 and texts[0] == "0":
-            texts = [None] * len(texts)  # v/e files write 0 where they mean no label
-        codes = self._codes("edge", texts, graph.edge_label_names)
-        if any(code != ANY for code in codes):
-            graph.require_single_edge_labels()
-        if len(graph.edge_label_names) == 1:
-            codes = [ANY if code == 0 else code for code in codes]
-        self.arcs = dict(zip(self.edges, codes, strict=True))
-        if not graph.directed:
-            self.arcs |= {(y, x): code for (x, y), code in self.arcs.items()}
-        # Wildcards beside labels can map onto one subgraph in ways that are no symmetry.
-        self.ambiguous = any(ANY in each and len(set(each)) > 1 for each in (self.labels, codes))
+        self.where = Where(where, query, graph)
+        self.edge_labels = {edge: asked_labels(query, graph, *edge) for edge in self.edges}
+        self.row_masks: list[Array] = []
+        self._outcomes: dict[Test, Array] = {}
+        self.demands: dict[tuple[int, int], Demand] = dict.fromkeys(self.arcs, _PRESENT)
+        codes = self._demand_labels()
+        self._demand_rows()
+        self._forbid(query.absent_edges)
+        self.tests = {test for each in set(self.demands.values()) for test, _ in each} - {EXISTS}
+        self.is_plain = not (graph.directed or self.tests)  # any edge fits any query edge
+        self._mixed = [ANY in each and len(set(each)) > 1 for each in (self.labels, codes)]
+        # Whether a match is known by its edges, and not by its images.
+        self.has_wildcards_among_labels = any(self._mixed)
 
-    def relation(self, x: int, y: int) -> tuple[int | None, int | None]:
-        """The labels of the arcs from x to y and back; None where there is none."""
-        return self.arcs.get((x, y)), self.arcs.get((y, x))
+    @functools.cached_property
+    def hops(self) -> list[list[int]]:
+        return [self._hops_from(x) for x in range(self.size)]
+
+    @functools.cached_property
+    def apart(self) -> list[set[int]]:
+        """For each vertex, those that are not beside it, but with which some edge is forbidden."""
+        if self.induced:
+            return [set(range(self.size)) - near - {x} for x, near in enumerate(self.beside)]
+        apart: list[set[int]] = [set() for _ in self.names]
+        for x, y in self.demands:
+            if y not in self.beside[x]:
+                apart[x].add(y)
+                apart[y].add(x)
+        return apart
+
+    @functools.cached_property
+    def structure(self) -> Structure:
+        """All that a symmetry must keep. A check on three or more vertices keeps those fixed."""
+        masks, directed = self.where.masks, self._graph.directed
+        colours: list[Hashable] = [
+            (label, np.packbits(masks[x]).tobytes() if x in masks else None)
+            for x, label in enumerate(self.labels)
+        ]
+        forms: dict[tuple[int, int], frozenset[Hashable]] = {}
+        for check in self.where.checks:
+            if len(vertices := vertices_of(check)) > 2:
+                colours = [x if x in vertices else colour for x, colour in enumerate(colours)]
+            for x, y in itertools.permutations(vertices) if len(vertices) == 2 else ():
+                form = form_of(check, {x: 0, y: 1}, directed)
+                forms[x, y] = forms.get((x, y), frozenset()) | {form}
+        pairs = {*self.demands, *(pair[::-1] for pair in self.demands), *forms}
+        return Structure.of(colours, {x: (self.relation(*x), forms.get(x)) for x in pairs})
+
+    @functools.cached_property
+    def is_ambiguous(self) -> bool:
+        """Whether two mappings that are no symmetry of each other might give one match."""
+        mixed_vertices, mixed_edges = self._mixed
+        mixed_edges |= bool(self.tests) and self._graph.multi_relational
+        is_rich = self.where.masks or self.where.checks or self._has_absent_edges
+        if not (mixed_vertices or mixed_edges or is_rich):
+            return False
+
+        def exclusive(x: int, y: int) -> Hashable:
+            if (x, y) not in self.arcs or mixed_edges:
+                return (x, y) in self.arcs
+            return frozenset(test.label for test, outcome in self.demands[x, y] if outcome)
+
+        links = {
+            (x, y): (exclusive(x, y), exclusive(y, x))
+            for x in range(self.size)
+            for y in self.beside[x]
+        }
+        shape = Structure.of([ANY] * self.size if mixed_vertices else self.labels, links)
+        return ordering_constraints(shape) != ordering_constraints(self.structure)
+
+    def demand(self, x: int, y: int) -> Demand:
+        return (
+            _ABSENT
+            if self.induced and (x, y) not in self.arcs
+            else self.demands.get((x, y), _NOTHING)
+        )
+
+    def relation(self, x: int, y: int) -> tuple[Demand, Demand]:
+        return self.demand(x, y), self.demand(y, x)
+
+    def fitting(self, x: int, vertices: Any) -> Any:
+        """Which of these graph vertices have x's label, and pass its own conditions."""
+        fits: Any = self.where.masks[x][vertices] if x in self.where.masks else True
+        if self.labels[x] == ANY:
+            return fits
+        return self._graph.labels is not None and fits & (
+            self._graph.labels[vertices] == self.labels[x]
+        )
+
+    def outcomes(self, test: Test, slots: Any) -> Any:
+        graph = self._graph
+        if test.rows >= 0 or (test.label >= 0 and graph.multi_relational):
+            return self._by_slot(test)[slots]
+        exists = True if graph.directions is None else graph.directions[slots] & 1 > 0
+        if test.label == ANY:
+            return exists
+        return graph.edge_labels is not None and exists & (graph.edge_labels[slots] == test.label)
+
+    def meets(self, demand: Demand, slots: Any) -> Any:
+        met = np.ones(np.shape(slots), np.bool_)
+        for test, outcome in demand:
+            met &= self.outcomes(test, slots) == outcome
+        return met
 
     def matched_edges(self, images: Sequence[int], directed: bool) -> list[tuple[int, int]]:
         pairs = [(images[x], images[y]) for x, y in self.edges]
         return pairs if directed else [(u, v) if u < v else (v, u) for u, v in pairs]
+
+    def _by_slot(self, test: Test) -> Array:
+        if test not in self._outcomes:
+            index = self._graph.edge_rows()
+            passes: Any = (
+                self.row_masks[test.rows] if test.rows >= 0 else index.labels == test.label
+            )
+            so_far = np.concatenate([[0], np.cumsum(passes[index.rows])])
+            self._outcomes[test] = np.diff(so_far[index.starts]) > 0
+        return self._outcomes[test]
+
+    def _demand_labels(self) -> list[int]:
+        """Returns the code of each, and `ANY` for an edge with none."""
+        every = []
+        for (x, y), texts in self.edge_labels.items():
+            codes = self._edge_codes(texts) if texts else [ANY]
+            for code in codes:
+                self._add_demand(x, y, Test(code), True)
+            every += codes
+        return every
+
+    def _demand_rows(self) -> None:
+        for edge in self.where.edges:
+            mask = self.where.masks[edge]
+            same = (n for n, other in enumerate(self.row_masks) if np.array_equal(mask, other))
+            if (position := next(same, len(self.row_masks))) == len(self.row_masks):
+                self.row_masks.append(mask)
+            self._add_demand(edge.source, edge.target, Test(rows=position), True)
+
+    def _forbid(self, absent: Sequence[tuple[int, int, str | None]]) -> None:
+        self._has_absent_edges = bool(absent)
+        for x, y, label in absent:
+            if label is None or label in self._graph.edge_label_names:
+                code = ANY if label is None else self._graph.edge_label_names.index(label)
+                self._add_demand(x, y, Test(code), False)
+            else:
+                self.remarks = [f"The graph has no edge label {label!r}, so that forbids nothing."]
+
+    def _add_demand(self, x: int, y: int, test: Test, outcome: bool) -> None:
+        for pair in [(x, y), (y, x)][: 1 if self._graph.directed else 2]:
+            self.demands[pair] = self.demands.get(pair, _NOTHING) | {(test, outcome)}
+
+    def _edge_codes(self, texts: Sequence[str | None]) -> list[int]:
+        known = self._graph.edge_label_names
+        codes = self._codes("edge", texts, known)
+        return [ANY if code == 0 and len(known) == 1 else code for code in codes]
 
     def _hops_from(self, start: int) -> list[int]:
         hops, frontier = {start: 0}, [start]
@@ -61,7 +217,7 @@ class Query:
             apart = next(name for x, name in enumerate(self.names) if x not in hops)
             raise nuri.InputError(
                 f"The query is not connected: no path joins {self.names[start]!r} and {apart!r}. "
-                "Join them, or search for each part alone."
+                "Join them by edges that must be there, or search for each part alone."
             )
         return [hops[x] for x in range(self.size)]
 

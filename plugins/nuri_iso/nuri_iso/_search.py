@@ -8,7 +8,17 @@ from nuri_core.kernels import Int32s, Scoreboard
 
 from ._bounds import propagate
 from ._candidates import Candidates
-from ._domains import discard, edge_gain, fill_domains, holds, move, relax
+from ._checks import forward_check
+from ._domains import (
+    discard,
+    edge_gain,
+    fill_domains,
+    holds,
+    is_forbidden,
+    move,
+    relax,
+    slot_between,
+)
 from ._indexes import NONE
 from ._jit import at, jit, make_room, pointers, record
 from ._layout import CandidateGraph, PartialMatch, Workspace
@@ -101,10 +111,13 @@ def _assign(graph: CandidateGraph, workspace: Workspace, depth: int, x: int, v: 
             discard(graph, workspace, sizes, y, v)
             if graph.beside[x] >> y & 1:
                 relax(graph, workspace, sizes, y, x, graph.gains, workspace.scratch)
-            elif graph.induced:
+            elif graph.apart[x] >> y & 1:
                 for slot in range(graph.offsets[v], graph.offsets[v + 1]):
-                    discard(graph, workspace, sizes, y, graph.neighbors[slot])
+                    if is_forbidden(graph, x * size + y, slot):
+                        discard(graph, workspace, sizes, y, graph.neighbors[slot])
                 state.work += graph.offsets[v + 1] - graph.offsets[v]
+    if graph.checks.total:
+        forward_check(graph, workspace, sizes, x)
     state.work += 8 * size
 
 
@@ -120,9 +133,9 @@ def _edge_gains(graph: CandidateGraph, workspace: Workspace, x: int, v: int) -> 
     total = 0
     for y in range(graph.size if graph.by_edges else 0):
         if workspace.images[y] >= 0 and graph.beside[x] >> y & 1:
-            for slot in range(graph.offsets[v], graph.offsets[v + 1]):
-                if graph.neighbors[slot] == workspace.images[y]:
-                    total += edge_gain(graph, x * graph.size + y, slot)
+            total += edge_gain(
+                graph, x * graph.size + y, slot_between(graph, v, workspace.images[y])
+            )
     return total
 
 

@@ -3,23 +3,33 @@
 Orbits come from colour refinement, so a query's automorphisms are never listed.
 """
 
-from collections.abc import Sequence
-
-from ._query import Query
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 Colours = Sequence[int]
 
 
-def ordering_constraints(query: Query, order: Sequence[int] = ()) -> list[int]:
+class Structure(NamedTuple):
+    """A colour for each vertex, and a kind for each of its links to others."""
+
+    colours: Colours
+    links: Sequence[dict[int, int]]
+
+    @classmethod
+    def of(
+        cls, colours: Sequence[Hashable], kinds: Mapping[tuple[int, int], Hashable]
+    ) -> "Structure":
+        numbers: dict[Hashable, int] = {}
+        links: list[dict[int, int]] = [{} for _ in colours]
+        for (x, y), kind in kinds.items():
+            links[x][y] = numbers.setdefault(kind, len(numbers))
+        return cls([numbers.setdefault(colour, len(numbers)) for colour in colours], links)
+
+
+def ordering_constraints(structure: Structure, order: Sequence[int] = ()) -> list[int]:
     """For each vertex, a mask of those before it in `order` whose images must come first."""
-    order = order or range(query.size)
-    kinds: dict[object, int] = {}
-    links = [
-        {y: kinds.setdefault(query.relation(x, y), len(kinds)) for y in query.beside[x]}
-        for x in range(query.size)
-    ]
-    before = [0] * query.size
-    colours = _refined(links, query.labels)
+    links, before = structure.links, [0] * len(structure.links)
+    order, colours = order or range(len(links)), _refined(links, structure.colours)
     for place, x in enumerate(order):
         equals = [y for y in order[place + 1 :] if colours[y] == colours[x]]
         if equals:

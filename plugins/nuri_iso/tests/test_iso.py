@@ -198,13 +198,6 @@ def test_refusals(options, message):
         nuri.discover([(1, 2)], "iso", **options)
 
 
-def test_repeated_edges_that_differ_in_label_are_refused_only_when_labels_count():
-    edges = [("p", "q", "x"), ("p", "q", "y")]
-    assert len(nuri.discover(edges, "iso", query="a - b")) == 1
-    with pytest.raises(nuri.InputError, match=r"'p' and 'q'.*--ignore-edge-labels"):
-        nuri.discover(edges, "iso", query="a -[x]- b")
-
-
 @pytest.mark.parametrize("expansion", STRATEGIES)
 def test_a_missing_label_is_explained(expansion):
     found = nuri.discover(

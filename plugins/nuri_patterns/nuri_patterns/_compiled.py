@@ -32,11 +32,11 @@ class CompiledPatterns(CompiledExpansion[Patterns]):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self._graph = SortedGraph(search.graph)
-        self._extender = Extender(self._graph)
+        self._extender = Extender(self._graph, self.options.parallel_edges)
         self._pattern = functools.lru_cache(1024)(functools.partial(pattern_of, self._graph))
 
     def roots(self, cutoff: Cutoff) -> Step:
-        if (self.options.edges or 0) > self.search.graph.edge_count:
+        if (self.options.edges or 0) > self.options.most_edges:
             return Step()
         extensions = self._extender.single_edges(self._least(cutoff))
         return Step(

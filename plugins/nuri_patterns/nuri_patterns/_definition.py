@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 import nuri_core as nuri
-from nuri_core.patterns import Code, describe_pattern
+from nuri_core.patterns import Code, code_edges, describe_pattern, multigraph_of
 from nuri_core.plugin import Description
 
 MAX_PATTERN_VERTICES = 64
@@ -27,28 +27,28 @@ class Patterns:
     max_edges: int | None = nuri.option(None, minimum=1, help="Only patterns of up to N edges.")
     min_support: int | None = nuri.option(None, minimum=1, help="Leave out rarer patterns.")
     largest: bool = nuri.option(False, help="Rank those that reach --min-support by their edges.")
+    parallel_edges: bool = nuri.option(False, help="Let a pair have several labels in a pattern.")
 
     most_edges: int = attrs.field(init=False, default=0, repr=False)
 
     def prepare(self, graph: nuri.Graph) -> None:
-        if graph.directed:
-            raise nuri.InputError(
-                "Patterns are not mined with direction yet. Leave out --directed."
-            )
         if self.edges and self.max_edges:
             raise nuri.InputError("--edges cannot go with --max-edges. Drop one.")
         if self.largest and not self.min_support:
             raise nuri.InputError("--largest needs --min-support, to say what counts as frequent.")
         if (self.edges or 0) >= MAX_PATTERN_VERTICES:
             raise nuri.InputError(f"--edges may be at most {MAX_PATTERN_VERTICES - 1}.")
-        graph.require_single_edge_labels()
-        self.most_edges = min(self.edges or self.max_edges or graph.edge_count, graph.edge_count)
+        available = graph.edge_count
+        if self.parallel_edges and graph.multi_relational:
+            available = len(multigraph_of(graph).neighbors) // 2
+        self.most_edges = min(self.edges or self.max_edges or available, available)
 
     def key(self, s: Any) -> Code:
         return s.pattern  # type: ignore[no-any-return]
 
     def expandable(self, s: nuri.Subgraph, edge: tuple[int, int]) -> bool:
-        return len(s.edges) < self.most_edges
+        is_parallel = edge in s.edges or (edge[::-1] in s.edges and not s.graph.directed)
+        return len(s.edges) < self.most_edges and (self.parallel_edges or not is_parallel)
 
     def relevant(self, group: nuri.Group) -> bool:
         return self.edges in (None, len(group.key)) and group.support >= (self.min_support or 1)
@@ -88,7 +88,7 @@ class Patterns:
 
 def described(graph: nuri.Graph, code: Code, support: int, images: Sequence[int]) -> Description:
     """A pattern, with one of its occurrences."""
-    edges = [(images[start], images[end]) for start, end, *_ in code]
+    edges = [(images[start], images[end]) for start, end in code_edges(code, graph.directed)]
     return Description(images, edges, {"support": support, **describe_pattern(graph, code)})
 
 

@@ -136,12 +136,15 @@ def _next_image(
     x, slot, end = support.order[depth], support.slots[depth], support.ends[depth]
     anchors, found = pattern.beside[x] & mapped, False
     closing = without_lowest_bit(anchors) != 0
-    failed = support.images[x] if support.state.spent > _GUARD_AFTER else -1
+    skips_twins = support.state.spent > _GUARD_AFTER and pattern.parallel_count == 0
+    failed = support.images[x] if skips_twins else -1
     while slot < end and not found:
         v, slot = graph.neighbors[slot], slot + 1
         if not has(support.alive, pattern.origins[x] + v):
             continue
         if closing and not _joins_all(graph, pattern, support, x, v, anchors, end):
+            continue
+        if pattern.parallel_count and not _has_parallels(graph, pattern, support, x, v, anchors):
             continue
         causes = _conflict_set(support, nogoods, depth, x, v)
         if causes:
@@ -167,6 +170,21 @@ def _joins_all(
         high = support.run_ends[pair]
         if high != own:
             slot = bisect(graph.neighbors, support.run_starts[pair], high, v)
+            if slot == high or graph.neighbors[slot] != v:
+                return False
+    return True
+
+
+@jit.helper
+def _has_parallels(
+    graph: LabelledGraph, pattern: Pattern, support: Support, x: int, v: int, anchors: int
+) -> bool:
+    """Whether v also has the other edges that x has with each mapped neighbour."""
+    for number in range(pattern.parallel_count):
+        edge = at(pattern.parallels, 3 * number)
+        if edge[1] == x and anchors >> edge[0] & 1:
+            low, high = run_of(graph, support.images[edge[0]], edge[2])
+            slot = bisect(graph.neighbors, low, high, v)
             if slot == high or graph.neighbors[slot] != v:
                 return False
     return True
@@ -204,9 +222,10 @@ def _are_twins(
             while True:
                 ours += ours < our_end and graph.neighbors[ours] == w
                 theirs += theirs < their_end and graph.neighbors[theirs] == v
-                if ours == our_end:
+                if ours == our_end and theirs == their_end:
                     break
-                if graph.neighbors[ours] != graph.neighbors[theirs]:
+                is_uneven = ours == our_end or theirs == their_end  # one points at the other
+                if is_uneven or graph.neighbors[ours] != graph.neighbors[theirs]:
                     return False
                 ours, theirs = ours + 1, theirs + 1
                 support.state.spent += 1

@@ -10,7 +10,7 @@ from nuri_core.plugin import Array
 
 from ._definition import MAX_PATTERN_VERTICES
 from ._images import count_extensible
-from ._layout import Pattern
+from ._layout import Pattern, arcs_of
 from ._sorted_graph import SortedGraph
 
 # A row of a table of extensions: the bound, then the edge as it stands in a DFS code.
@@ -18,8 +18,8 @@ ROW = 6
 
 
 class Extender:
-    def __init__(self, graph: SortedGraph) -> None:
-        self._graph = graph
+    def __init__(self, graph: SortedGraph, parallel_edges: bool) -> None:
+        self._graph, self._parallel_edges = graph, parallel_edges
         # For each label: the kinds that its vertices have as neighbours, and how many have each.
         self._kinds_beside: list[dict[int, int]] = []
         for label in range(len(graph.firsts) - 1):
@@ -49,18 +49,19 @@ class Extender:
     ) -> Array:
         """The rightmost extensions that may reach a support of `least`."""
         labels, path, size = code_labels(code), rightmost_path(code), pattern.size
-        kind_labels, tables = self._graph.kind_labels, []
+        kind_labels, tables, arcs = self._graph.kind_labels, [], arcs_of(self._graph, code)
         for x in path:
-            taken = pattern.kinds[x * size : (x + 1) * size].tolist()
+            taken = [kind for start, _, kind in arcs if start == x]
             counts = self._extensible(
                 alive[pattern.starts[x] : pattern.starts[x + 1]], labels[x], taken
             )
             bounds = np.minimum(np.minimum(counts, upper), self._edge_supports(labels[x]))
             # No label in a minimal code is less than its first.
             kinds = np.flatnonzero((bounds >= least) & (kind_labels >= labels[0]))
-            for y in path[:-2] if x == path[-1] else ():
-                if taken[y] < 0:
-                    closing = kinds[kind_labels[kinds] == labels[y]]
+            for y in path[:-1] if x == path[-1] else ():
+                joined = [kind for start, end, kind in arcs if (start, end) == (x, y)]
+                if not (joined and self._graph.is_simple):
+                    closing = self._still_free(kinds[kind_labels[kinds] == labels[y]], joined)
                     tables.append(self._table(bounds, closing, x, y, labels[x]))
             tables.append(self._table(bounds, kinds, x, size, labels[x]))
         if size == MAX_PATTERN_VERTICES and any(map(len, tables)):
@@ -70,10 +71,20 @@ class Extender:
             )
         return _best_first(tables)
 
+    def _still_free(self, kinds: Array, joined: list[int]) -> Array:
+        """Those that a pair may still gain: a new label, or else only a new direction."""
+        edge_labels, directed = self._graph.kind_pairs[:, 1], self._graph.directed
+        for kind in joined:
+            is_opposite = (edge_labels[kinds] ^ edge_labels[kind]) & directed > 0
+            kinds = kinds[kinds != kind if self._parallel_edges else is_opposite]
+        return kinds
+
     def _table(self, bounds: Array, kinds: Array, start: int, end: int, label: int) -> Array:
         table = np.empty((len(kinds), ROW), dtype="<i4")
         table[:, 0], table[:, 1:4] = bounds[kinds], (start, end, label)
         table[:, 4:] = self._graph.kind_pairs[kinds, ::-1]
+        if self._graph.directed and end < start:  # a code has it as the earlier vertex sees it
+            table[:, 4] ^= 1
         return table
 
     def _supports_from(self, label: int) -> Array:
@@ -81,15 +92,16 @@ class Extender:
         graph, supports = self._graph, np.zeros(len(self._graph.kinds), dtype=np.int64)
         for kind, count in self._kinds_beside[label].items():
             other, edge_label = graph.kinds[kind]
-            supports[kind] = min(count, self._kinds_beside[other][graph.kind_of[label, edge_label]])
+            back = graph.kind_of[label, edge_label ^ graph.directed]
+            supports[kind] = min(count, self._kinds_beside[other][back])
         return supports
 
     def _extensible(self, alive: Array, label: int, taken_kinds: list[int]) -> Array:
-        taken, counts = np.zeros((2, len(self._graph.kinds) + 1), dtype=np.int64)
+        taken, counts = np.zeros((2, len(self._graph.kinds)), dtype=np.int64)
         for kind in taken_kinds:
-            taken[kind] += 1  # a vertex that is no neighbour has -1, the spare last place
+            taken[kind] += 1
         count_extensible(self._graph.arrays, alive, self._graph.firsts[label], taken, counts)
-        return counts[:-1]
+        return counts
 
 
 def _best_first(tables: list[Array]) -> Array:

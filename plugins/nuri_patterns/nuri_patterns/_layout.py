@@ -39,6 +39,7 @@ class Pattern(NamedTuple):
     """Tables over two pattern vertices are at `x * size + y`."""
 
     size: int
+    parallel_count: int
     beside: Int64s  # masks
     kinds: Int64s  # the kind of y, seen from x
     demands: Int64s  # how many of x's neighbours are of that kind
@@ -46,6 +47,7 @@ class Pattern(NamedTuple):
     firsts: Int64s  # the first graph vertex with x's label
     starts: Int64s  # the first word of x's own sets; one more entry ends the last
     origins: Int64s  # the bit of graph vertex v in the orbit's sets is `origins[x] + v`
+    parallels: Int64s  # x, y and a kind, for each edge of a pair but the last, which is in `kinds`
 
 
 class Support(NamedTuple):
@@ -86,24 +88,34 @@ def make_nogoods() -> Nogoods:
 
 def pattern_of(graph: SortedGraph, code: Code) -> Pattern | None:
     """None unless the code is minimal."""
-    if (orbits := orbits_if_minimal(code)) is None:
+    if (orbits := orbits_if_minimal(code, graph.directed)) is None:
         return None
     labels = code_labels(code)
     size = len(labels)
-    arcs = {}
-    for start, end, start_label, edge_label, end_label in code:
-        arcs[start, end] = graph.kind_of[end_label, edge_label]
-        arcs[end, start] = graph.kind_of[start_label, edge_label]
-    demanded = Counter((x, kind) for (x, _), kind in arcs.items())
-    beside, kinds, demands = [0] * size, [-1] * size**2, [0] * size**2
-    for (x, y), kind in arcs.items():
+    arcs = arcs_of(graph, code)
+    demanded = Counter((x, kind) for x, _, kind in arcs)
+    beside, kinds, demands, parallels = [0] * size, [-1] * size**2, [0] * size**2, []
+    for x, y, kind in arcs:
         beside[x] |= 1 << y if y < 63 else -1 << 63
+        parallels += [x, y, kinds[x * size + y]] * (kinds[x * size + y] >= 0)
         kinds[x * size + y], demands[x * size + y] = kind, demanded[x, kind]
     firsts = [graph.firsts[label] for label in labels]
     starts = [0, *itertools.accumulate(map(graph.words, labels))]
     origins = [64 * starts[orbit] - first for orbit, first in zip(orbits, firsts, strict=True)]
-    tables = beside, kinds, demands, orbits, firsts, starts, origins
-    return Pattern(size, *(np.array(table, dtype=np.int64) for table in tables))
+    tables = beside, kinds, demands, orbits, firsts, starts, origins, parallels
+    return Pattern(
+        size, len(parallels) // 3, *(np.array(table, dtype=np.int64) for table in tables)
+    )
+
+
+def arcs_of(graph: SortedGraph, code: Code) -> list[tuple[int, int, int]]:
+    """Each edge from both its ends: x, y, and the kind of y as x sees it."""
+    arcs, kind_of, flip = [], graph.kind_of, graph.directed
+    for start, end, start_label, edge_label, end_label in code:
+        onward = edge_label ^ (flip and end < start)
+        arcs.append((start, end, kind_of[end_label, onward]))
+        arcs.append((end, start, kind_of[start_label, onward ^ flip]))
+    return arcs
 
 
 def open_support(pattern: Pattern, saved: bytes | None = None) -> tuple[Array, Support]:

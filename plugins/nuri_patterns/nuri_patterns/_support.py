@@ -122,7 +122,7 @@ def _record_embedding(graph: LabelledGraph, pattern: Pattern, support: Support) 
             support.witness[x] = support.images[x]
     support.state.witnessed = 1
     root = support.order[0]
-    if without_lowest_bit(pattern.beside[root]) == 0:
+    if without_lowest_bit(pattern.beside[root]) == 0 and pattern.parallel_count == 0:
         stem = lowest_bit(pattern.beside[root])
         low, high = run_of(graph, support.images[stem], pattern.kinds[stem * pattern.size + root])
         for slot in range(low, high):

@@ -150,7 +150,6 @@ def test_a_stopped_run_reports_exact_supports():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"directed": True}, "direction"),
         ({"edges": 2, "max_edges": 3}, "Drop one"),
         ({"largest": True}, "needs --min-support"),
         ({"disjoint": True}, "groups"),

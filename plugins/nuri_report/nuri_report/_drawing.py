@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import attrs
@@ -16,6 +17,7 @@ _MOST_SPRUNG = 150
 _NAME_LENGTH = 13
 
 Edge = tuple[int, int]
+Point = tuple[float, float]
 
 
 @attrs.frozen
@@ -36,7 +38,9 @@ class Line:
     y1: float
     x2: float
     y2: float
-    text: str
+    text: str = ""
+    title: str = ""
+    rise: int = 0  # of its text, so that those of one pair do not cover each other
 
 
 @attrs.frozen
@@ -55,6 +59,7 @@ def draw(
     edges: Sequence[Edge],
     edge_texts: Sequence[str] | None,
     directed: bool,
+    edge_titles: Sequence[str] = (),
 ) -> Drawing:
     """`edges` are pairs of positions. Equal edges give equal layouts, so matches look alike."""
     count, pairs = len(texts), frozenset((min(edge), max(edge)) for edge in edges)
@@ -75,10 +80,12 @@ def draw(
         whole = "all " if 2 * len(pairs) == count * (count - 1) else ""
         return Drawing(dots, [], radius, directed, f"{whole}{len(edges):,} edges")
     captions = edge_texts if edge_texts and len(edges) <= 15 else [""] * len(edges)
-    lines = [
-        _line(points[u], points[v], radius + 1, shortened(text))
-        for (u, v), text in zip(edges, captions, strict=True)
-    ]
+    lines, earlier = [], Counter[frozenset[int]]()
+    for (u, v), text, title in zip(edges, captions, edge_titles or [""] * len(edges), strict=True):
+        ends, pair = _ends(points[u], points[v], radius + 1), frozenset((u, v))
+        tooltip = ": ".join(filter(None, (text, title)))
+        lines.append(Line(*ends, shortened(text), tooltip, 11 * earlier[pair]))
+        earlier[pair] += 1
     return Drawing(dots, lines, radius, directed, "")
 
 
@@ -97,7 +104,7 @@ def draw_shape(
         Dot(*point, colour, title, "", 0, 0, "")
         for point, colour, title in zip(points, colours, titles, strict=True)
     ]
-    return Drawing(dots, [_line(points[u], points[v], 8, "") for u, v in edges], 7, directed, "")
+    return Drawing(dots, [Line(*_ends(points[u], points[v], 8)) for u, v in edges], 7, directed, "")
 
 
 def shortened(text: str) -> str:
@@ -142,9 +149,9 @@ def _place_text(
     return shortened(text), x, y + (radius + 13 if down > 0 else -radius - 5), "middle"
 
 
-def _line(start: tuple[float, float], end: tuple[float, float], gap: float, text: str) -> Line:
-    """It stops at the rim of each dot, so that an arrow's head shows."""
+def _ends(start: Point, end: Point, gap: float) -> tuple[float, float, float, float]:
+    """A line stops at the rim of each dot, so that an arrow's head shows."""
     share = gap / max(math.dist(start, end), 2 * gap)
     dx, dy = (end[0] - start[0]) * share, (end[1] - start[1]) * share
     x1, y1, x2, y2 = (round(n, 1) for n in (start[0] + dx, start[1] + dy, end[0] - dx, end[1] - dy))
-    return Line(x1, y1, x2, y2, text)
+    return x1, y1, x2, y2

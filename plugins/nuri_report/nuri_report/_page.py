@@ -96,7 +96,11 @@ def _query_card(title: str, query: nuri.Graph, colours: dict[str | None, str]) -
     texts = [f"{query.name(v)}:{label}" for v, label in zip(vertices, labels, strict=True)]
     edges = query.edges_among(vertices)
     drawing = draw(texts, texts, fills, edges, _edge_texts(query, edges), query.directed)
-    return _Card(f"The {title}", None, None, drawing, [])
+    link, name = " -> " if query.directed else " - ", query.name
+    absent = [(u, v, x) for u, v, x in query.absent_edges if query.directed or u < v]
+    gaps = [f"{name(u)}{link}{name(v)}{f' ({x})' if x else ''}" for u, v, x in absent]
+    remark = f"Absent: {', '.join(gaps)}" if gaps else ""
+    return _Card(f"The {title}", None, None, drawing, [], remark)
 
 
 def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | None, str]) -> _Card:
@@ -106,11 +110,16 @@ def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | Non
     titles = [
         x if label is None else f"{x} ({label})" for x, label in zip(names, labels, strict=True)
     ]
+    of_vertices, of_edges = result.attribute_texts()
+    titles = [f"{x}: {more}" for x, more in zip(titles, of_vertices, strict=False)] or titles
     pattern = getattr(result, "pattern", None)
     texts = [label or "" for label in labels] if pattern else names
     position, edges = {vertex: n for n, vertex in enumerate(vertices)}, result.edge_numbers
     pairs = [(position[u], position[v]) for u, v in edges]
-    drawing = draw(texts, titles, fills, pairs, _edge_texts(graph, edges), graph.directed)
+    captions = _edge_texts(graph, edges)
+    if captions and pattern:  # only the pattern's own, where a pair has several labels
+        captions = getattr(result, "edge_labels", captions)
+    drawing = draw(texts, titles, fills, pairs, captions, graph.directed, of_edges)
     members = list(zip(names, labels, fills, strict=True))
     return _Card(f"#{result.rank}", result.score, pattern, drawing, members, _remark(result))
 
@@ -134,6 +143,6 @@ def _edge_texts(graph: nuri.Graph, edges: Sequence[tuple[int, int]]) -> list[str
     if not set(graph.edge_label_names) - {"*", "0"}:
         return None
     try:
-        return [(graph.edge_label(*edge) or "").removeprefix("*") for edge in edges]
-    except nuri.InputError:  # repeated edges differ in label, and this search did not use them
+        return [", ".join(x for x in graph.relations(*edge) if x != "*") for edge in edges]
+    except nuri.InputError:  # an old converted graph, which kept only one label of a pair
         return None

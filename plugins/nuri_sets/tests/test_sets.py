@@ -128,10 +128,10 @@ def test_the_parts_of_a_large_clique_are_not_listed():
 
 def test_a_hub_takes_little_memory():
     program = (
-        "import nuri_core as nuri, resource\n"
+        "import nuri_core as nuri, re\n"
         "edges = [(hub, v) for hub in (0, 1) for v in range(2, 100_000)]\n"
         "print(nuri.discover(edges, 'plex', slack=3, k=3, time_limit=1.5, workers=1)[0].score)\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10)"
+        "print(int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]) >> 10)"
     )
     size, megabytes = map(int, subprocess.check_output([sys.executable, "-c", program]).split())
     assert size == 5 and megabytes < 700

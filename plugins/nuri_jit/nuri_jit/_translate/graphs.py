@@ -73,6 +73,11 @@ class Graph(Value):
     def call_index(self, *arguments: Value) -> Value:
         raise self.refusal("An index that depends on the subgraph, from", "Get it in prepare.")
 
+    def call_attribute(self, *arguments: Value) -> Value:
+        raise self.refusal("An attribute that depends on the subgraph, of", "Get it in prepare.")
+
+    call_edge_attribute = call_attribute
+
     def call_number(self, name: Value) -> Value:
         raise self.refusal("Looking up a name in", "Look it up in prepare.")
 

@@ -12,7 +12,7 @@ from .signatures import Signature, signature
 from .texts import Text
 from .values import Value
 
-_OF_THE_GRAPH = ("index", "number")
+_OF_THE_GRAPH = ("index", "number", "attribute", "edge_attribute")
 _METHOD_EXAMPLES: dict[str, object] = {  # of what each method of a string gives
     **dict.fromkeys(("startswith", "endswith", "isdigit", "isalpha", "isupper", "islower"), True),
     **dict.fromkeys(("lower", "upper", "casefold", "title", "strip", "lstrip", "rstrip"), ""),

@@ -38,6 +38,8 @@ def signature(value: Any, texts: set[str], fixed: bool = True) -> Signature:
         )
     if isinstance(value, np.generic):
         return number_signature(value.dtype)
+    if kind is np.ndarray and value.dtype == object and value.ndim == 1:  # an attribute of texts
+        return "list", "sequence", _alternatives(set(value) if _are_texts(value) else value, texts)
     if kind is np.ndarray or (isinstance(value, np.ndarray) and kind.__name__ == "WholeNames"):
         return _array_signature(value)
     if kind is tuple or (isinstance(value, tuple) and hasattr(value, "_fields")):
@@ -110,6 +112,10 @@ def _alternatives(values: Iterable[Any], texts: set[str]) -> tuple[Signature, ..
     else:
         found = {signature(each, texts) for each in values}
     return tuple(sorted(found, key=repr))
+
+
+def _are_texts(array: Any) -> bool:
+    return set(map(type, array)) <= {str, type(None)}
 
 
 def _array_signature(array: Any) -> Signature:

@@ -1,0 +1,1 @@
+"""Conditions on attributes: their syntax, and their meaning as arrays. No code is evaluated."""

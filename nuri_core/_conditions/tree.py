@@ -1,0 +1,169 @@
+"""A condition with its attributes looked up.
+
+Each value belongs to a *subject*, such as a query vertex. Whatever speaks of only one subject is
+worked out at once, as a `Mask`.
+"""
+
+import contextlib
+import functools
+import operator
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from .._errors import InputError
+from .._graph.attributes import Values, typed
+from .._types import Array
+from .ordering import NO_VALUE, keys_of
+from .syntax import Compound, Literal, Parser, Syntax, Test, pointing
+from .syntax import Reference as Reference
+
+_FUNCTIONS = {
+    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt},
+    **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
+}
+_TRUTHS = {"true": 1, "false": 0}
+
+
+@attrs.frozen(eq=False)
+class Mask:
+    """For each vertex, or for each row of an edge, whether `subject` passes as that."""
+
+    subject: Any
+    passes: Array
+
+
+@attrs.frozen(eq=False)
+class Comparison:
+    """Of two subjects' whole-number keys. It is false if either is `NO_VALUE`."""
+
+    subjects: tuple[Any, Any]
+    attributes: tuple[str, str]
+    keys: tuple[Array, Array]
+    operator: str  # ==, !=, <, <=, > or >=
+
+
+@attrs.frozen(eq=False)
+class Junction:
+    word: str  # and, or, not
+    parts: "tuple[Condition, ...]"
+
+
+Condition: TypeAlias = Mask | Comparison | Junction
+Resolve: TypeAlias = Callable[[Reference], tuple[Hashable, Values]]
+# For a subject that is named alone and some literals: its vertices with those names, or None.
+Named: TypeAlias = Callable[[Reference, Sequence[Any]], Mask | None]
+
+
+def build_condition(
+    text: str, option: str, resolve: Resolve, named: Named = lambda *_: None
+) -> Condition:
+    return _Builder(text, option, resolve, named).build(Parser(text, option).parse())
+
+
+def joined(word: str, parts: Sequence[Condition]) -> Condition:
+    """Flat, and with one mask for each subject."""
+    if word == "not":
+        (only,) = parts
+        is_mask = isinstance(only, Mask)
+        return Mask(only.subject, ~only.passes) if is_mask else Junction(word, (only,))  # type: ignore[union-attr]
+    masks: dict[Any, list[Array]] = {}
+    others: list[Condition] = []
+    for part in parts:
+        for each in part.parts if isinstance(part, Junction) and part.word == word else [part]:
+            if isinstance(each, Mask):
+                masks.setdefault(each.subject, []).append(each.passes)
+            else:
+                others.append(each)
+    combine = operator.and_ if word == "and" else operator.or_
+    others[:0] = [Mask(subject, functools.reduce(combine, x)) for subject, x in masks.items()]
+    return Junction(word, tuple(others)) if len(others) > 1 else others[0]
+
+
+@attrs.frozen
+class _Builder:
+    text: str
+    option: str
+    resolve: Resolve
+    named: Named
+
+    def build(self, syntax: Syntax) -> Condition:
+        if isinstance(syntax, Compound):
+            return joined(syntax.word, [self.build(part) for part in syntax.parts])
+        sides = syntax.left, *syntax.right
+        references = [x for x in sides if not self._is_constant(x)]
+        if not references:
+            raise self._error(
+                syntax.at, "This compares no attribute. Take the quotes off its name."
+            )
+        if syntax.operator.endswith("in") and references != [syntax.left]:
+            raise self._error(
+                references[-1].at, "The list after `in` holds only numbers and quoted text."
+            )
+        if len(references) == 1:
+            return self._against_constants(syntax, references[0])  # type: ignore[arg-type]
+        return self._between(syntax, *references)  # type: ignore[arg-type]
+
+    def _between(self, test: Test, left: Reference, right: Reference) -> Condition:
+        (ours, first), (theirs, second) = self._resolved(left), self._resolved(right)
+        with self._pointing(test.at):
+            a, b = keys_of([first, second], test.operator not in ("==", "!="))
+        if ours == theirs:
+            return Mask(ours, _FUNCTIONS[test.operator](a, b) & (a != NO_VALUE) & (b != NO_VALUE))
+        names = (x.name if x.owners else "" for x in (left, right))
+        return Comparison((ours, theirs), (next(names), next(names)), (a, b), test.operator)
+
+    def _against_constants(self, test: Test, reference: Reference) -> Condition:
+        constants = [x for x in (test.left, *test.right) if x is not reference]
+        is_negated, is_ordered = test.operator in ("!=", "not in"), test.operator[0] in "<>"
+        with self._pointing(constants[0].at):
+            named = None if is_ordered else self.named(reference, [x[1] for x in constants])
+        if named is not None:
+            return joined("not", [named]) if is_negated else named
+        subject, column = self._resolved(reference)
+        literals = [each for x in constants for each in _spellings(x, column)]
+        with self._pointing(test.at):
+            own, *keys = keys_of([column, *map(_as_column, literals)], is_ordered)
+        if is_ordered:
+            sides = (own, keys[0]) if reference is test.left else (keys[0], own)
+            passes = _FUNCTIONS[test.operator](*sides)
+        else:
+            passes = np.isin(own, np.concatenate(keys), invert=is_negated)
+        return Mask(subject, passes & ~column.missing)
+
+    def _is_constant(self, operand: Literal | Reference) -> bool:
+        if isinstance(operand, Literal):
+            return True
+        return (
+            not operand.owners and operand.name.lower() in _TRUTHS and self.text[operand.at] != "`"
+        )
+
+    def _resolved(self, reference: Reference) -> tuple[Hashable, Values]:
+        with self._pointing(reference.at):
+            return self.resolve(reference)
+
+    @contextlib.contextmanager
+    def _pointing(self, at: int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self._error(at, str(error)) from None
+
+    def _error(self, at: int, problem: str) -> InputError:
+        return pointing(self.text, self.option, at, problem)
+
+
+def _spellings(constant: Literal | Reference, column: Values) -> list[Any]:
+    """A bare `true` is 1 among numbers, and the word among texts."""
+    if isinstance(constant, Literal):
+        return [constant.value]
+    word = constant.name.lower()
+    return [_TRUTHS[word]] if column.texts is None else [word, word.title(), word.upper()]
+
+
+def _as_column(value: Any) -> Values:
+    if isinstance(value, str):
+        return Values(np.zeros(1, np.int32), np.array([not value]), [value])
+    return typed([value if abs(value) < 2**63 else float(value)])

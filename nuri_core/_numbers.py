@@ -1,0 +1,48 @@
+"""Numbers as people write them in tables."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._types import Array
+
+NUMBER_RULE = "must be a finite number, with no separator of thousands"
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+_GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ",."}
+
+
+def to_number(text: Any) -> float:
+    """The value of a number written with a point or a decimal comma; NaN for anything else."""
+    if isinstance(text, bytes):
+        text = text.decode()
+    if isinstance(text, str):
+        text = "" if "_" in text else text.replace(",", ".").replace("\u2212", "-")
+    try:
+        return float(text)
+    except (ValueError, TypeError, OverflowError):
+        return math.nan
+
+
+def to_numbers(column: Sequence[Any]) -> Array:
+    """The same for a column. Where a mark could separate thousands, the value is NaN too."""
+    values = np.fromiter(map(to_number, column), np.float64, len(column))
+    commas = [x for x in column if isinstance(x, str) and "," in x and is_number(x)]
+    if commas:
+        decimal_commas = not all(map(_GROUPED[","].fullmatch, commas))
+        doubtful = _GROUPED["." if decimal_commas else ","].fullmatch
+        values[[isinstance(x, str) and bool(doubtful(x)) for x in column]] = np.nan
+    return values
+
+
+def is_number(text: str) -> bool:
+    return math.isfinite(to_number(text))
+
+
+def label_text(value: Any) -> str:
+    """A missing value is empty, and 2.0 is `2`."""
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(int(value) if float(value).is_integer() else value)
+    return "" if value is None else str(value)

@@ -1,0 +1,63 @@
+"""`--keep-vertices` and `--keep-edges`."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from .._conditions.tree import Mask, Reference, build_condition
+from .._errors import InputError, counted
+from .._graph.attributes import Attribute, Values, column_named
+from .._graph.build import merge_rows
+from .._graph.edge_rows import EdgeTable
+from .._graph.graph import Graph, altered, reordered, with_new_edges
+from .._types import Array
+
+
+def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, str]:
+    """And a note."""
+    passes = _passing(table.columns(), "edge", condition)
+    note = f"--keep-edges kept {np.count_nonzero(passes):,} of {counted(len(passes), 'row')}."
+    return table.take(passes), note
+
+
+def keep_edges(graph: Graph, condition: str) -> Graph:
+    """For a graph that is already built."""
+    graph.edge_rows()  # which refuses one that has lost its rows
+    table, note = passing_rows(graph._rows, condition)
+    return _filtered(_merged_again(graph, table), f"--keep-edges {condition}", note)
+
+
+def keep_vertices(graph: Graph, condition: str) -> Graph:
+    kept = np.flatnonzero(_passing(graph._vertex_columns, "vertex", condition))
+    if not len(kept):
+        raise InputError(f"--keep-vertices: no vertex passes {condition!r}. Loosen it.")
+    smaller = reordered(graph, kept)
+    if smaller.multi_relational and smaller._table is not None:  # it may be so no longer
+        smaller = _merged_again(smaller, smaller._table)
+    count = counted(graph.vertex_count, "vertex", "vertices")
+    note = f"--keep-vertices kept {len(kept):,} of {count}."
+    return _filtered(smaller, f"--keep-vertices {condition}", note)
+
+
+def _passing(columns: Mapping[str, Attribute], kind: str, condition: str) -> Array:
+    def resolve(reference: Reference) -> tuple[str, Values]:
+        if reference.owners:
+            raise InputError(f"Here a column stands alone: write `{reference.name}`.")
+        return kind, columns[column_named(columns, reference.name, kind)].values
+
+    option = "--keep-vertices" if kind == "vertex" else "--keep-edges"
+    tree = build_condition(condition, option, resolve)
+    assert isinstance(tree, Mask)  # as it has only one subject
+    return tree.passes
+
+
+def _merged_again(graph: Graph, table: EdgeTable) -> Graph:
+    return with_new_edges(
+        graph, **merge_rows(table, graph.vertex_count, graph.directed, graph.origin)[0]
+    )
+
+
+def _filtered(graph: Graph, option: str, note: str) -> Graph:
+    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, note))
+    return altered(graph, origin=origin, _filters=(*graph._filters, option))

@@ -1,0 +1,58 @@
+"""`--show`: attributes as further keys of a result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._engine.expansion import Description
+from .._errors import InputError, did_you_mean, listing
+from .._graph.attributes import find_column, folded
+from .._graph.graph import Graph
+from .._results import ShownColumns
+
+
+def shown_columns(graph: Graph, names: Sequence[str]) -> dict[str, list[str]]:
+    """Those of vertices, and those of edges. A name may be both."""
+    known = {"vertex": graph.attribute_names, "edge": graph.edge_attribute_names}
+    shown = {
+        kind: [x for x in names if x in own or find_column(own, [folded(x)])]
+        for kind, own in known.items()
+    }
+    for name in names:
+        if name not in (*shown["vertex"], *shown["edge"]):
+            raise InputError(
+                f"--show: there is no attribute {name!r}."
+                f"{did_you_mean(name, [*known['vertex'], *known['edge']])} Vertices have: "
+                f"{listing(known['vertex'], 40)}. Edges have: {listing(known['edge'], 40)}."
+            )
+    return shown
+
+
+def with_attributes(description: Description, graph: Graph, names: Sequence[str]) -> Description:
+    (vertices, edges, fields), shown = description, shown_columns(graph, names)
+    added: dict[str, Any] = {}
+    if shown["vertex"]:
+        columns = {name: graph._values("vertex", name) for name in shown["vertex"]}
+        added["attributes"] = ShownColumns(
+            {x: list(map(y.item, vertices)) for x, y in columns.items()}
+        )
+    if shown["edge"]:
+        edges = graph.edges_among(map(int, vertices)) if edges is None else edges
+        rows = fields.get("edge_rows") or [_rows_of(graph, *edge) for edge in edges]
+        columns = {name: graph._values("edge", name) for name in shown["edge"]}
+        added["edge_attributes"] = ShownColumns(
+            {
+                name: [_one_or_all(list(map(values.item, each))) for each in rows]
+                for name, values in columns.items()
+            }
+        )
+    return Description(vertices, edges, {**added, **fields})
+
+
+def _rows_of(graph: Graph, source: int, target: int) -> list[int]:
+    starts, rows, *_ = graph.edge_rows()
+    slot = graph.slot(source, target) if graph.has_edge(source, target) else None
+    return [] if slot is None else rows[starts[slot] : starts[slot + 1]].tolist()
+
+
+def _one_or_all(values: list[Any]) -> Any:
+    return values if len(set(values)) > 1 else next(iter(values), None)
