@@ -102,3 +102,10 @@ def test_supports_agree_with_networkx_where_searches_are_long(seed, density):
         assert result.support == min(
             sum(x == y for x, _ in images) for y in range(len(result.labels))
         )
+
+
+@pytest.mark.parametrize(("support", "by_edges"), [(200, [5, 1]), (120, [5, 8, 5, 3, 1])])
+def test_grami_finds_as_many_directed_patterns_in_citeseer(support, by_edges, shared):
+    options = {"directed": True, "ignore_edge_labels": True, "largest": True, "min_support": support}
+    tally = nuri.count(shared / "data/labelled/citeseer.lg", "patterns", **options)
+    assert tally.by_score == dict(enumerate(by_edges, 1))
