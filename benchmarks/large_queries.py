@@ -53,7 +53,9 @@ def main() -> None:
         found, first = measure(graph, query)
         proven = f"{found.stats.search_seconds:.3g} s" if found.status == "complete" else "no"
         best = found[0].score if found else None
-        print_row([name, "none" if first is None else f"{first:.2g} s", proven, (best, found.bound)])
+        print_row(
+            [name, "none" if first is None else f"{first:.2g} s", proven, (best, found.bound)]
+        )
 
 
 if __name__ == "__main__":

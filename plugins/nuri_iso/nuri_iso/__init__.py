@@ -6,6 +6,10 @@ bound matches a spanning forest of the query exactly, by dynamic programming, an
 candidate whose best tree cannot reach the cutoff. A second bound keeps the vertices distinct.
 Ordering constraints leave one mapping of each match (Grochow and Kellis).
 
+A large query that this does not settle at once is *hard*. Its search starts again, and also
+counts common neighbours (`_common`), penalises a vertex that the forest uses twice (`_penalties`),
+keeps the forest from turning back (`_unfolded`), and improves its matches by `_local_search`.
+
 Invariants:
 
 - Vertices are ranked by gain, the best first, so a domain's least rank is its best candidate.
@@ -14,7 +18,7 @@ Invariants:
 - Each match belongs to one band of scores, and only that band's nodes report it.
 
 `_compiled` is the strategy, and `_search` the kernel's loop. Start with those. `_counting`
-and `_enumeration` count matches without scoring them.
+and `_enumeration` count matches without scoring them. `_where` and `_checks` hold the conditions.
 """
 
 from typing import Any

@@ -1,30 +1,93 @@
 """Kernels that bound a partial match, and drop the candidates that cannot reach the cutoff.
 
 One bound matches a spanning forest of the unassigned query vertices exactly, but lets a graph
-vertex serve twice. The other keeps the vertices distinct, but ignores the edges.
+vertex serve twice. The other keeps the vertices distinct, but ignores the edges. A hard search
+tightens the first, with `_penalties` and `_unfolded`.
 """
 
 from nuri_core.kernels import Int32s, Int64s
 
+from ._candidates import LOWEST
 from ._domains import keep_between, relax
 from ._indexes import NONE
 from ._jit import at, bit_count, jit, lowest_bit, without_lowest_bit
-from ._layout import CandidateGraph, Workspace
+from ._layout import CandidateGraph, Extras, Workspace
+from ._penalties import adjust, charge
+from ._unfolded import pass_down, sum_up
+
+_ROUNDS = 3
 
 
 @jit.helper
-def propagate(graph: CandidateGraph, workspace: Workspace, depth: int, need: int) -> int:
+def propagate(
+    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, extras: Extras
+) -> int:
     """Narrow the domains at `depth`. Returns the bound, or NONE if it is under `need`."""
     spare = need - workspace.scores[depth]
     count = _grow_forest(graph, workspace, depth, spare)
     if count < 0 or not _order_symmetric(graph, workspace, depth):
         return NONE
-    by_forest = _sum_up(graph, workspace, depth, count)
-    if by_forest < spare or not _pass_down(graph, workspace, depth, count, by_forest - spare):
+    is_open = need <= LOWEST  # nothing can be pruned by score
+    is_brief = workspace.state.is_hard or count < min(3, graph.size)
+    if is_open and is_brief and not graph.by_edges:
+        return -NONE
+    if extras is not None and workspace.state.is_hard and graph.penalised and count > 2:
+        by_forest = _penalised(graph, workspace, depth, count, spare)
+    else:
+        by_forest = _sum_up(graph, workspace, depth, count)
+        if by_forest >= spare and not _pass_down(graph, workspace, depth, count, by_forest - spare):
+            return NONE
+    if by_forest < spare:
         return NONE
     by_distinct = _distinct(graph, workspace, depth, count)
     best = by_forest if graph.by_edges and by_distinct != NONE else min(by_forest, by_distinct)
     return workspace.scores[depth] + best if best >= spare else NONE
+
+
+@jit.inline
+def learn(graph: CandidateGraph, workspace: Workspace, rounds: int) -> bool:
+    """Before any assignment, and with no cutoff to aim at. False if there is no match."""
+    count, least = (
+        _grow_forest(graph, workspace, 0, LOWEST),
+        graph.gains[graph.ranks - 1] * graph.size,
+    )
+    for turn in range(max(rounds, 1) if count > 0 else 0):
+        refund, listed = charge(graph, workspace, 0, count)
+        bound = sum_up(graph, workspace, 0, count) + refund
+        excess = (
+            (bound - (least << graph.shift)) // (6 + 2 * turn) if rounds and bound > LOWEST else 0
+        )
+        adjust(graph, workspace, 0, count, listed, excess)
+        if bound < LOWEST:
+            return False
+    if count < 0 or rounds or not pass_down(graph, workspace, 0, count, -LOWEST):
+        return False
+    for x in range(graph.size):
+        for position in range(workspace.sizes[x]):
+            own = x * graph.ranks + workspace.members[x * graph.ranks + position]
+            workspace.values[own] = workspace.values[own] + refund >> graph.shift
+    return True
+
+
+@jit.inline
+def _penalised(
+    graph: CandidateGraph, workspace: Workspace, depth: int, count: int, spare: int
+) -> int:
+    """The forest's bound under penalties, for as many rounds as make headway."""
+    least, wanted = -NONE, spare << graph.shift
+    if _distinct(graph, workspace, depth, count) < spare:
+        return NONE
+    for _ in range(1 if graph.has_short_cycles else _ROUNDS):
+        refund, listed = charge(graph, workspace, depth, count)
+        bound = sum_up(graph, workspace, depth, count) + refund
+        excess = bound - wanted + (1 << graph.shift) if bound >= wanted else 0
+        adjust(graph, workspace, depth, count, listed, excess)
+        if bound < wanted or not pass_down(graph, workspace, depth, count, bound - wanted):
+            return NONE
+        least, headway = min(least, bound), least - bound
+        if 8 * min(headway, -NONE >> 3) < bound - wanted:
+            break
+    return least >> graph.shift
 
 
 @jit.inline

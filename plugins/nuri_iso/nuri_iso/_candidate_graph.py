@@ -1,6 +1,7 @@
 """From a graph and a query to the ranked graph that the kernels search."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from ._linking import Adjacency, Selection, link
 from ._query import ANY, EXISTS, Query
 
 _TESTS_AT_ONCE = 16
+_MAX_PENALISED = 4096
+_GAIN_BITS = 40
 
 
 def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
@@ -40,6 +43,21 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
     return vertices[np.lexsort((vertices, -heaviest[vertices]))]
 
 
+def able_to_reach(floor: int, graph: nuri.Graph, options: Iso, vertices: Array) -> Array:
+    """Those with which the best of all the others could still score `floor`."""
+    labels, gains = options.shape.labels, options.weights.units[vertices]
+    if ANY in labels or graph.labels is None:
+        groups = [(np.ones(len(vertices), np.bool_), len(labels))]
+    else:
+        own = graph.labels[vertices]
+        groups = [(own == label, count) for label, count in Counter(labels).items()]
+    best = [gains[np.flatnonzero(members)[:count]] for members, count in groups]
+    slack, kept = sum(int(each.sum()) for each in best) - floor, np.zeros(len(vertices), np.bool_)
+    for (members, _), each in zip(groups, best, strict=True):
+        kept |= members & (gains >= each[-1] - slack)
+    return vertices[kept]
+
+
 def make_candidate_graph(
     graph: nuri.Graph, options: Iso, vertices: Array, before: list[int]
 ) -> CandidateGraph:
@@ -58,16 +76,20 @@ def make_candidate_graph(
         tables = edge_tables(
             graph, options, pairs, slots, reverse_slots(offsets, neighbors[: len(slots)])
         )
+    gains = np.zeros(count, dtype=np.int64) if by_edges else options.weights.units[vertices]
     return CandidateGraph(
         ranks=count,
         offsets=offsets,
         neighbors=neighbors,
-        gains=np.zeros(count, dtype=np.int64) if by_edges else options.weights.units[vertices],
+        gains=gains,
         plain=plain,
         by_edges=by_edges,
         size=query.size,
         apart=masks_of(query.apart),
         vertices=vertices,
+        penalised=0 if by_edges else min(count, _MAX_PENALISED),
+        has_short_cycles=bool(query.cycle_counts[:, :2].any()),
+        shift=int(np.clip(_GAIN_BITS - int(np.abs(gains).max(initial=0)).bit_length(), 0, 8)),
         checks=make_checks(graph, query, vertices, slots),
         beside=masks_of(query.beside),
         before=_masks(before),

@@ -19,6 +19,7 @@ LOWEST = NONE // 2  # below any score
 FIRST_BAND = 512  # candidates
 _BAND_GROWTH = 8
 _SAMPLE = 8192
+_BAND_RATIO, _MOST_BANDS = 0.93, 20  # of a hard search
 
 
 class Candidates(NamedTuple):
@@ -29,8 +30,26 @@ class Candidates(NamedTuple):
     bounds: Int64s
 
     def reaching(self, floor: int) -> "Candidates":
-        kept = np.flatnonzero(self.bounds >= floor)
+        return self.where(self.bounds >= floor)
+
+    def where(self, chosen: Array) -> "Candidates":
+        kept = np.flatnonzero(chosen)
         return Candidates(np.searchsorted(kept, self.starts), self.ranks[kept], self.bounds[kept])
+
+    def within(self, later: "Candidates", ranks: int) -> "Candidates":
+        """Those of `later`, each with the lesser of its two bounds."""
+        own, bounds = np.empty(ranks, np.int64), later.bounds.copy()
+        for x in range(len(self.starts) - 1):
+            ours, theirs = (slice(*each.starts[x : x + 2]) for each in (self, later))
+            own[self.ranks[ours]] = self.bounds[ours]
+            np.minimum(bounds[theirs], own[later.ranks[theirs]], out=bounds[theirs])
+        return later._replace(bounds=bounds)
+
+    def even_floors(self, least: int) -> list[int]:
+        """Falling scores, each a little nearer to the `least` that a match can have."""
+        span = int(self.bounds.max()) - least
+        floors = (least + int(span * _BAND_RATIO**band) for band in range(1, _MOST_BANDS))
+        return [*dict.fromkeys(floor for floor in floors if floor > least), LOWEST]
 
     def band_floors(self) -> list[int]:
         """Falling scores, each of which several times more candidates can reach."""

@@ -1,8 +1,7 @@
 """The compiled strategy: nodes in, kernel calls, results and nodes out."""
 
-import functools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,86 +16,78 @@ from nuri_core.plugin import (
     ResultRows,
     Search,
     Step,
+    explore,
 )
 
-from ._candidate_graph import make_candidate_graph, ranked_vertices
-from ._candidates import LOWEST, Candidates, bounded_candidates, fitting_candidates
+from ._candidate_graph import able_to_reach, ranked_vertices
+from ._candidates import LOWEST
 from ._counting import CountingIso, can_count
 from ._definition import Iso
 from ._jit import jit
-from ._layout import PartialMatch, Workspace, make_workspace
-from ._least_mapping import make_roles, mark_least
+from ._least_mapping import mark_least
+from ._local_search import kept_part
+from ._plan import Plan
 from ._search import search as search_kernel
+from ._subproblem import Subproblem
 from ._symmetry import ordering_constraints
 from ._ties import exact_bound
 
+MANY_VERTICES = 9  # a query with fewer is never taken to be hard
 _WORTH_HALVING = 6_000_000  # a step that cost more went mostly on loading, which halves repeat
-_Ranks = tuple[int, ...]  # one for each query vertex
-
-
-class _Subproblem(NamedTuple):
-    """The state of a node: a band of scores, and a partial match.
-
-    The last node of a band carries the floors of those below, so that no worker starts on them
-    before there is a cutoff.
-    """
-
-    floors: tuple[int, ...]  # the band's own, and then any lower ones
-    ceiling: int
-    images: _Ranks  # -1 where there is none yet
-    lows: _Ranks  # the least rank that each may take
-    highs: _Ranks
-
-    @property
-    def depth(self) -> int:
-        return len(self.images) - self.images.count(-1)
+_FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
+_DIVING = 1 << 62  # the ceiling of a dive
+_SAMPLE_SHARE = 32  # a sample is at most this part of them
+_Rest = tuple[Any, Subproblem]  # with its bound
 
 
 class CompiledIso(CompiledExpansion[Iso]):
     runs, compiler, distinct = Iso, jit, True
+    first_dives = 4
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         query = self.options.shape
         self._size = query.size
-        self._by_edges = query.has_wildcards_among_labels or query.is_ambiguous  # is a match known
+        self._known_by_edges = query.has_wildcards_among_labels or query.is_ambiguous
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
+        before = ordering_constraints(options.shape.structure)
         if not options.shape.problems:
-            vertices = ranked_vertices(self.search.graph, options)
-        self._adopt(vertices, ordering_constraints(options.shape.structure))
-        if not len(vertices) or len(self._required) < len(options.required):
-            return Step()
-        candidates = self._candidates(LOWEST)
-        if not len(candidates.ranks):
-            return Step()
-        banded = cutoff.prune and cutoff.k and not options.required
-        floors = candidates.band_floors() if banded else [LOWEST]
-        return Step(children=[self._band(tuple(floors), int(candidates.bounds.max()) + 1)])
+            vertices = self._contenders(ranked_vertices(self.search.graph, options), before, cutoff)
+        nodes = self._start(vertices, before, cutoff)
+        may_be_hard = (
+            self._size >= MANY_VERTICES and cutoff.prune and cutoff.k and not options.required
+        )
+        if not (nodes and may_be_hard):
+            return Step(children=nodes)
+        step = explore(self, nodes, cutoff, 2 * self.budget)
+        if step.children:  # so it starts again, with the dearer ways to prune
+            self._plan.is_hard = True
+            step.children = [(*nodes[0][:2], nodes[0][2]._replace(floors=()))]
+        return step
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
-        problem: _Subproblem = node[2]
-        weights, workspace, floor = self.options.weights, self._workspace(), problem.floors[0]
-        board = Scoreboard.start(
-            cutoff,
-            weights.units_of,
-            self._size,
-            floor,
-            ceiling=problem.ceiling,
-            repeats=self._by_edges,
-            slack=weights.slack,
-        )
-        unplaced = next((v for v in self._required if v not in problem.images), None)
-        made = self._run(problem, board, self._candidates(floor), budget * (unplaced is None))
+        problem: Subproblem = node[2]
+        if problem.ceiling == _DIVING and cutoff.kth is not None:
+            return self._improve(node, cutoff, budget)
+        if not problem.floors:
+            return Step(children=self._hard_bands(), work=budget)
+        board, state = self._board(problem, cutoff), self._plan.workspace.state
+        unplaced = next((v for v in self._plan.required if v not in problem.images), None)
+        made = self._run(problem, board, budget * (unplaced is None))
         rests = self._handed_back(problem, cutoff)
         if rests and unplaced is not None:
             rests = [(rests[0][0], each) for each in self._placing(unplaced, problem)]
-        elif rests and self.search.settings.workers != 1 and workspace.state.work < _WORTH_HALVING:
+        elif rests and self.search.settings.workers != 1 and state.work < _WORTH_HALVING:
             rests[-1:] = [(rests[-1][0], each) for each in self._halves(rests[-1][1])]
-        children = self._children(node, rests)
         found = self._results(*board.results()) if cutoff.k else self._every(*board.recorded())
-        return Step(found, children, made, workspace.state.work)
+        return Step(found, self._children(node, rests), made, state.work)
+
+    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
+        """For a hard search: any k matches first, and then better ones near the best."""
+        whole = Subproblem.whole(self._size, (LOWEST,), _DIVING)
+        return [(None, None, whole), (0, None, whole)] if self._is_hard else ()
 
     def for_counting(self) -> Expansion:
         return CountingIso(self.search) if can_count(self.search.graph, self.options) else self
@@ -105,61 +96,97 @@ class CompiledIso(CompiledExpansion[Iso]):
         return self.options.describe_images(self.search.graph, found[2] or found[1])
 
     def encode(self, state: Any) -> Any:
-        if not isinstance(state, _Subproblem):
-            return state  # of a result
-        return state.floors, state.ceiling, state.images + state.lows + state.highs
+        return state.encode() if isinstance(state, Subproblem) else state
 
     def decode(self, data: Any) -> Any:
-        if data is None or not isinstance(data[0], tuple):
-            return data
-        (floors, ceiling, ranks), size = data, self._size
-        return _Subproblem(floors, ceiling, ranks[:size], ranks[size:-size], ranks[-size:])
+        is_result = data is None or not isinstance(data[0], tuple)
+        return data if is_result else Subproblem.decode(data)
 
-    def save_plan(self) -> tuple[bytes, list[int]]:
-        return self._vertices.astype("<i4").tobytes(), self._before
+    def save_plan(self) -> tuple[bytes, list[int], bool]:
+        return self._vertices.astype("<i4").tobytes(), self._before, self._is_hard
 
     def load_plan(self, plan: Any) -> None:
         self._adopt(np.frombuffer(plan[0], "<i4").copy(), list(plan[1]))
+        if any(plan[2:]):
+            self._plan.is_hard = True
+
+    @property
+    def _is_hard(self) -> bool:
+        return bool(len(self._vertices)) and self._plan.is_hard
 
     def _adopt(self, vertices: Array, before: list[int]) -> None:
-        graph, options = self.search.graph, self.options
         self._vertices, self._before = vertices, before
-        required = list(options.required)
-        self._required = np.flatnonzero(np.isin(vertices, required)).tolist() if required else []
         if len(vertices):
-            self._graph = make_candidate_graph(graph, options, vertices, before)
-            board = Scoreboard.start(Cutoff(1, False, False), int, self._size, LOWEST)
-            fitting = fitting_candidates(options.shape, self._graph)
-            self._run(self._empty_match((), 0), board, fitting, 0)
-            if options.shape.is_ambiguous and self.search.settings.all:
-                self._roles = make_roles(options.shape, vertices)
-            whole = bounded_candidates(self._graph, self._workspace())
-            self._candidates = functools.cache(
-                lambda floor: whole if floor == LOWEST else whole.reaching(floor)
-            )
+            self._plan = Plan(self.search.graph, self.options, vertices, before)
 
-    def _run(
-        self, problem: _Subproblem, board: Scoreboard, candidates: Candidates, budget: int
-    ) -> int:
-        match = PartialMatch(*np.array([problem.images, problem.lows, problem.highs], np.int64))
-        return search_kernel(self._graph, self._workspace(), board, candidates, match, budget)
+    def _start(self, vertices: Array, before: list[int], cutoff: Cutoff) -> list[Node]:
+        self._adopt(vertices, before)
+        if not len(vertices) or len(self._plan.required) < len(self.options.required):
+            return []
+        if not len((candidates := self._plan.every).ranks):
+            return []
+        banded = cutoff.prune and cutoff.k and not self.options.required
+        floors = candidates.band_floors() if banded else [LOWEST]
+        return [self._band(tuple(floors), int(candidates.bounds.max()) + 1)]
 
-    def _handed_back(self, problem: _Subproblem, cutoff: Cutoff) -> list[tuple[Any, _Subproblem]]:
-        """What the kernel left of `problem`, the deepest first, each with its bound."""
-        weights, workspace, rests = self.options.weights, self._workspace(), []
+    def _contenders(self, vertices: Array, before: list[int], cutoff: Cutoff) -> Array:
+        """In a large graph, k matches among the best vertices often rule out most of the others."""
+        options, size = self.options, _FIRST_SAMPLE
+        if not (cutoff.prune and cutoff.k) or options.required or options.score == "edge-weight":
+            return vertices
+        while _SAMPLE_SHARE * size < len(vertices):
+            roots = self._start(vertices[:size], before, cutoff)
+            scores = sorted(x[0] for x in explore(self, roots, cutoff, len(vertices) * 8).results)
+            if len(scores) >= cutoff.k:
+                floor = options.weights.units_of(scores[-cutoff.k])
+                return able_to_reach(floor, self.search.graph, options, vertices)
+            size *= _SAMPLE_GROWTH
+        return vertices
+
+    def _board(self, problem: Subproblem, cutoff: Cutoff) -> Scoreboard:
+        weights = self.options.weights
+        return Scoreboard.start(
+            cutoff,
+            weights.units_of,
+            self._size,
+            problem.floors[0],
+            ceiling=problem.ceiling,
+            repeats=self._known_by_edges,
+            may_be_known=self._is_hard,  # from a dive
+            slack=weights.slack,
+        )
+
+    def _run(self, problem: Subproblem, board: Scoreboard, budget: int) -> int:
+        plan, workspace = self._plan, self._plan.workspace
+        candidates = plan.candidates(problem.floors[0])
+        workspace.state.is_hard = plan.is_hard
+        if plan.is_hard:
+            ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)
+            workspace.penalties[: plan.graph.penalised] = 0
+            workspace.penalties[ranks] = penalties
+        extras = 1 if plan.is_hard or plan.graph.checks.total else None
+        return search_kernel(
+            plan.graph, workspace, board, candidates, problem.match(), budget, extras
+        )
+
+    def _handed_back(self, problem: Subproblem, cutoff: Cutoff) -> list[_Rest]:
+        """What the kernel left of `problem`, the deepest first."""
+        weights, workspace, rests = self.options.weights, self._plan.workspace, []
         for number in range(workspace.state.saved):
             row = slice(number * self._size, (number + 1) * self._size)
             rest = problem._replace(
                 images=tuple(workspace.saved_images[row].tolist()),
                 lows=tuple(workspace.saved_lows[row].tolist()),
             )
+            if self._is_hard:
+                rest = rest._replace(penalties=workspace.penalties_at(self._plan.graph, rest.depth))
             bound = weights.score(min(workspace.saved_bounds.item(number), problem.ceiling - 1))
             if weights.slack and cutoff.kth is not None:
                 bound = min(bound, self._exact_bound(rest))
             rests.append((bound, rest))
         return rests
 
-    def _children(self, parent: Node, rests: list[tuple[Any, _Subproblem]]) -> list[Node]:
+    def _children(self, parent: Node, rests: list[_Rest]) -> list[Node]:
         _, promised, problem = parent
         own, lower = problem.floors[:1], problem.floors[1:]
         # Where units are inexact, a tie may prune the last node though a lower band can beat it.
@@ -171,55 +198,79 @@ class CompiledIso(CompiledExpansion[Iso]):
             )
             for bound, rest in rests
         ]
-        return [*children, self._band(lower, own[0])] if lower and not carried else children
+        if lower and not carried:
+            penalties = self._plan.tightened[1] if self._is_hard else b""
+            children.append(self._band(lower, own[0], penalties))
+        return children
 
-    def _band(self, floors: tuple[int, ...], ceiling: int) -> Node:
-        return _node(self.options.weights.score(ceiling - 1), self._empty_match(floors, ceiling))
+    def _band(self, floors: tuple[int, ...], ceiling: int, penalties: bytes = b"") -> Node:
+        whole = Subproblem.whole(self._size, floors, ceiling)._replace(penalties=penalties)
+        return _node(self.options.weights.score(ceiling - 1), whole)
 
-    def _empty_match(self, floors: tuple[int, ...], ceiling: int) -> _Subproblem:
-        size = self._size
-        return _Subproblem(floors, ceiling, (-1,) * size, (0,) * size, (2**31,) * size)
+    def _hard_bands(self) -> list[Node]:
+        """Narrow ones, since all that is cheap about a band comes of its floor."""
+        candidates, penalties = self._plan.tightened
+        if not len(candidates.ranks):
+            return []
+        least = int(self._plan.graph.gains[-1]) * self._size
+        # Among short cycles the bound is too loose for that, and each band would repeat the last.
+        floors = [LOWEST] if self._plan.graph.has_short_cycles else candidates.even_floors(least)
+        return [self._band(tuple(floors), int(candidates.bounds.max()) + 1, penalties)]
 
-    def _exact_bound(self, rest: _Subproblem) -> Any:
+    def _improve(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        """The priority of this one node counts its turns. The others of a dive are done."""
+        turn, _, problem = node
+        if type(turn) is not int or not cutoff.best:
+            return Step()
+        ranks = [self._plan.ranks_of(found[2] or found[1]) for found in cutoff.best[-10:]]
+        near = problem._replace(images=kept_part(self.options.shape, ranks, turn))
+        board = self._board(near, cutoff)
+        made = self._run(near, board, budget // 4)
+        found, work = self._results(*board.results()), self._plan.workspace.state.work
+        return Step(found, [(turn + 1, None, problem)], made, work + budget // 16)
+
+    def _domain(self, problem: Subproblem, x: int) -> Array:
+        return self._plan.workspace.domain(self._plan.graph, problem.depth, x)
+
+    def _exact_bound(self, rest: Subproblem) -> Any:
         domains = []
         for x, (image, low) in enumerate(zip(rest.images, rest.lows, strict=True)):
-            domain = self._workspace().domain(self._graph, rest.depth, x)
+            domain = self._domain(rest, x)
             domains.append(self._vertices[domain[domain >= low] if image < 0 else [image]])
         return exact_bound(self.search.graph, self.options, domains)
 
-    def _halves(self, rest: _Subproblem) -> list[_Subproblem]:
+    def _halves(self, rest: Subproblem) -> list[Subproblem]:
         """Divide the candidates left to try, or only one worker at a time would have them."""
-        workspace, depth = self._workspace(), rest.depth
+        workspace, depth = self._plan.workspace, rest.depth
         x, left = int(workspace.branched[depth]), int(workspace.heap_sizes[depth])
         if left < 2:
             return [rest]
-        middle = int(np.sort(workspace.heaps[depth * self._graph.ranks :][:left])[left // 2])
-        better = rest._replace(highs=_replaced(rest.highs, x, middle - 1))
-        return [better, rest._replace(lows=_replaced(rest.lows, x, middle))]
+        middle = int(np.sort(workspace.heaps[depth * self._plan.graph.ranks :][:left])[left // 2])
+        return [rest.with_rank("highs", x, middle - 1), rest.with_rank("lows", x, middle)]
 
-    def _placing(self, rank: int, problem: _Subproblem) -> list[_Subproblem]:
+    def _placing(self, rank: int, problem: Subproblem) -> list[Subproblem]:
         """One partial match for each query vertex whose domain holds a required vertex."""
         return [
-            problem._replace(images=_replaced(problem.images, x, rank))
+            problem.with_rank("images", x, rank)
             for x, image in enumerate(problem.images)
-            if image < 0 and rank in self._workspace().domain(self._graph, problem.depth, x)
+            if image < 0 and rank in self._domain(problem, x)
         ]
 
     def _every(self, scores: Array, ranks: Array) -> Sequence[Found]:
         """Each match once, and as arrays where that loses nothing."""
-        options, settings = self.options, self.search.settings
+        options, plan = self.options, self._plan
         if options.shape.is_ambiguous:
             kept = np.empty(len(scores), np.uint8)
-            mark_least(self._graph, self._workspace(), self._roles, ranks.ravel(), kept)
+            mark_least(plan.graph, plan.workspace, plan.roles, ranks.ravel(), kept)
             scores, ranks = scores[kept > 0], ranks[kept > 0]
         # An older checkpoint may hold a match by another of its mappings.
-        may_be_held = options.shape.has_wildcards_among_labels and settings.checkpoint is not None
+        may_be_held = options.shape.has_wildcards_among_labels and self.search.settings.checkpoint
         if options.weights.exact and len(scores) and not may_be_held:
             return ResultRows(scores, self._vertices[ranks], options.weights.score, tuple)
         return self._results(scores.tolist(), ranks)
 
     def _results(self, scores: list[int], ranks: Array) -> list[Found]:
-        """A match is known by its images or, where wildcards make those ambiguous, its edges."""
+        """A match is known by its images or, where several mappings may give it, its edges."""
         options, graph = self.options, self.search.graph
         matches = list(map(tuple, self._vertices[ranks].tolist()))
         if options.weights.exact:
@@ -227,18 +278,11 @@ class CompiledIso(CompiledExpansion[Iso]):
         else:
             totals = [options.score_of_images(graph, images) for images in matches]
         found = zip(totals, matches, strict=True)
-        if not self._by_edges:
+        if not self._known_by_edges:
             return [(score, images, None) for score, images in found]
         edges = options.shape.matched_edges
         return [(score, tuple(sorted(edges(x, graph.directed))), x) for score, x in found]
 
-    def _workspace(self) -> Workspace:
-        return self.workspace(lambda: make_workspace(self._graph))
 
-
-def _node(bound: Any, problem: _Subproblem) -> Node:
-    return (bound, -problem.images.count(-1)), bound, problem
-
-
-def _replaced(ranks: _Ranks, x: int, rank: int) -> _Ranks:
-    return (*ranks[:x], rank, *ranks[x + 1 :])
+def _node(bound: Any, problem: Subproblem) -> Node:
+    return (bound, problem.depth - len(problem.images)), bound, problem

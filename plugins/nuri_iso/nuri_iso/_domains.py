@@ -118,19 +118,29 @@ def relax(
     source: Int64s,
     target: Int64s,
 ) -> None:
-    """Keep in x's domain what has a neighbour in y's. `target` gets the best `source` among them.
+    """Keep in x's domain what has a neighbour in y's. `target` gets the best `source` among them."""
+    if is_cheaper_inward(graph, workspace, sizes, x, y):
+        sizes[x] = _pull(graph, workspace, sizes, x, y, source, target)
+    else:
+        sizes[x] = _push(graph, workspace, sizes, x, y, source, target)
 
-    It walks out from whichever domain costs less: from y, each edge costs about double.
-    """
+
+@jit.helper
+def is_cheaper_inward(
+    graph: CandidateGraph, workspace: Workspace, sizes: Int64s, x: int, y: int
+) -> bool:
+    """Whether to walk out from x's domain. From y's, each edge costs about double."""
+    if 8 * sizes[x] < sizes[y]:  # counting y's edges might cost more than the whole walk
+        inward = _edges_of(graph, at(workspace.members, x * graph.ranks), sizes[x])
+        if inward < 2 * sizes[y]:
+            workspace.state.work += inward + 16
+            return True
     outward = _edges_of(graph, at(workspace.members, y * graph.ranks), sizes[y])
     inward = 2 * outward
     if sizes[x] < outward:
         inward = _edges_of(graph, at(workspace.members, x * graph.ranks), sizes[x])
     workspace.state.work += min(inward, outward) + 2 * sizes[y] + 16
-    if inward < 2 * outward:
-        sizes[x] = _pull(graph, workspace, sizes, x, y, source, target)
-    else:
-        sizes[x] = _push(graph, workspace, sizes, x, y, source, target)
+    return inward < 2 * outward
 
 
 @jit.inline

@@ -5,7 +5,7 @@ Only vertices that could match are kept. Each is known by its *rank*, the best g
 
 import functools
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from nuri_core.plugin import Array
 SLOTS_AHEAD = 24  # kernels look this far past a slot, to fetch what they will soon need
 TEST_WIDTH, EDGE_WIDTH = 7, 4
 PASSED, FAILED = -1, -2  # in place of a next test
+
+
+# 1 for a search that is hard, or has checks. With None, their code is not even compiled.
+Extras: TypeAlias = int | None
 
 
 class Checks(NamedTuple):
@@ -49,6 +53,13 @@ class Binding(NamedTuple):
     failed: Bytes  # at `level * most_rows` + a row's place
 
 
+class Preferences(NamedTuple):
+    """For each candidate: the neighbour that its value relies on, and the loss without that."""
+
+    favourites: Int32s
+    losses: Int64s
+
+
 class CandidateGraph(NamedTuple):
     """The ranked graph and the query. Tables over two query vertices are at `x * size + y`."""
 
@@ -70,6 +81,9 @@ class CandidateGraph(NamedTuple):
     gain_rows: Int64s
     vertices: Int32s  # of the whole graph, by rank. Neighbours are in the order of these.
     checks: Checks
+    penalised: int  # how many of the best ranks may have a penalty
+    has_short_cycles: bool  # whether the query has a triangle or a 4-cycle
+    shift: int  # penalties have so many more bits than gains
 
 
 class PartialMatch(NamedTuple):
@@ -84,6 +98,7 @@ class State(Struct):
     assigned: int  # a mask of query vertices
     work: int
     saved: int  # how many partial matches were handed back
+    is_hard: int  # whether the dearer ways to prune are in use
 
 
 class Workspace(NamedTuple):
@@ -122,6 +137,18 @@ class Workspace(NamedTuple):
     saved_images: Int64s
     saved_lows: Int64s
     binding: Binding
+    # For hard queries.
+    penalties: Int64s  # for each depth, and each of the first `graph.penalised` ranks
+    of_values: Preferences
+    of_messages: Preferences
+    counts: Int32s  # for each rank; all 0 between uses
+    listed: Int32s  # the ranks whose count is not 0
+    picks: Int64s  # for each query vertex, its image in the best tree
+
+    def penalties_at(self, graph: CandidateGraph, depth: int) -> bytes:
+        penalties = self.penalties[depth * graph.penalised :][: graph.penalised]
+        ranks = np.flatnonzero(penalties)
+        return np.concatenate([ranks, penalties[ranks]], dtype="<i8").tobytes()
 
     def domain(self, graph: CandidateGraph, depth: int, x: int) -> Array:
         return self.members[x * graph.ranks :][: self.sizes[depth * graph.size + x]]
@@ -156,6 +183,12 @@ def make_workspace(graph: CandidateGraph) -> Workspace:
         saved_images=longs(depths * size),
         saved_lows=longs(depths * size),
         binding=_make_binding(graph),
+        penalties=longs(depths * graph.penalised),
+        of_values=Preferences(np.empty(table, np.int32), longs(table)),
+        of_messages=Preferences(np.empty(table, np.int32), longs(table)),
+        counts=np.zeros(graph.ranks, dtype=np.int32),
+        listed=np.empty(2 * graph.ranks + 1, dtype=np.int32),
+        picks=longs(size),
     )
 
 

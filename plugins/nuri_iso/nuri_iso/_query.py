@@ -123,6 +123,17 @@ class Query:
         shape = Structure.of([ANY] * self.size if mixed_vertices else self.labels, links)
         return ordering_constraints(shape) != ordering_constraints(self.structure)
 
+    @functools.cached_property
+    def cycle_counts(self) -> Array:
+        """A row for each vertex, as `count_cycles` gives them for the graph's."""
+        joined = np.zeros((self.size, self.size), np.int64)
+        for x, y in self.edges:
+            joined[x, y] = joined[y, x] = 1
+        shared = joined @ joined
+        np.fill_diagonal(shared, 0)
+        triangles, squares = (shared * joined).sum(axis=1), (shared * (shared - 1)).sum(axis=1)
+        return np.column_stack([triangles, squares, shared.max(axis=1)])
+
     def demand(self, x: int, y: int) -> Demand:
         return (
             _ABSENT

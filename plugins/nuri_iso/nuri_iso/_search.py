@@ -9,6 +9,7 @@ from nuri_core.kernels import Int32s, Scoreboard
 from ._bounds import propagate
 from ._candidates import Candidates
 from ._checks import forward_check
+from ._common import require_common
 from ._domains import (
     discard,
     edge_gain,
@@ -20,8 +21,8 @@ from ._domains import (
     slot_between,
 )
 from ._indexes import NONE
-from ._jit import at, jit, make_room, pointers, record
-from ._layout import CandidateGraph, PartialMatch, Workspace
+from ._jit import at, bit_count, jit, make_room, pointers, record
+from ._layout import CandidateGraph, Extras, PartialMatch, Workspace
 
 
 @jit.entry
@@ -32,6 +33,7 @@ def search(
     candidates: Candidates,
     node: PartialMatch,
     budget: int,
+    extras: Extras,
 ) -> int:
     """Search below a partial match. Returns the candidates made, and saves the rest in `workspace`.
 
@@ -46,27 +48,30 @@ def search(
     state, tally = workspace.state, board.tally
     state.work = state.saved = made = 0
     fill_domains(graph, workspace, pointers(candidates), node, tally.need)
-    first = depth = _load(graph, workspace, node)
-    if depth < 0 or not _open(graph, workspace, depth, tally.need):
+    first = depth = load(graph, workspace, node, extras)
+    if depth < 0:
+        return 0
+    _inherit_penalties(graph, workspace, depth, 0)
+    if not _open(graph, workspace, depth, tally.need, extras):
         return 0
     budget += state.work + min(state.work, 40 * budget)  # or a large graph would only ever reload
     while depth >= first:
         if workspace.heap_sizes[depth] == 0 or workspace.bounds[depth] < tally.need:
             depth -= 1
             if depth >= first:
-                _unassign(workspace, workspace.branched[depth])
+                unassign(workspace, workspace.branched[depth])
         elif state.work >= budget or (tally.count == tally.capacity and not make_room(board)):
             _save(graph, workspace, first, depth, tally.need)
             break
         elif state.work > workspace.due[depth] and depth < graph.size - 1:
-            _open(graph, workspace, depth, tally.need)
+            _open(graph, workspace, depth, tally.need, extras)
         else:
-            depth, made = depth + _try_next(graph, workspace, board, depth), made + 1
+            depth, made = depth + _try_next(graph, workspace, board, depth, extras), made + 1
     return made
 
 
 @jit.helper
-def _load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch) -> int:
+def load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch, extras: Extras) -> int:
     """Make the node's assignments, all but the last if it is complete. Returns the depth, or -1."""
     size, depth = graph.size, 0
     workspace.state.assigned = workspace.scores[0] = 0
@@ -85,14 +90,17 @@ def _load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch) -> in
                 move(at(workspace.members, x * graph.ranks), places, node.images[x], 0)
                 sizes[x] = 1
             else:
-                _assign(graph, workspace, depth, x, node.images[x])
+                if not assign(graph, workspace, depth, x, node.images[x], extras):
+                    return -1
                 depth += 1
     return depth
 
 
 @jit.helper
-def _assign(graph: CandidateGraph, workspace: Workspace, depth: int, x: int, v: int) -> None:
-    """Set up the next depth with x at v."""
+def assign(
+    graph: CandidateGraph, workspace: Workspace, depth: int, x: int, v: int, extras: Extras
+) -> bool:
+    """Set up the next depth with x at v. False if that plainly fails."""
     size, state = graph.size, workspace.state
     for y in range(depth * size, (depth + 1) * size):
         workspace.sizes[y + size], workspace.lows[y + size] = workspace.sizes[y], workspace.lows[y]
@@ -116,13 +124,26 @@ def _assign(graph: CandidateGraph, workspace: Workspace, depth: int, x: int, v: 
                     if is_forbidden(graph, x * size + y, slot):
                         discard(graph, workspace, sizes, y, graph.neighbors[slot])
                 state.work += graph.offsets[v + 1] - graph.offsets[v]
-    if graph.checks.total:
+    if extras is not None and graph.checks.total:
         forward_check(graph, workspace, sizes, x)
     state.work += 8 * size
+    if extras is not None and state.is_hard:
+        return require_common(graph, workspace, sizes, x)
+    return True
 
 
 @jit.inline
-def _unassign(workspace: Workspace, x: int) -> None:
+def _inherit_penalties(
+    graph: CandidateGraph, workspace: Workspace, depth: int, source: int
+) -> None:
+    for v in range(graph.penalised if workspace.state.is_hard else 0):
+        workspace.penalties[depth * graph.penalised + v] = workspace.penalties[
+            source * graph.penalised + v
+        ]
+
+
+@jit.inline
+def unassign(workspace: Workspace, x: int) -> None:
     workspace.images[x] = -1
     workspace.state.assigned ^= 1 << x
 
@@ -140,14 +161,18 @@ def _edge_gains(graph: CandidateGraph, workspace: Workspace, x: int, v: int) -> 
 
 
 @jit.helper
-def _open(graph: CandidateGraph, workspace: Workspace, depth: int, need: int) -> bool:
+def _open(
+    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, extras: Extras
+) -> bool:
     """Propagate, and choose the query vertex to branch on. False if nothing here can win."""
     state = workspace.state
     started = state.work
-    workspace.bounds[depth] = min(workspace.bounds[depth], propagate(graph, workspace, depth, need))
+    workspace.bounds[depth] = min(
+        workspace.bounds[depth], propagate(graph, workspace, depth, need, extras)
+    )
     if workspace.bounds[depth] < need:
         return False
-    x = workspace.branched[depth] = _choose(graph, workspace, depth)
+    x = workspace.branched[depth] = _choose(graph, workspace, depth, extras)
     heap, size = at(workspace.heaps, depth * graph.ranks), workspace.sizes[depth * graph.size + x]
     for position in range(size):
         heap[position] = workspace.members[x * graph.ranks + position]
@@ -159,11 +184,13 @@ def _open(graph: CandidateGraph, workspace: Workspace, depth: int, need: int) ->
 
 
 @jit.inline
-def _choose(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
+def _choose(graph: CandidateGraph, workspace: Workspace, depth: int, extras: Extras) -> int:
     """The smallest domain; or one of the few that compete for the best candidate of all.
 
     The forest's bound counts that candidate once for each of them, until it is settled.
     """
+    if extras is not None and workspace.state.is_hard:
+        return _choose_when_hard(graph, workspace, depth)
     sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
     smallest = contested = -1
     rivals = 0
@@ -184,6 +211,21 @@ def _choose(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
     return smallest
 
 
+@jit.helper
+def _choose_when_hard(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
+    """The fewest candidates, for what it could gain and, among cycles, for what it constrains."""
+    sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
+    best, least = -1, 1e300
+    for x in range(graph.size):
+        if workspace.images[x] < 0:
+            gain = graph.gains[heads[x]] - graph.gains[graph.ranks - 1] + 1.0
+            free = bit_count(graph.beside[x] & ~workspace.state.assigned)
+            cost = (sizes[x] - 1) / gain / (free * free + 0.01 if graph.has_short_cycles else gain)
+            if cost < least:
+                best, least = x, cost
+    return best
+
+
 @jit.inline
 def _sift_down(heap: Int32s, size: int, position: int) -> None:
     value = heap[position]
@@ -198,7 +240,9 @@ def _sift_down(heap: Int32s, size: int, position: int) -> None:
 
 
 @jit.helper
-def _try_next(graph: CandidateGraph, workspace: Workspace, board: Scoreboard, depth: int) -> bool:
+def _try_next(
+    graph: CandidateGraph, workspace: Workspace, board: Scoreboard, depth: int, extras: Extras
+) -> bool:
     """Try the best candidate left. True if the search goes on below it."""
     x, heap = workspace.branched[depth], at(workspace.heaps, depth * graph.ranks)
     v, size = heap[0], workspace.heap_sizes[depth] - 1
@@ -206,10 +250,12 @@ def _try_next(graph: CandidateGraph, workspace: Workspace, board: Scoreboard, de
     _sift_down(heap, size, 0)
     deeper = depth < graph.size - 1
     if deeper:
-        _assign(graph, workspace, depth, x, v)
-        deeper = _open(graph, workspace, depth + 1, board.tally.need)
+        deeper = assign(graph, workspace, depth, x, v, extras)
+        if deeper:
+            _inherit_penalties(graph, workspace, depth + 1, depth)
+            deeper = _open(graph, workspace, depth + 1, board.tally.need, extras)
         if not deeper:
-            _unassign(workspace, x)
+            unassign(workspace, x)
     else:
         score = workspace.scores[depth] + workspace.values[x * graph.ranks + v]
         if board.tally.floor <= score < board.tally.ceiling:
@@ -226,7 +272,7 @@ def _save(graph: CandidateGraph, workspace: Workspace, first: int, deepest: int,
     size, state = graph.size, workspace.state
     for depth in range(deepest, first - 1, -1):
         if depth < deepest:
-            _unassign(workspace, workspace.branched[depth])
+            unassign(workspace, workspace.branched[depth])
         if workspace.heap_sizes[depth] and workspace.bounds[depth] >= need:
             row, workspace.saved_bounds[state.saved] = state.saved * size, workspace.bounds[depth]
             state.saved += 1

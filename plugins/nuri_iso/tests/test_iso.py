@@ -1,6 +1,7 @@
 import functools
 import json
 import random
+from unittest import mock
 
 import networkx as nx
 import pytest
@@ -11,7 +12,7 @@ import nuri_core as nuri
 from nuri_core._settings import Settings
 from nuri_core.testing import check_computation, check_expansion
 from nuri_core.testing._computations import start
-from nuri_iso import _candidates
+from nuri_iso import _candidates, _compiled
 from nuri_iso._definition import Iso
 
 import brute
@@ -68,8 +69,15 @@ def search(graph, query, **options):
     return nuri.discover(graph, "iso", query=query, directed=graph.is_directed(), **options)
 
 
-@pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 1200), ("edge", 300)])
-def test_agrees_with_brute_force(expansion, examples, small_bands):
+@pytest.mark.parametrize(
+    ("expansion", "examples", "hard_from"),
+    [("compiled-iso", 800, 9), ("compiled-iso", 800, 2), ("edge", 250, 9)],
+)
+def test_agrees_with_brute_force(expansion, examples, hard_from, small_bands, monkeypatch):
+    monkeypatch.setattr(_compiled, "MANY_VERTICES", hard_from)
+    monkeypatch.setattr(_compiled, "_FIRST_SAMPLE", 3)
+    monkeypatch.setattr(_compiled, "_SAMPLE_SHARE", 1)
+
     @settings(max_examples=examples)
     @given(
         question=questions(),
@@ -141,6 +149,33 @@ def test_renumbering_changes_no_score(question, score, chance):
 def test_a_symmetric_query_matches_itself_once(query):
     found = search(query, query, all=True, time_limit=30)
     assert (found.status, len(found)) == ("complete", 1)
+
+
+@settings(max_examples=60)
+@given(
+    st.integers(0, 9999), st.sampled_from([1, 10]), st.booleans(), st.sampled_from([300, 30_000])
+)
+def test_a_hard_search_agrees_with_the_plain_one(seed, k, dense, work):
+    """On graphs with hubs, where forests fold, and too large for brute force."""
+    chance, graph = random.Random(seed), nx.powerlaw_cluster_graph(45, 1 + seed % 2, 0.4, seed)
+    nx.set_node_attributes(graph, {v: chance.choice("aab") for v in graph}, "label")
+    query, vertex = nx.Graph(), 0
+    while len(query) < 9:
+        query.add_edge(vertex, vertex := chance.choice(list(graph[vertex])))
+    query = graph.subgraph(query) if dense else graph.edge_subgraph(query.edges)
+    with budget("compiled-iso", work):
+        hard = search(graph, query.copy(), k=k, with_ties=True)
+    with mock.patch.object(_compiled, "MANY_VERTICES", 99):
+        assert scores(hard) == scores(search(graph, query.copy(), k=k, with_ties=True))
+
+
+def test_large_queries(shared):
+    read = functools.cache(lambda path: nuri.read_graph(shared / "data" / path))
+    for name, answer in json.loads((shared / "data/large.json").read_text()).items():
+        if answer["proven"]:
+            query = shared / "data/queries/large" / name
+            found = nuri.discover(read(answer["graph"]), "iso", query=query, k=10)
+            assert scores(found) == answer["top10"], name
 
 
 def test_a_star_among_too_many_matches_to_list():

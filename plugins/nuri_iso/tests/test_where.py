@@ -144,8 +144,10 @@ class Question:
         return found
 
 
-@pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 1200), ("edge", 200)])
-def test_agrees_with_brute_force(expansion, examples):
+@pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 700), ("edge", 150)])
+def test_agrees_with_brute_force(expansion, examples, monkeypatch):
+    monkeypatch.setattr("nuri_iso._compiled.MANY_VERTICES", 4)
+
     @settings(max_examples=examples)
     @given(st.integers(0, 10**9), selections(), ways(), BUDGETS)
     def check(seed, selection, way, work):

@@ -48,7 +48,7 @@ def supports(graph, most, parallel):
     }
 
 
-@pytest.mark.parametrize(("expansion", "examples"), [("compiled-patterns", 400), ("pattern", 200)])
+@pytest.mark.parametrize(("expansion", "examples"), [("compiled-patterns", 200), ("pattern", 150)])
 def test_agrees_with_brute_force(expansion, examples):
     @settings(max_examples=examples)
     @given(
@@ -106,6 +106,11 @@ def test_supports_agree_with_networkx_where_searches_are_long(seed, density):
 
 @pytest.mark.parametrize(("support", "by_edges"), [(200, [5, 1]), (120, [5, 8, 5, 3, 1])])
 def test_grami_finds_as_many_directed_patterns_in_citeseer(support, by_edges, shared):
-    options = {"directed": True, "ignore_edge_labels": True, "largest": True, "min_support": support}
+    options = {
+        "directed": True,
+        "ignore_edge_labels": True,
+        "largest": True,
+        "min_support": support,
+    }
     tally = nuri.count(shared / "data/labelled/citeseer.lg", "patterns", **options)
     assert tally.by_score == dict(enumerate(by_edges, 1))

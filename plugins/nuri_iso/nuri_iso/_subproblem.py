@@ -1,0 +1,46 @@
+"""The state of a node: a band of scores, and a partial match."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._layout import PartialMatch
+
+Ranks = tuple[int, ...]  # one for each query vertex
+
+
+class Subproblem(NamedTuple):
+    """The last node of a band carries the floors of those below, so that no worker starts on them
+    before there is a cutoff."""
+
+    floors: tuple[int, ...]  # the band's own, and any lower; none until a hard search has its bands
+    ceiling: int
+    images: Ranks  # -1 where there is none yet
+    lows: Ranks  # the least rank that each may take
+    highs: Ranks
+    penalties: bytes = b""  # in a hard search: some ranks, and then the penalty of each
+
+    @classmethod
+    def whole(cls, size: int, floors: tuple[int, ...], ceiling: int) -> "Subproblem":
+        return cls(floors, ceiling, (-1,) * size, (0,) * size, (2**31,) * size)
+
+    @classmethod
+    def decode(cls, data: Any) -> "Subproblem":
+        floors, ceiling, ranks, *learnt = data
+        size = len(ranks) // 3
+        return cls(floors, ceiling, ranks[:size], ranks[size:-size], ranks[-size:], *learnt)
+
+    def encode(self) -> Any:
+        ranks = self.images + self.lows + self.highs
+        return self.floors, self.ceiling, ranks, self.penalties
+
+    @property
+    def depth(self) -> int:
+        return len(self.images) - self.images.count(-1)
+
+    def match(self) -> PartialMatch:
+        return PartialMatch(*np.array([self.images, self.lows, self.highs], np.int64))
+
+    def with_rank(self, field: str, x: int, rank: int) -> "Subproblem":
+        ranks = getattr(self, field)
+        return self._replace(**{field: (*ranks[:x], rank, *ranks[x + 1 :])})  # type: ignore[arg-type]
