@@ -1,6 +1,7 @@
 """The best results so far."""
 
 import heapq
+import itertools
 from collections.abc import Iterable
 
 from .._types import Found, Plain, Score
@@ -34,7 +35,9 @@ class TopK(Sink):
 
     def offer(self, results: Iterable[Found]) -> None:
         k, ties, prune = self.cutoff[:3]
-        heap, before = self._heap, self._arrivals
+        heap, before, results = self._heap, self._arrivals, iter(results)
+        if k is not None and len(heap) < k:
+            self._fill(itertools.islice(results, k - len(heap)))
         for found in results:
             score, identity, _ = found
             if identity in self._held:
@@ -51,6 +54,20 @@ class TopK(Sink):
 
     def results(self) -> list[Found]:
         return in_order([entry[2] for entry in self._heap] + self._tied)
+
+    def _fill(self, results: Iterable[Found]) -> None:
+        """With some that all have room. One at a time they would take three times as long."""
+        fresh = {x[1]: x for x in reversed(list(results)) if x[1] not in self._held}
+        if len(fresh) < len(self._heap) // 8:
+            for found in reversed(fresh.values()):
+                self._insert(found)
+        elif fresh:
+            arrivals = itertools.count(-self._arrivals - 1, -1)
+            self._heap += [(x[0], next(arrivals), x) for x in reversed(fresh.values())]
+            heapq.heapify(self._heap)
+            self._held.update(fresh)
+            self._arrivals += len(fresh)
+            self._notice([max(x[0] for x in fresh.values())])
 
     def _insert(self, found: Found) -> None:
         score, identity, _ = found

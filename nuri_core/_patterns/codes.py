@@ -1,5 +1,6 @@
 """DFS codes (Yan and Han's gSpan), which name each connected labelled pattern exactly once."""
 
+import functools
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -40,7 +41,15 @@ def orbits_if_minimal(code: Code, directed: bool = False) -> list[int] | None:
     labels = code_labels(code)
     if min(labels) < labels[0]:
         return None
-    walks = _Walks(code, labels, directed)
+    # Only the order of labels matters, so patterns of one shape share the work.
+    rank = {label: place for place, label in enumerate(sorted(set(labels)))}
+    orbits = _orbits_of(tuple([(x, y, rank[a], e, rank[b]) for x, y, a, e, b in code]), directed)
+    return orbits and list(orbits)
+
+
+@functools.lru_cache(1 << 14)
+def _orbits_of(code: Code, directed: bool) -> list[int] | None:
+    walks = _Walks(code, code_labels(code), directed)
     try:
         walks.compare_all()
     except _SmallerCode:

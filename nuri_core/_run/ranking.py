@@ -11,6 +11,7 @@ import numpy as np
 from .._engine.expansion import Description, Expansion
 from .._engine.sinks import Sink
 from .._graph.graph import Graph
+from .._kernels.strategy import CompiledExpansion
 from .._results import Result
 from .._stopping import Stopped, Stopper
 from .._types import ExactSum, Found, Lowest, Score
@@ -68,8 +69,10 @@ class Ranking(Sequence[Result]):
         """Describe what there is time for, so that an error in `describe` is seldom put off."""
         if self._length > _QUICK_TO_SORT and stopper.due():
             return
+        # A kernel's own results are all alike, so the first few show any error.
+        is_uniform = isinstance(self._expansion, CompiledExpansion)
         with contextlib.suppress(Stopped):
-            for count in range(_BATCH, self._length + _BATCH, _BATCH):
+            for count in range(_BATCH, (1 if is_uniform else self._length) + _BATCH, _BATCH):
                 stopper.interruptible(self._describe, count)
                 stopper.check()
 
@@ -113,9 +116,9 @@ class LongRanking(Sequence[Result]):
 
 
 def result_of(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:
-    return Result(
-        rank, reported(expansion.reported_score(found)), graph, _described(expansion, found, graph)
-    )
+    score = expansion.reported_score(found)
+    score = score if type(score) is int else reported(score)
+    return Result(rank, score, graph, _described(expansion, found, graph))
 
 
 def undescribed(expansion: Expansion, found: Found, graph: Graph, rank: int) -> Result:

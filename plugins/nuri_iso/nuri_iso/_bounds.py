@@ -77,7 +77,7 @@ def _penalised(
     least, wanted = -NONE, spare << graph.shift
     if _distinct(graph, workspace, depth, count) < spare:
         return NONE
-    for _ in range(1 if graph.has_short_cycles else _ROUNDS):
+    for _ in range(1 if workspace.state.has_short_cycles else _ROUNDS):
         refund, listed = charge(graph, workspace, depth, count)
         bound = sum_up(graph, workspace, depth, count) + refund
         excess = bound - wanted + (1 << graph.shift) if bound >= wanted else 0

@@ -23,8 +23,9 @@ _GAIN_BITS = 40
 def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
     """The vertices with a label and a degree that the query could use, by rank."""
     query, pieces = options.shape, []
+    by_label = None if ANY in query.labels else graph.index(ByLabel)
     for label in {ANY} if ANY in query.labels else set(query.labels):
-        vertices = graph.vertices if label == ANY else graph.index(ByLabel).having(label)
+        vertices = graph.vertices if by_label is None else by_label.having(label)
         if len(graph.vertices) < graph.vertex_count:
             vertices = np.intersect1d(vertices, graph.vertices, assume_unique=True)
         roles = [x for x in range(query.size) if label in (ANY, query.labels[x])]
@@ -77,6 +78,9 @@ def make_candidate_graph(
             graph, options, pairs, slots, reverse_slots(offsets, neighbors[: len(slots)])
         )
     gains = np.zeros(count, dtype=np.int64) if by_edges else options.weights.units[vertices]
+    peers = Counter[int]()
+    for x, label in enumerate(query.labels):
+        peers[label] |= 1 << x
     return CandidateGraph(
         ranks=count,
         offsets=offsets,
@@ -88,14 +92,11 @@ def make_candidate_graph(
         apart=masks_of(query.apart),
         vertices=vertices,
         penalised=0 if by_edges else min(count, _MAX_PENALISED),
-        has_short_cycles=bool(query.cycle_counts[:, :2].any()),
         shift=int(np.clip(_GAIN_BITS - int(np.abs(gains).max(initial=0)).bit_length(), 0, 8)),
         checks=make_checks(graph, query, vertices, slots),
         beside=masks_of(query.beside),
         before=_masks(before),
-        peers=_masks(
-            [sum((b == a) << y for y, b in enumerate(query.labels)) for a in query.labels]
-        ),
+        peers=_masks(list(map(peers.__getitem__, query.labels))),
         **tables,
     )
 

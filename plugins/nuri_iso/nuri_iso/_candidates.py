@@ -63,12 +63,15 @@ class Candidates(NamedTuple):
 
 def fitting_candidates(query: Query, graph: CandidateGraph) -> Candidates:
     """Those that fit and have enough neighbours, not yet bounded."""
-    degrees = np.diff(graph.offsets)
-    domains = [
-        np.flatnonzero((degrees >= len(around)) & query.fitting(x, graph.vertices))
-        for x, around in enumerate(query.beside)
-    ]
-    return _joined(domains, None)
+    needed = np.array(list(map(len, query.beside)))
+    fits = (np.diff(graph.offsets) >= needed[:, None]) & query.all_fitting(graph.vertices)
+    starts = np.searchsorted(
+        places := np.flatnonzero(fits), np.arange(query.size + 1) * graph.ranks
+    )
+    ranks = (places - np.repeat(np.arange(query.size) * graph.ranks, np.diff(starts))).astype(
+        np.int32
+    )
+    return Candidates(starts, ranks, np.zeros(len(ranks), np.int64))
 
 
 def bounded_candidates(graph: CandidateGraph, workspace: Workspace) -> Candidates:
@@ -78,10 +81,5 @@ def bounded_candidates(graph: CandidateGraph, workspace: Workspace) -> Candidate
         for x in range(graph.size)
     ]
     bounds = [workspace.values[x * graph.ranks :][domain] for x, domain in enumerate(domains)]
-    return _joined(domains, bounds)
-
-
-def _joined(domains: list[Array], bounds: list[Array] | None) -> Candidates:
     starts = np.array([0, *map(len, domains)]).cumsum()
-    values = np.zeros(starts[-1], dtype=np.int64) if bounds is None else np.concatenate(bounds)
-    return Candidates(starts, np.concatenate(domains, dtype=np.int32), values)
+    return Candidates(starts, np.concatenate(domains), np.concatenate(bounds))

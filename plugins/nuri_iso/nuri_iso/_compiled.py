@@ -24,6 +24,7 @@ from ._candidates import LOWEST
 from ._counting import CountingIso, can_count
 from ._definition import Iso
 from ._jit import jit
+from ._layout import Budgets
 from ._least_mapping import mark_least
 from ._local_search import kept_part
 from ._plan import Plan
@@ -33,10 +34,12 @@ from ._symmetry import ordering_constraints
 from ._ties import exact_bound
 
 MANY_VERTICES = 9  # a query with fewer is never taken to be hard
-_WORTH_HALVING = 6_000_000  # a step that cost more went mostly on loading, which halves repeat
+_WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
+_FIRST_PARTS = 6
+_PATIENCE = 40  # a step may search for as long as it loaded, up to so many budgets
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
 _DIVING = 1 << 62  # the ceiling of a dive
-_SAMPLE_SHARE = 32  # a sample is at most this part of them
+_SAMPLE_SHARE = 80  # a sample is at most this part of them
 _Rest = tuple[Any, Subproblem]  # with its bound
 
 
@@ -47,7 +50,7 @@ class CompiledIso(CompiledExpansion[Iso]):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         query = self.options.shape
-        self._size = query.size
+        self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
         self._known_by_edges = query.has_wildcards_among_labels or query.is_ambiguous
 
     def roots(self, cutoff: Cutoff) -> Step:
@@ -75,12 +78,18 @@ class CompiledIso(CompiledExpansion[Iso]):
             return Step(children=self._hard_bands(), work=budget)
         board, state = self._board(problem, cutoff), self._plan.workspace.state
         unplaced = next((v for v in self._plan.required if v not in problem.images), None)
-        made = self._run(problem, board, budget * (unplaced is None))
+        is_shared = self.search.settings.workers != 1
+        # In a large graph each step begins with a long load, so the steps are made long too. A
+        # band's first is cut short instead, for other workers to have a share of it.
+        is_first = is_shared and problem.is_whole and not self._is_hard
+        made = self._run(problem, board, budget * (unplaced is None), 0 if is_first else _PATIENCE)
         rests = self._handed_back(problem, cutoff)
+        can_prune = cutoff.k is None or board.tally["floor"] > LOWEST
         if rests and unplaced is not None:
             rests = [(rests[0][0], each) for each in self._placing(unplaced, problem)]
-        elif rests and self.search.settings.workers != 1 and state.work < _WORTH_HALVING:
-            rests[-1:] = [(rests[-1][0], each) for each in self._halves(rests[-1][1])]
+        elif rests and is_shared and (state.work < _WORTH_DIVIDING or (is_first and can_prune)):
+            parts = self._divided(rests[-1][1], _FIRST_PARTS if is_first else 2)
+            rests[-1:] = [(rests[-1][0], each) for each in parts]
         found = self._results(*board.results()) if cutoff.k else self._every(*board.recorded())
         return Step(found, self._children(node, rests), made, state.work)
 
@@ -126,8 +135,8 @@ class CompiledIso(CompiledExpansion[Iso]):
         if not len((candidates := self._plan.every).ranks):
             return []
         banded = cutoff.prune and cutoff.k and not self.options.required
-        floors = candidates.band_floors() if banded else [LOWEST]
-        return [self._band(tuple(floors), int(candidates.bounds.max()) + 1)]
+        floors = [x for x in candidates.band_floors() if x > self._floor] if banded else []
+        return [self._band((*floors, self._floor), int(candidates.bounds.max()) + 1)]
 
     def _contenders(self, vertices: Array, before: list[int], cutoff: Cutoff) -> Array:
         """In a large graph, k matches among the best vertices often rule out most of the others."""
@@ -138,8 +147,8 @@ class CompiledIso(CompiledExpansion[Iso]):
             roots = self._start(vertices[:size], before, cutoff)
             scores = sorted(x[0] for x in explore(self, roots, cutoff, len(vertices) * 8).results)
             if len(scores) >= cutoff.k:
-                floor = options.weights.units_of(scores[-cutoff.k])
-                return able_to_reach(floor, self.search.graph, options, vertices)
+                self._floor = options.weights.units_of(scores[-cutoff.k])
+                return able_to_reach(self._floor, self.search.graph, options, vertices)
             size *= _SAMPLE_GROWTH
         return vertices
 
@@ -156,17 +165,24 @@ class CompiledIso(CompiledExpansion[Iso]):
             slack=weights.slack,
         )
 
-    def _run(self, problem: Subproblem, board: Scoreboard, budget: int) -> int:
+    def _run(self, problem: Subproblem, board: Scoreboard, budget: int, patience: int) -> int:
         plan, workspace = self._plan, self._plan.workspace
         candidates = plan.candidates(problem.floors[0])
         workspace.state.is_hard = plan.is_hard
         if plan.is_hard:
+            workspace.state.has_short_cycles = plan.has_short_cycles
             ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)
             workspace.penalties[: plan.graph.penalised] = 0
             workspace.penalties[ranks] = penalties
         extras = 1 if plan.is_hard or plan.graph.checks.total else None
         return search_kernel(
-            plan.graph, workspace, board, candidates, problem.match(), budget, extras
+            plan.graph,
+            workspace,
+            board,
+            candidates,
+            problem.match(),
+            Budgets(budget, patience * budget),
+            extras,
         )
 
     def _handed_back(self, problem: Subproblem, cutoff: Cutoff) -> list[_Rest]:
@@ -214,7 +230,7 @@ class CompiledIso(CompiledExpansion[Iso]):
             return []
         least = int(self._plan.graph.gains[-1]) * self._size
         # Among short cycles the bound is too loose for that, and each band would repeat the last.
-        floors = [LOWEST] if self._plan.graph.has_short_cycles else candidates.even_floors(least)
+        floors = [LOWEST] if self._plan.has_short_cycles else candidates.even_floors(least)
         return [self._band(tuple(floors), int(candidates.bounds.max()) + 1, penalties)]
 
     def _improve(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
@@ -225,7 +241,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         ranks = [self._plan.ranks_of(found[2] or found[1]) for found in cutoff.best[-10:]]
         near = problem._replace(images=kept_part(self.options.shape, ranks, turn))
         board = self._board(near, cutoff)
-        made = self._run(near, board, budget // 4)
+        made = self._run(near, board, budget // 4, _PATIENCE)
         found, work = self._results(*board.results()), self._plan.workspace.state.work
         return Step(found, [(turn + 1, None, problem)], made, work + budget // 16)
 
@@ -239,14 +255,17 @@ class CompiledIso(CompiledExpansion[Iso]):
             domains.append(self._vertices[domain[domain >= low] if image < 0 else [image]])
         return exact_bound(self.search.graph, self.options, domains)
 
-    def _halves(self, rest: Subproblem) -> list[Subproblem]:
+    def _divided(self, rest: Subproblem, parts: int) -> list[Subproblem]:
         """Divide the candidates left to try, or only one worker at a time would have them."""
         workspace, depth = self._plan.workspace, rest.depth
         x, left = int(workspace.branched[depth]), int(workspace.heap_sizes[depth])
-        if left < 2:
-            return [rest]
-        middle = int(np.sort(workspace.heaps[depth * self._plan.graph.ranks :][:left])[left // 2])
-        return [rest.with_rank("highs", x, middle - 1), rest.with_rank("lows", x, middle)]
+        ranks = np.sort(workspace.heaps[depth * self._plan.graph.ranks :][:left])
+        shares = np.linspace(0, 1, parts + 1)[1:-1] ** (1 if parts == 2 else 2)  # the best are hubs
+        cuts = np.unique(ranks[(shares * left).astype(int)]).tolist()
+        lows = [rest.lows[x], *(cut for cut in cuts if cut > ranks[0])]
+        highs = [*(low - 1 for low in lows[1:]), rest.highs[x]]
+        spans = zip(lows, highs, strict=True)
+        return [rest.with_rank("lows", x, low).with_rank("highs", x, high) for low, high in spans]
 
     def _placing(self, rank: int, problem: Subproblem) -> list[Subproblem]:
         """One partial match for each query vertex whose domain holds a required vertex."""

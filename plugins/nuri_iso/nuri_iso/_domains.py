@@ -118,7 +118,7 @@ def relax(
     source: Int64s,
     target: Int64s,
 ) -> None:
-    """Keep in x's domain what has a neighbour in y's. `target` gets the best `source` among them."""
+    """Keep in x's domain what has a neighbour in y's. `target` gets their best `source`."""
     if is_cheaper_inward(graph, workspace, sizes, x, y):
         sizes[x] = _pull(graph, workspace, sizes, x, y, source, target)
     else:

@@ -82,7 +82,6 @@ class CandidateGraph(NamedTuple):
     vertices: Int32s  # of the whole graph, by rank. Neighbours are in the order of these.
     checks: Checks
     penalised: int  # how many of the best ranks may have a penalty
-    has_short_cycles: bool  # whether the query has a triangle or a 4-cycle
     shift: int  # penalties have so many more bits than gains
 
 
@@ -94,11 +93,17 @@ class PartialMatch(NamedTuple):
     highs: Int64s
 
 
+class Budgets(NamedTuple):
+    least: int
+    extra: int
+
+
 class State(Struct):
     assigned: int  # a mask of query vertices
     work: int
     saved: int  # how many partial matches were handed back
     is_hard: int  # whether the dearer ways to prune are in use
+    has_short_cycles: int  # then: whether the query has a triangle or a 4-cycle
 
 
 class Workspace(NamedTuple):

@@ -28,8 +28,8 @@ class Roles(NamedTuple):
 
 def make_roles(query: Query, vertices: Array) -> Roles:
     fitting = np.zeros(len(vertices), np.int64)
-    for x in range(query.size):
-        fitting |= np.asarray(query.fitting(x, vertices), np.int64) << x
+    for x, fits in enumerate(query.all_fitting(vertices)):
+        fitting |= fits.astype(np.int64) << x
     targets = [[y for y in query.beside[x] if (x, y) in query.arcs] for x in range(query.size)]
     return Roles(masks_of(targets), fitting)
 

@@ -14,7 +14,7 @@ from ._candidate_graph import make_candidate_graph
 from ._candidates import LOWEST, Candidates, bounded_candidates, fitting_candidates
 from ._common import count_cycles
 from ._definition import Iso
-from ._layout import Workspace, make_workspace
+from ._layout import Budgets, Workspace, make_workspace
 from ._least_mapping import Roles, make_roles
 from ._preparing import learn_penalties, probe
 from ._search import search
@@ -44,6 +44,10 @@ class Plan:
         if not hasattr(self._threads, "workspace"):
             self._threads.workspace = make_workspace(self.graph)
         return self._threads.workspace  # type: ignore[no-any-return]
+
+    @functools.cached_property
+    def has_short_cycles(self) -> bool:
+        return bool(self._query.cycle_counts[:, :2].any())
 
     @functools.cached_property
     def roles(self) -> Roles:
@@ -78,7 +82,7 @@ class Plan:
         """
         graph, workspace, candidates = self.graph, self.workspace, self._on_cycles
         workspace.penalties[: graph.penalised] = 0
-        for _ in range(1 if graph.has_short_cycles else _PASSES):
+        for _ in range(1 if self.has_short_cycles else _PASSES):
             if not (len(candidates.ranks) and graph.penalised):
                 break
             floor = int(np.sort(candidates.bounds)[-_BEST_CANDIDATES:][0])
@@ -90,7 +94,7 @@ class Plan:
     def _bounded(self, candidates: Candidates) -> Candidates:
         board = Scoreboard.start(Cutoff(1, False, False), int, self._query.size, LOWEST)
         self.workspace.state.is_hard = False
-        search(self.graph, self.workspace, board, candidates, self._empty, 0, None)
+        search(self.graph, self.workspace, board, candidates, self._empty, Budgets(0, 0), None)
         return bounded_candidates(self.graph, self.workspace)
 
     @functools.cached_property

@@ -92,6 +92,8 @@ class Query:
             for x, label in enumerate(self.labels)
         ]
         forms: dict[tuple[int, int], frozenset[Hashable]] = {}
+        if self.is_plain and not (self.where.checks or self._has_absent_edges):
+            return Structure.of(colours, dict.fromkeys(self.arcs))
         for check in self.where.checks:
             if len(vertices := vertices_of(check)) > 2:
                 colours = [x if x in vertices else colour for x, colour in enumerate(colours)]
@@ -153,6 +155,16 @@ class Query:
             self._graph.labels[vertices] == self.labels[x]
         )
 
+    def all_fitting(self, vertices: Array) -> Array:
+        """The same, with a row for each query vertex."""
+        wanted, labels = np.array(self.labels, np.int32)[:, None], self._graph.labels
+        own = np.full(len(vertices), ANY, np.int32) if labels is None else labels[vertices]
+        fits: Array = (wanted == own) | (wanted == ANY)
+        for x, mask in self.where.masks.items():
+            if type(x) is int:
+                fits[x] &= mask[vertices]
+        return fits
+
     def outcomes(self, test: Test, slots: Any) -> Any:
         graph = self._graph
         if test.rows >= 0 or (test.label >= 0 and graph.multi_relational):
@@ -186,10 +198,10 @@ class Query:
         """Returns the code of each, and `ANY` for an edge with none."""
         every = []
         for (x, y), texts in self.edge_labels.items():
-            codes = self._edge_codes(texts) if texts else [ANY]
+            codes = self._edge_codes(texts) if texts else []
             for code in codes:
                 self._add_demand(x, y, Test(code), True)
-            every += codes
+            every += codes or [ANY]
         return every
 
     def _demand_rows(self) -> None:

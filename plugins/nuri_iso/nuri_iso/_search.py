@@ -22,7 +22,7 @@ from ._domains import (
 )
 from ._indexes import NONE
 from ._jit import at, bit_count, jit, make_room, pointers, record
-from ._layout import CandidateGraph, Extras, PartialMatch, Workspace
+from ._layout import Budgets, CandidateGraph, Extras, PartialMatch, Workspace
 
 
 @jit.entry
@@ -32,12 +32,13 @@ def search(
     board: Scoreboard,
     candidates: Candidates,
     node: PartialMatch,
-    budget: int,
+    budgets: Budgets,
     extras: Extras,
 ) -> int:
     """Search below a partial match. Returns the candidates made, and saves the rest in `workspace`.
 
-    With no budget, it only propagates.
+    After loading, it works for the first budget, and for as long again as it loaded, up to the
+    second. With no budget, it only propagates.
     """
     graph, workspace, board, node = (
         pointers(graph),
@@ -54,7 +55,7 @@ def search(
     _inherit_penalties(graph, workspace, depth, 0)
     if not _open(graph, workspace, depth, tally.need, extras):
         return 0
-    budget += state.work + min(state.work, 40 * budget)  # or a large graph would only ever reload
+    budget = state.work + budgets.least + min(state.work, budgets.extra)
     while depth >= first:
         if workspace.heap_sizes[depth] == 0 or workspace.bounds[depth] < tally.need:
             depth -= 1
@@ -220,7 +221,8 @@ def _choose_when_hard(graph: CandidateGraph, workspace: Workspace, depth: int) -
         if workspace.images[x] < 0:
             gain = graph.gains[heads[x]] - graph.gains[graph.ranks - 1] + 1.0
             free = bit_count(graph.beside[x] & ~workspace.state.assigned)
-            cost = (sizes[x] - 1) / gain / (free * free + 0.01 if graph.has_short_cycles else gain)
+            stake = free * free + 0.01 if workspace.state.has_short_cycles else gain
+            cost = (sizes[x] - 1) / gain / stake
             if cost < least:
                 best, least = x, cost
     return best

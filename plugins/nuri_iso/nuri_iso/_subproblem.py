@@ -38,6 +38,10 @@ class Subproblem(NamedTuple):
     def depth(self) -> int:
         return len(self.images) - self.images.count(-1)
 
+    @property
+    def is_whole(self) -> bool:
+        return self == self.whole(len(self.images), self.floors, self.ceiling)
+
     def match(self) -> PartialMatch:
         return PartialMatch(*np.array([self.images, self.lows, self.highs], np.int64))
 

@@ -121,8 +121,9 @@ class Where:
 
 def asked_labels(query: nuri.Graph, graph: nuri.Graph, x: int, y: int) -> list[str]:
     """v/e files write 0 where they mean no label."""
-    means_none = graph.edge_labels is None and query.edge_label_names == ("0",)
-    return [] if means_none else [label for label in query.relations(x, y) if label != "*"]
+    names = query.edge_label_names
+    has_none = names in ((), ("*",)) or (graph.edge_labels is None and names == ("0",))
+    return [] if has_none else [label for label in query.relations(x, y) if label != "*"]
 
 
 def subjects_of(condition: Condition) -> Iterator[Any]:

@@ -1,6 +1,7 @@
 """The patterns one edge larger than another, each with an upper bound on its support."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -20,14 +21,7 @@ ROW = 6
 class Extender:
     def __init__(self, graph: SortedGraph, parallel_edges: bool) -> None:
         self._graph, self._parallel_edges = graph, parallel_edges
-        # For each label: the kinds that its vertices have as neighbours, and how many have each.
-        self._kinds_beside: list[dict[int, int]] = []
-        for label in range(len(graph.firsts) - 1):
-            counts = self._extensible(self.all_of(label), label, [])
-            kinds = np.flatnonzero(counts)
-            self._kinds_beside.append(
-                dict(zip(kinds.tolist(), counts[kinds].tolist(), strict=True))
-            )
+        self._single_edges = self._all_single_edges()
         self._edge_supports = functools.lru_cache(256)(self._supports_from)
 
     def all_of(self, label: int) -> Array:
@@ -37,12 +31,9 @@ class Extender:
         return words
 
     def single_edges(self, least: int) -> Array:
-        tables = []
-        for label in range(len(self._kinds_beside)):
-            bounds = self._edge_supports(label)
-            kinds = np.flatnonzero((bounds >= least) & (self._graph.kind_labels >= label))
-            tables.append(self._table(bounds, kinds, 0, 1, label))
-        return _best_first(tables)
+        supports, labels, kinds = self._single_edges
+        kept = np.flatnonzero((supports >= least) & (self._graph.kind_labels[kinds] >= labels))
+        return _best_first([self._table(supports[kept], kinds[kept], 0, 1, labels[kept])])
 
     def extensions(
         self, code: Code, pattern: Pattern, alive: Array, upper: int, least: int
@@ -60,10 +51,10 @@ class Extender:
             kinds = np.flatnonzero((bounds >= least) & (kind_labels >= labels[0]))
             for y in path[:-1] if x == path[-1] else ():
                 joined = [kind for start, end, kind in arcs if (start, end) == (x, y)]
-                if not (joined and self._graph.is_simple):
+                if len(kinds) and not (joined and self._graph.is_simple):
                     closing = self._still_free(kinds[kind_labels[kinds] == labels[y]], joined)
-                    tables.append(self._table(bounds, closing, x, y, labels[x]))
-            tables.append(self._table(bounds, kinds, x, size, labels[x]))
+                    tables.append(self._table(bounds[closing], closing, x, y, labels[x]))
+            tables.append(self._table(bounds[kinds], kinds, x, size, labels[x]))
         if size == MAX_PATTERN_VERTICES and any(map(len, tables)):
             raise nuri.InputError(
                 f"The search reached patterns of {size} vertices, which is the limit. "
@@ -79,22 +70,39 @@ class Extender:
             kinds = kinds[kinds != kind if self._parallel_edges else is_opposite]
         return kinds
 
-    def _table(self, bounds: Array, kinds: Array, start: int, end: int, label: int) -> Array:
+    def _table(self, bounds: Array, kinds: Array, start: int, end: int, label: Any) -> Array:
         table = np.empty((len(kinds), ROW), dtype="<i4")
-        table[:, 0], table[:, 1:4] = bounds[kinds], (start, end, label)
+        table[:, 0], table[:, 1], table[:, 2], table[:, 3] = bounds, start, end, label
         table[:, 4:] = self._graph.kind_pairs[kinds, ::-1]
         if self._graph.directed and end < start:  # a code has it as the earlier vertex sees it
             table[:, 4] ^= 1
         return table
 
+    def _all_single_edges(self) -> tuple[Array, Array, Array]:
+        """The support, label and kind of each edge from a label to a kind, sorted by those."""
+        graph, width, keys, counts = self._graph, len(self._graph.kinds), [], []
+        for label in range(len(graph.firsts) - 1):
+            having = self._extensible(self.all_of(label), label, [])
+            kinds = having.nonzero()[0]
+            keys.append(kinds + label * width)
+            counts.append(having[kinds])
+        edges, forward = np.concatenate(keys), np.concatenate(counts)
+        labels, kinds = np.divmod(edges, max(width, 1))
+        others, edge_labels = graph.kind_pairs[kinds].T
+        as_keys = graph.kind_pairs[:, 0] << 32 | graph.kind_pairs[:, 1]
+        back = np.searchsorted(as_keys, labels << 32 | edge_labels ^ graph.directed)
+        backward = forward[np.searchsorted(edges, others * width + back)]
+        return np.minimum(forward, backward), labels, kinds
+
     def _supports_from(self, label: int) -> Array:
         """For each kind, the support of the single edge from this label to it."""
-        graph, supports = self._graph, np.zeros(len(self._graph.kinds), dtype=np.int64)
-        for kind, count in self._kinds_beside[label].items():
-            other, edge_label = graph.kinds[kind]
-            back = graph.kind_of[label, edge_label ^ graph.directed]
-            supports[kind] = min(count, self._kinds_beside[other][back])
-        return supports
+        supports, labels, kinds = self._single_edges
+        own, by_kind = (
+            slice(*labels.searchsorted([label, label + 1])),
+            np.zeros(len(self._graph.kinds), np.int64),
+        )
+        by_kind[kinds[own]] = supports[own]
+        return by_kind
 
     def _extensible(self, alive: Array, label: int, taken_kinds: list[int]) -> Array:
         taken, counts = np.zeros((2, len(self._graph.kinds)), dtype=np.int64)
