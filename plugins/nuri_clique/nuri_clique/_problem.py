@@ -77,7 +77,7 @@ class Problem:
         return order[first:done], cores[first:done]
 
     def next_band(self, least: int, ceiling: int, likely: int) -> tuple[int, Array, Array]:
-        """A size under `ceiling` with a small core, or else `likely` or `least`; and its order."""
+        """A size under `ceiling` with a small core, else `likely` or `least`; and its order."""
         size = min(ceiling, self.largest_degree + 1, math.isqrt(len(self.neighbors)) // 4 + 4)
         while len(self.neighbors) >= BANDED_FROM and int(size * _BAND_STEP) > max(least, likely):
             size = int(size * _BAND_STEP)

@@ -6,15 +6,23 @@ from typing import Any
 from nuri_core.plugin import Cutoff, Expansion, Node, Step, pack, unpack
 
 
-def pack_task(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff) -> bytes:
+def pack_nodes(expansion: Expansion, nodes: Sequence[Node]) -> bytes:
+    return pack(_each(expansion.encode, nodes))
+
+
+def unpack_nodes(expansion: Expansion, packed: bytes) -> list[Node]:
+    return _each(expansion.decode, unpack(packed))
+
+
+def pack_cutoff(expansion: Expansion, cutoff: Cutoff) -> bytes:
     kth = [] if cutoff.kth is None else [cutoff.kth]
-    return pack((cutoff[:3], *(_each(expansion.encode, x) for x in (nodes, cutoff.best, kth))))
+    return pack((cutoff[:3], *(_each(expansion.encode, x) for x in (cutoff.best, kth))))
 
 
-def unpack_task(expansion: Expansion, task: bytes) -> tuple[list[Node], Cutoff]:
-    (k, ties, prune), *lists = unpack(task)
-    nodes, best, kth = (_each(expansion.decode, each) for each in lists)
-    return nodes, Cutoff(k, ties, prune, tuple(best), kth[0] if kth else None)
+def unpack_cutoff(expansion: Expansion, packed: bytes) -> Cutoff:
+    (k, ties, prune), *lists = unpack(packed)
+    best, kth = (_each(expansion.decode, each) for each in lists)
+    return Cutoff(k, ties, prune, tuple(best), kth[0] if kth else None)
 
 
 def pack_step(expansion: Expansion, step: Step) -> bytes:

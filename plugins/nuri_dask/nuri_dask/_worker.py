@@ -15,7 +15,7 @@ import nuri_core as nuri
 from nuri_core.plugin import Expansion, explore
 
 from ._versions import check_python, check_versions, installed_plugins
-from ._wire import pack_step, unpack_task
+from ._wire import pack_step, unpack_cutoff, unpack_nodes
 
 _BUILDING = threading.Lock()
 
@@ -49,11 +49,12 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
             return self._expansion
 
 
-def expand(name: str, task: bytes, budget: int) -> bytes:
+def expand(name: str, nodes: bytes, cutoff: bytes, budget: int) -> bytes:
     worker = get_worker()
     plugin: Any = worker.plugins[name]
     expansion = plugin.expansion(worker.address)
-    return pack_step(expansion, explore(expansion, *unpack_task(expansion, task), budget))
+    task = unpack_nodes(expansion, nodes), unpack_cutoff(expansion, cutoff)
+    return pack_step(expansion, explore(expansion, *task, budget))
 
 
 def _pickled(content: Any, loose_modules: list[Any]) -> bytes:

@@ -1,4 +1,5 @@
 import json
+import operator
 import os
 import signal
 import socket
@@ -64,6 +65,10 @@ def small_tasks():
         mock.patch.multiple(_executor, _KERNEL_CALLS=4, _PYTHON_SUBGRAPHS=500),
         budget("compiled-clique", 2000),
         budget("compiled-iso", 2000),
+        budget("compiled-census", 20_000),
+        budget("compiled-vertex", 2000),
+        budget("compiled-subset", 20_000),
+        mock.patch("nuri_clique._counting.CountingClique.budget", 1000),
     ):
         yield
 
@@ -72,10 +77,14 @@ def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_t
     graph = nuri.Graph(nx.gnp_random_graph(70, 0.5, seed=1), labels=list("xy" * 35))
     workers = [cluster.add_worker(), cluster.add_worker()]
     questions = [
-        ("clique", {"k": 5}),
+        ("clique", {"k": 500}),
+        ("census", {"size": 4, "labelled": True}),
+        ("plex", {"k": 5, "expansion": "compiled-subset"}),
+        ("clique", {"maximal": False, "count": True}),
         ("iso", {"query": "a:x - b - c:y - d - e - a", "k": 50}),
         ("patterns", {"edges": 5, "k": 5}),
         ("densest", {"size": 3, "with_ties": True}),
+        ("densest", {"size": 5, "k": 30, "expansion": "compiled-vertex"}),
     ]
     for computation, options in questions:
         before = len(workers)
@@ -89,11 +98,13 @@ def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_t
                 workers.append(cluster.add_worker())
                 workers[-3].kill()
 
-        found = nuri.discover(
+        ask = nuri.count if options.pop("count", False) else nuri.discover
+        found = ask(
             graph, computation, scheduler=cluster.address, progress=replace_a_worker, **options
         )
         assert found.status == "complete"
-        assert scores(found) == scores(nuri.discover(graph, computation, **options))
+        answer = operator.attrgetter("by_score") if ask is nuri.count else scores
+        assert answer(found) == answer(ask(graph, computation, **options))
         assert len(workers) > before, computation
     rounds = nuri.discover(graph, "clique", k=2, disjoint=True, scheduler=cluster.client)
     assert scores(rounds)[0] == scores(nuri.discover(graph, "clique"))[0]
