@@ -6,7 +6,7 @@ KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,census clique iso jit patterns
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
-.PHONY: demo test checked lint packaging bench
+.PHONY: demo test checked lint packaging docs coverage bench
 
 demo: .venv/installed
 	$(BIN)/nuri compile
@@ -30,6 +30,17 @@ lint: .venv/test
 packaging: .venv/installed
 	$(BIN)/python tools/check_packaging.py
 
+docs: .venv/docs
+	$(BIN)/sphinx-build -q -E --fail-on-warning -d build/doctrees docs build/site
+
+# Kernels run as machine code, where no line can be traced, so their bodies are left out.
+coverage: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -q -n 2 --dist worksteal
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
+
 # make bench GRAPHS=folder times your own graphs.
 bench: .venv/bench
 	$(BIN)/python benchmarks/cliques.py $(GRAPHS)
@@ -43,6 +54,6 @@ $(BIN)/uv:
 	$(BIN)/python -m compileall -q $(SOURCES)
 	touch $@
 
-.venv/test .venv/bench: .venv/installed
+.venv/test .venv/bench .venv/docs: .venv/installed
 	$(INSTALL) --group $(@F)
 	touch $@

@@ -80,7 +80,7 @@ def main() -> None:
     options = {"expansion": "vertex", "maximal": False, "priority": False, "prune": False}
     limits = {"memory": None, "virtual": "2MB", "diskcache": "2MB"}
     timings = [search(graph, "clique", queue=x, queue_memory=limits[x], **options) for x in queues]
-    cliques = nuri.discover(graph, "clique", **options).stats.candidates  # type: ignore[arg-type]
+    cliques = nuri.discover(graph, "clique", **options).stats.candidates  # type: ignore[call-overload]
     print_row([f"{cliques:,} cliques, breadth first", *(f"{x.seconds:.2f} s" for x in timings)])
 
 

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from ._results import Result, Results
     from ._run.discover import count, discover, iterate
     from ._run.loading import read_graph
+    from ._strategies.protocol import Computation
     from ._strategies.subgraph import Group, Subgraph, fact
     from ._strategies.vertex_sets import VertexSet
     from ._tally import Tally
 
 __all__ = [
+    "Computation",
     "Graph",
     "Group",
     "InputError",
@@ -40,6 +42,7 @@ __all__ = [
 
 # Each is imported when first used, so that the command can set itself up before any of them.
 _HOMES = {
+    "Computation": "._strategies.protocol",
     "Graph": "._graph.graph",
     "Group": "._strategies.subgraph",
     "InputError": "._errors",

@@ -7,13 +7,35 @@ OUT_OF_MEMORY = "Out of memory. Lower --queue-memory or -k, or use a larger mach
 
 
 class NuriError(Exception):
-    """Any error that Nuri raises on purpose. Its message is written for the user."""
+    """Any error that Nuri raises on purpose. Its message is written for the user.
+
+    Attributes
+    ----------
+    results
+        If storage or memory failed, the `Results` that had been found by then. Otherwise None.
+
+    Examples
+    --------
+    >>> issubclass(nuri.InputError, nuri.NuriError)
+    True
+    """
 
     results: Any = None  # where storage or memory failed, the `Results` that were found by then
 
 
 class InputError(NuriError):
-    """A bad file, option or query. The command exits with status 2."""
+    """A bad file, option or query. The command then exits with status 2.
+
+    Raise it from your own `prepare` to refuse a graph or an option.
+
+    Examples
+    --------
+    >>> try:
+    ...     nuri.discover([(1, 2)], "clique", k=0)
+    ... except nuri.InputError as error:
+    ...     print(error)
+    The option k (-k) must be at least 1, not 0.
+    """
 
 
 class StorageError(NuriError):

@@ -25,7 +25,32 @@ def option(
     minimum: float | None = None,
     metavar: str | None = None,
 ) -> Any:
-    """Declare an option. Its type comes from the annotation; with no default it is required."""
+    """Declare an option, as a field of an attrs class.
+
+    The field gives a flag, its help, a key for jobs, a keyword for Python, and their checks. Its
+    annotation may be `bool`, `int`, `float`, `str`, `Path`, a `Literal` or `Graph`; one of those or
+    None; or a tuple of one of those, for a flag that repeats.
+
+    Parameters
+    ----------
+    default
+        Without one, the option is required.
+    help
+        One sentence, for `--help`.
+    minimum
+        The least number that is allowed.
+    metavar
+        What `--help` calls the value.
+
+    Examples
+    --------
+    >>> import attrs
+    >>> @attrs.define
+    ... class Sized:
+    ...     size: int = nuri.option(3, minimum=1, help="Vertices in each result.")
+    >>> Sized().size, Sized(size=5).size
+    (3, 5)
+    """
     return attrs.field(
         default=default,
         kw_only=True,

@@ -10,13 +10,25 @@ _BIG_INTEGER, _EXACT_SUM, _LOWEST = 1, 2, 3
 
 
 def pack(data: Plain) -> bytes:
-    """Serialise None, numbers, strings, bytes, and tuples and dicts of them."""
+    """Serialise None, numbers, strings, bytes, and tuples and dicts of them.
+
+    Examples
+    --------
+    >>> unpack(pack({"bound": 2**70, "path": [1, 2]}))
+    {'bound': 1180591620717411303424, 'path': (1, 2)}
+    """
     packed: bytes = msgpack.packb(data, default=_simplify, unicode_errors="surrogatepass")
     return packed
 
 
 def unpack(packed: bytes) -> Plain:
-    """The inverse of `pack`; lists come back as tuples. Raises `ValueError` on other bytes."""
+    """The inverse of `pack`; lists come back as tuples. Raises `ValueError` on other bytes.
+
+    Examples
+    --------
+    >>> unpack(pack([1, "a", None]))
+    (1, 'a', None)
+    """
     try:
         return msgpack.unpackb(
             packed,

@@ -30,7 +30,24 @@ class ShownColumns(dict[str, list[Any]]):
 
 
 class Result:
-    """One subgraph or pattern. Each key of its JSON form is an attribute."""
+    """One subgraph or pattern that a search found.
+
+    Each key of its JSON form is an attribute, so a match also has `mapping`, and a pattern
+    `support`.
+
+    Attributes
+    ----------
+    rank
+        Its place among the results, from 1.
+    score
+        What it was ranked by.
+
+    Examples
+    --------
+    >>> match = nuri.discover([("x", "y")], "iso", query="a:A - b", labels={"x": "B", "y": "A"})[0]
+    >>> match.rank, match.vertices, match.mapping
+    (1, ['y', 'x'], {'a': 'y', 'b': 'x'})
+    """
 
     def __init__(
         self,
@@ -124,7 +141,31 @@ class Result:
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class Results(Sequence[Result]):
-    """The results, best first, and how far they are proven."""
+    """A sequence of the `Result` objects of one search, best first, and how far they are proven.
+
+    Attributes
+    ----------
+    status
+        "complete" if they are proven, or else "time_limit" or "interrupted".
+    bound
+        For a stopped search, the best score that an unseen result could have, if that is known.
+    notes
+        What was dropped or decided, as sentences.
+    stats
+        The effort: `candidates`, `search_seconds` and more.
+    computation, graph, options
+        The question that was asked.
+    timeline
+        How the search went, as (seconds, best score, bound).
+
+    Examples
+    --------
+    >>> found = nuri.discover([(1, 2), (2, 3), (1, 3), (3, 4)], "clique", all=True)
+    >>> found
+    <Results of clique: 2 results, complete, scores 3, 2>
+    >>> found.to_dict()["results"][1]
+    {'rank': 2, 'score': 2, 'vertices': [3, 4]}
+    """
 
     computation: str
     options: Mapping[str, Any]  # the question: k and the like, and the computation's own

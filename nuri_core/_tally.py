@@ -15,7 +15,24 @@ from ._types import Score
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class Tally:
-    """How many results there are. Unless the status is `complete`, these are lower bounds."""
+    """How many results there are, as `count` returns it.
+
+    Attributes
+    ----------
+    total
+        The count, as an exact integer.
+    by_score
+        A dict of the count for each score, the best first. None if the results were not scored.
+    status
+        Unless it is "complete", the counts are only lower bounds.
+    computation, graph, stats, notes
+        As in `Results`.
+
+    Examples
+    --------
+    >>> nuri.count([(1, 2), (2, 3), (3, 4)], "iso", query="a - b - c")
+    <Tally of iso: 2, complete>
+    """
 
     computation: str
     graph: Graph

@@ -19,7 +19,14 @@ def parse_conditions(
     texts: Sequence[str], option: str, graph: Graph, subject_of: Callable[..., Hashable]
 ) -> list[Condition]:
     """The parts that must all hold. `subject_of` gets the name of a query vertex, or the arguments
-    of `edge(...)`, and may raise `InputError`."""
+    of `edge(...)`, and may raise `InputError`.
+
+    Examples
+    --------
+    >>> (mask,) = parse_conditions(["a.degree > 1"], "--where", nuri.Graph([(0, 1), (1, 2)]), str)
+    >>> mask.subject, mask.passes.tolist()
+    ('a', [False, True, False])
+    """
 
     def resolve(reference: Reference) -> tuple[Hashable, Values]:
         _, name, owners = reference

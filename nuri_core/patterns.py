@@ -20,7 +20,13 @@ __all__ = [
 
 
 def describe_pattern(graph: Graph, code: Code) -> dict[str, Any]:
-    """The keys `pattern` (in the query notation), `labels`, `edges` and any `edge_labels`."""
+    """The keys `pattern` (in the query notation), `labels`, `edges` and any `edge_labels`.
+
+    Examples
+    --------
+    >>> describe_pattern(nuri.Graph([(0, 1)], labels="x y".split()), ((0, 1, 0, 0, 1),))["pattern"]
+    'a:x - b:y'
+    """
     labels = [None if graph.labels is None else graph.label_names[x] for x in code_labels(code)]
     edges = code_edges(code, graph.directed)
     edge_labels = None

@@ -4,7 +4,7 @@ from ._engine.executors import Executor, ExecutorLost
 from ._engine.expansion import Aggregate, Cutoff, Description, Expansion, Search, Step
 from ._engine.explore import explore
 from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
-from ._engine.rows import ResultRows, counted
+from ._engine.rows import ResultRows, many_results
 from ._errors import StorageError
 from ._graph.build import GraphData
 from ._outputs.files import Output, safe_cell
@@ -44,9 +44,9 @@ __all__ = [
     "StorageError",
     "SubsetExpansion",
     "VertexExpansion",
-    "counted",
     "explore",
     "greatest",
+    "many_results",
     "open_store",
     "pack",
     "safe_cell",

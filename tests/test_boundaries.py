@@ -8,7 +8,10 @@ import pytest
 
 from helpers import ROOT
 
-PUBLIC = [f"nuri_core{name}" for name in ("", ".plugin", ".kernels", ".patterns", ".testing")]
+PUBLIC = [
+    f"nuri_core{name}"
+    for name in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
+]
 PACKAGES = sorted([*ROOT.glob("plugins/*/nuri_*"), *ROOT.glob("examples/*/nuri_*")])
 
 

@@ -207,3 +207,28 @@ def test_broken_and_clashing_plugins_are_reported_and_do_not_stop_the_rest(spawn
     out, err = spawn("clique", "graph.txt").communicate()
     assert "1, 2, 3" in out
     assert all(name in err for name in plugins)
+
+
+def test_help_fits_on_a_screen_and_names_every_option(cli):
+    short, whole = cli("iso", "--help").out, cli("iso", "--help-all").out
+    assert len(short.splitlines()) <= 36 < len(whole.splitlines())
+    assert short.index("--query") < short.index("-k N") < short.index("--queue-memory")
+    assert "Memory for the queue" in whole
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [
+        ("nuri cli", "plain,clique"),
+        ("nuri iso g.txt --ind", "plain,--induced"),
+        ("nuri iso g.txt --score ed", "plain,edge-weight"),
+        ("nuri clique g", "file,g"),
+        ("nuri clique g.txt --labels l", "file,l"),
+        ("nuri --load missing.py mine --k", ""),
+    ],
+)
+def test_shell_completion(words, offered, spawn):
+    asking = {"_NURI_COMPLETE": "bash_complete", "COMP_WORDS": words}
+    process = spawn(env={**os.environ, **asking, "COMP_CWORD": str(words.count(" "))})
+    out, err = process.communicate()
+    assert (out.split("\n")[0], err) == (offered, "")

@@ -1,44 +1,24 @@
-"""Runs the examples in the manual.
+"""The manual and the docstrings: their examples run, and their links lead somewhere."""
 
-A block with a `title` is saved as that file. A `console` block's commands must succeed, and print
-what follows them, if anything does. A `python` block is run, and one with a `format` is read.
-"""
-
-import os
+import doctest
+import importlib
+import inspect
 import re
-import runpy
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import nuri_core as nuri
 from nuri_core._run.computation import general_options
+from nuri_core._run.keywords import RankingKeywords
 
 from helpers import ROOT
+from manual import BLOCK, run_examples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: (\w+)="(.*)")?\n((?s:.*?))^```', re.MULTILINE)
-BIN = Path(sys.executable).parent
-
-
-def run_command(command, cli, folder):
-    if command.startswith("nuri ") and not re.search(r"--load|dask|outreach|\|", command):
-        done = cli(*shlex.split(command)[1:])
-        assert done.status == 0, done.err
-        return done.out
-    if command.startswith("pip install"):  # into a folder, so that no other test sees it
-        if not (BIN / "uv").exists():
-            pytest.skip("installing the tutorial's plugin needs uv, as `make test` has")
-        command = f"uv {command} --no-deps --target site --python {shlex.quote(sys.executable)}"
-    paths = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(folder / "site")}
-    done = subprocess.run(
-        command, shell=True, env=os.environ | paths, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [
+    f"nuri_core{x}" for x in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
+]
 
 
 @pytest.mark.parametrize(
@@ -47,21 +27,42 @@ def run_command(command, cli, folder):
     ids=lambda x: x.name,
 )
 def test_examples(page, cli, tmp_path):
-    runpy.run_path(ROOT / "tools/demo.py")["write_graph"](tmp_path)
-    for language, key, value, text in BLOCK.findall(page.read_text()):
-        if key == "title":
-            (tmp_path / value).write_text(text)
-        elif key == "format":
-            (tmp_path / "example").write_text(text)
-            assert nuri.read_graph(tmp_path / "example").origin.format == value
-        elif language == "python":
-            (tmp_path / "example.py").write_text(text)
-            runpy.run_path(str(tmp_path / "example.py"))
-        elif language == "console":
-            for example in text.split("$ ")[1:]:
-                command, _, expected = example.partition("\n")
-                printed = run_command(command, cli, tmp_path)
-                assert printed == expected or not expected
+    run_examples(BLOCK.findall(page.read_text()), cli, tmp_path)
+
+
+def test_the_commands_in_the_readmes_table(cli, tmp_path):
+    commands = re.findall(r"\| `(nuri [^`]*)` \|", PAGES[0].read_text())
+    assert len(commands) > 5
+    run_examples([("console", "", "", f"$ {command}\n") for command in commands], cli, tmp_path)
+
+
+def test_the_calls_beside_networkxs():
+    graph, query = nx.karate_club_graph(), nx.path_graph(3)
+    nx.set_node_attributes(graph, {v: 20 + v for v in graph}, "age")
+    calls = re.findall(r"`(nuri\.[^`]*)` \|", (ROOT / "docs/from-networkx.md").read_text())
+    answers = [eval(call, {"nuri": nuri, "G": graph, "Q": query}) for call in calls]
+    assert len(list(answers[2])) == len(list(nx.find_cliques(graph)))
+    assert answers[5][0].score == nx.max_weight_clique(graph, "age")[1]
+    assert answers[6].total == sum(nx.triangles(graph).values()) // 3
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_docstrings(module):
+    public, runner = importlib.import_module(module), doctest.DocTestRunner()
+    for name in public.__all__:
+        value = getattr(public, name)
+        if str(getattr(value, "__module__", "")).startswith("nuri_core"):
+            assert value.__doc__, name
+            assert module != "nuri_core" or ">>>" in value.__doc__, name
+            for test in doctest.DocTestFinder().find(value, globs={**vars(public), "nuri": nuri}):
+                assert not runner.run(test).failed, test.name
+    assert runner.tries
+
+
+def test_every_general_option_is_a_typed_keyword():
+    options = general_options().keys() - {"count", "stream"}  # those two are functions
+    assert RankingKeywords.__annotations__.keys() == options
+    assert options < inspect.signature(nuri.discover).parameters.keys()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

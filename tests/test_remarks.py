@@ -10,7 +10,7 @@ import pytest
 
 import nuri_core as nuri
 from nuri_core import _machine
-from nuri_core._graph.graph import altered
+from nuri_core._graph.copies import altered
 from nuri_core._readers.binary import write_binary
 
 from helpers import scores

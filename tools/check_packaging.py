@@ -112,6 +112,17 @@ def check_together(folder: Path, *requirements: object) -> None:
     require("nuri-patterns" in advice, f"`nuri patterns` does not say what to install: {advice}")
 
 
+def check_everything(folder: Path, requirement: str) -> None:
+    """With pip itself, since it is pip that has to follow the paths in `all`."""
+    folder.mkdir()
+    run(UV, "venv", "--python", sys.executable, "env", cwd=folder)
+    pip = sys.executable, "-m", "pip", "--python", "env/bin/python", "install"
+    plan = json.loads(run(*pip, "--dry-run", "--quiet", "--report", "-", requirement, cwd=folder))
+    chosen = {each["metadata"]["name"].replace("-", "_") for each in plan["install"]}
+    lacking = PROJECTS.keys() - chosen - {"nuri_densest"}
+    require(not lacking, f"installing `all` leaves out {sorted(lacking)}")
+
+
 def git_url(scratch: Path) -> str:
     """Of a new repository, so that changes not yet committed are checked too."""
     copy = scratch / "repository"
@@ -132,6 +143,7 @@ def main() -> None:
         )
         url, parts = git_url(scratch), ("plugins/nuri_clique", "examples/nuri_densest")
         check_together(scratch / "git", url, *(f"{url}#subdirectory={part}" for part in parts))
+        check_everything(scratch / "all", f"{url}#subdirectory=all")
     print(f"Packaging: {len(wheels)} distributions build, install and run.")
 
 

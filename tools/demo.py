@@ -1,8 +1,11 @@
 """Runs four computations on the characters of Les Misérables, and writes reports.
 
-The graph is Knuth's, as networkx ships it. The labels are communities that networkx computes.
+The graph is Knuth's, as networkx ships it. The labels are communities that networkx computes. The
+protein network of the manual's study is made up, in the layout of a STRING download.
 """
 
+import itertools
+import random
 import shlex
 import subprocess
 import sys
@@ -27,6 +30,30 @@ def write_graph(folder: Path) -> None:
     for number, circle in enumerate(nx.community.greedy_modularity_communities(graph)):
         rows += [f"{name},{chr(ord('A') + number)}\n" for name in sorted(circle)]
     (folder / "circles.csv").write_text("name,circle\n" + "".join(rows))
+    write_proteins(folder)
+
+
+def write_proteins(folder: Path) -> None:
+    """300 proteins, with a dozen complexes that each lack a few links, in a haze of weak ones."""
+    chance = random.Random(7)
+
+    def between(low: int, high: int) -> int:
+        return low + int(chance.random() * (high - low))  # the only method that never changes
+
+    names = [f"P{number:03}" for number in range(300)]
+    links = {(between(0, 300), between(0, 300)): between(150, 760) for _ in range(4000)}
+    for start in range(0, 240, 20):
+        members = range(start, start + between(5, 11))
+        links |= {x: between(660, 1000) for x in itertools.combinations(members, 2)}
+    lines = ["protein1 protein2 experimental combined_score\n"]
+    for (u, v), score in sorted(links.items()):
+        if u < v:
+            evidence = between(0, score)
+            lines += [f"{names[a]} {names[b]} {evidence} {score}\n" for a, b in ((u, v), (v, u))]
+    (folder / "links.txt").write_text("".join(lines))
+    places = ("nucleus", "cytosol", "membrane")
+    rows = [f"{x},{places[between(0, 3)]},{between(-200, 300) / 100}\n" for x in names]
+    (folder / "proteins.csv").write_text("protein,compartment,change\n" + "".join(rows))
 
 
 def main(folder: Path) -> None:

@@ -12,7 +12,7 @@ from .._run.computation import own_options
 from .._run.loading import load_graph
 from .._settings import ReadOptions
 from .._text import printable
-from .flags import SectionedCommand, flags_for, given
+from .flags import SectionedCommand, flags_for, given, path_argument
 from .streams import print_lines
 
 
@@ -33,7 +33,7 @@ class _Computations(click.Group):
         options = {**options_of(_Sampling), **options_of(ReadOptions), **own_options(cls)}
         return SectionedCommand(
             cmd_name,
-            params=[click.Argument(["graph"], required=False), *flags_for(options.values())],
+            params=[path_argument("graph", required=False), *flags_for(options.values())],
             callback=functools.partial(_check, cls),
             help="Check it on small parts of GRAPH, or else on small random graphs.",
         )

@@ -15,6 +15,7 @@ from .._registry import how_to_install, registry
 from .._version import __version__
 from .checking import check
 from .compiling import compile_kernels
+from .flags import complete_path
 from .loader import load_file
 from .search import computation_command, run
 from .streams import discard, flush_or_discard, open_streams, say
@@ -40,12 +41,14 @@ class _Commands(click.Group):
             return 0
         return status
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.commands and cmd_name not in _LATER_COMMANDS:
             return self.commands[cmd_name]
         installed = registry().parts["computation"]
         if cmd_name in self.commands and cmd_name not in installed:
             return self.commands[cmd_name]
+        if cmd_name not in installed and ctx.resilient_parsing:  # the shell is completing it
+            return None
         if cmd_name not in installed:
             hint = did_you_mean(cmd_name, self.list_commands(ctx)) or " See `nuri --help`."
             raise InputError(
@@ -56,7 +59,7 @@ class _Commands(click.Group):
 
 
 def _load(ctx: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> None:
-    for path in paths:
+    for path in () if ctx.resilient_parsing else paths:  # pressing Tab must run no file
         load_file(Path(path))
 
 
@@ -68,6 +71,7 @@ def _load(ctx: click.Context, parameter: click.Parameter, paths: tuple[str, ...]
     is_eager=True,
     expose_value=False,
     callback=_load,
+    shell_complete=complete_path,
     help="Run a Python file, and add the computations in it.",
 )
 @click.version_option(__version__, prog_name="nuri")

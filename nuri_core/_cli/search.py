@@ -14,7 +14,7 @@ from .._results import Results
 from .._run.computation import general_options, own_options
 from .._run.job import Job, pose
 from .deliveries import RankingDelivery, StreamDelivery, TallyDelivery
-from .flags import SectionedCommand, flags_for, given, output_flags
+from .flags import SectionedCommand, flags_for, given, output_flags, path_argument
 from .streams import check_standard_output, print_lines, say
 from .terminal import listen_to_logs, live_display
 
@@ -34,7 +34,7 @@ def computation_command(name: str, cls: type[Any]) -> click.Command:
     flags = flags_for([*own.values(), *general_options(cls).values()])
     return SectionedCommand(
         name,
-        params=[click.Argument(["graph"]), *flags, *output_flags()],
+        params=[path_argument("graph"), *flags, *output_flags()],
         callback=functools.partial(_search_with_flags, name),
         help=inspect.cleandoc(cls.__doc__ or ""),
     )
@@ -56,7 +56,7 @@ def _run_job(job: str, **values: Any) -> int:
 
 run = SectionedCommand(
     "run",
-    params=[click.Argument(["job"]), *flags_for(general_options().values()), *output_flags()],
+    params=[path_argument("job"), *flags_for(general_options().values()), *output_flags()],
     callback=_run_job,
     help="Run the search in a TOML file. Options given here override it.",
 )

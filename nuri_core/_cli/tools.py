@@ -18,7 +18,7 @@ from .._registry import KINDS, registry
 from .._run.loading import counting_lines, load_graph
 from .._settings import ReadOptions
 from .._text import plain, printable
-from .flags import flags_for, given
+from .flags import complete_path, flags_for, given
 from .streams import say
 from .terminal import live_display
 
@@ -26,7 +26,7 @@ _JSON = click.option("--json", is_flag=True, help="Print JSON.")
 
 
 @click.command(params=flags_for(options_of(ReadOptions).values()))
-@click.argument("graph")
+@click.argument("graph", shell_complete=complete_path)
 @_JSON
 def info(graph: str, json: bool, **options: Any) -> None:
     """Show how a file is read: format, counts, labels, what was dropped."""
@@ -93,8 +93,8 @@ def _account_lines(account: dict[str, Any], directed: bool) -> Iterator[str]:
 
 
 @click.command(params=flags_for(options_of(ReadOptions).values()))
-@click.argument("graph")
-@click.argument("out", metavar="OUT.nuri", type=Path)
+@click.argument("graph", shell_complete=complete_path)
+@click.argument("out", metavar="OUT.nuri", type=Path, shell_complete=complete_path)
 def convert(graph: str, out: Path, **options: Any) -> None:
     """Write a binary form that opens at once."""
     if out.suffix.lower() != ".nuri" or os.path.realpath(out) == os.path.realpath(graph):

@@ -47,6 +47,8 @@ class Comparison:
 
 @attrs.frozen(eq=False)
 class Junction:
+    """Other conditions, as its `parts`, joined by the `word` and, or, or not."""
+
     word: str  # and, or, not
     parts: "tuple[Condition, ...]"
 

@@ -14,7 +14,13 @@ from .._types import Found, Node, Plain, Score, clearly_exceeds
 
 @attrs.frozen
 class Search:
-    """One question: a graph, a prepared computation and the general options."""
+    """One question: a graph, a prepared computation and the general options.
+
+    Examples
+    --------
+    >>> Search(nuri.Graph([(1, 2)]), computation=None, settings=None).graph.edge_count
+    1
+    """
 
     graph: Graph
     computation: Any
@@ -22,7 +28,14 @@ class Search:
 
 
 class Cutoff(NamedTuple):
-    """A snapshot of the results so far, against which a strategy prunes."""
+    """A snapshot of the results so far, against which a strategy prunes.
+
+    Examples
+    --------
+    >>> cutoff = Cutoff(k=1, ties=False, prune=True, kth=(5, "identity", None))
+    >>> cutoff.accepts(5), cutoff.admits(6)
+    (False, True)
+    """
 
     k: int | None  # None when every result is wanted
     ties: bool
@@ -46,7 +59,15 @@ class Cutoff(NamedTuple):
 
 @attrs.define
 class Step:
-    """What came of expanding a node."""
+    """What came of expanding a node.
+
+    A result is `(score, identity, state)`, and a child is `(priority, bound, state)`.
+
+    Examples
+    --------
+    >>> Step(results=[(3, (0, 1, 2), None)], children=[(2, 2, "the rest")], work=100).candidates
+    0
+    """
 
     results: Sequence[Found] = ()
     children: Sequence[Node] = ()
@@ -57,7 +78,13 @@ class Step:
 
 
 class Description(NamedTuple):
-    """A result in the graph's terms."""
+    """A result in the graph's terms.
+
+    Examples
+    --------
+    >>> Description([4, 7], fields={"kind": "pair"}).edges is None
+    True
+    """
 
     vertices: Sequence[int]
     edges: Sequence[tuple[int, int]] | None = None  # None for all edges among the vertices
@@ -81,6 +108,18 @@ class Expansion(ABC):
 
     A node is a tuple `(priority, bound, state)`, and a result `(score, identity, state)`.
     A bound of None is unknown. A priority of None puts the node before all others.
+
+    Examples
+    --------
+    >>> class Hubs(Expansion):
+    ...     def roots(self, cutoff):
+    ...         return Step(children=[(0, None, v) for v in range(self.search.graph.vertex_count)])
+    ...
+    ...     def expand(self, node, cutoff, budget):
+    ...         return Step([(int(self.search.graph.degrees[node[2]]), node[2], None)], work=1)
+    ...
+    ...     def describe(self, found):
+    ...         return Description([found[1]])
     """
 
     compiled: ClassVar[bool] = False  # whether `expand` releases the GIL, so that threads help
@@ -105,7 +144,7 @@ class Expansion(ABC):
         """Say which subgraph a result is."""
 
     def for_counting(self) -> "Expansion":
-        """The strategy for `--count`. If it is `distinct`, its results may be `counted`."""
+        """The strategy for `--count`. If it is `distinct`, its results may be `many_results`."""
         return self
 
     def aggregate(self) -> Aggregate | None:

@@ -142,7 +142,13 @@ class MemoryQueue:
 
 
 def greatest(bounds: Iterable[Score]) -> Score:
-    """The greatest bound; None if any is unknown, or there are none."""
+    """The greatest bound; None if any is unknown, or there are none.
+
+    Examples
+    --------
+    >>> greatest([3, 5]), greatest([3, None])
+    (5, None)
+    """
     distinct = set(bounds)
     return None if None in distinct else max(distinct, default=None)
 

@@ -11,8 +11,16 @@ from .._types import Array, Found, Score
 _COUNTED = "nuri:counted"
 
 
-def counted(score: Score, count: int) -> Found:
-    """Stands for `count` results of one score, or of unknown scores if that is None."""
+def many_results(score: Score, count: int) -> Found:
+    """Stands for `count` results of one score, or of unknown scores if that is None.
+
+    Only the strategy that `for_counting` returns may give these.
+
+    Examples
+    --------
+    >>> Step([many_results(3, 10**30)]).results[0][0]
+    3
+    """
     return score, (_COUNTED, count), None
 
 
@@ -24,7 +32,14 @@ def multiplicity(found: Found) -> int:
 
 @attrs.frozen(eq=False)
 class ResultRows(Sequence[Found]):
-    """Distinct results that are no more than their vertices. They need no state."""
+    """Distinct results that are no more than their vertices. They need no state.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> list(ResultRows(np.array([2]), np.array([[4, 7, -1]]), int, tuple))
+    [(2, (4, 7), None)]
+    """
 
     units: Array  # whole numbers that rank them
     vertices: Array  # a row for each, padded with -1. Rows must sort as their identities do.

@@ -12,8 +12,9 @@ from .._machine import available_memory, usable_cores
 from .._threads import map_ahead
 from .._types import Array
 from .attributes import Attribute, Coded
+from .copies import assemble
 from .edge_rows import EdgeTable
-from .graph import IN, OUT, Graph, Origin, assemble
+from .graph import IN, OUT, Graph, Origin
 
 MAX_VERTICES = 2**31 - 2
 BY_EDGES = object()  # vertices are introduced by their first edge
@@ -24,7 +25,13 @@ _BYTES_PER_EDGE = 40
 
 @attrs.define(kw_only=True)
 class GraphData:
-    """A graph as a reader found it. Loops and repeated edges are dealt with afterwards."""
+    """A graph as a reader found it. Loops and repeated edges are dealt with afterwards.
+
+    Examples
+    --------
+    >>> data = GraphData(names=["ann", "bob"], sources=[0], targets=[1])
+    >>> data.edge_attributes = {"weight": [2.5]}
+    """
 
     names: Any  # one for each vertex: an array of whole numbers, or a list of anything
     sources: Any  # for each edge, the positions of its ends in `names`
@@ -38,7 +45,8 @@ class GraphData:
     directed: bool = False  # the source says that edges have direction
     notes: list[str] = attrs.Factory(list)  # what the reader decided, as sentences
     account: dict[str, Any] = attrs.Factory(dict)  # its dialect, columns and lines, for `nuri info`
-    unread: dict[str, Attribute] = attrs.Factory(dict)  # of a table: read if they are ever used
+    # A table's other columns, which are read only if they are used.
+    _unread: dict[str, Attribute] = attrs.field(factory=dict, init=False)
 
 
 @attrs.define(kw_only=True)

@@ -72,13 +72,35 @@ class PerVertex(dict[int, T]):
 
 
 class Graph:
-    """A simple graph, with its vertices numbered from 0.
+    """An immutable simple graph, with its vertices numbered from 0.
 
-    `Graph(source, **options)` takes whatever `discover` does, with the options of `read_graph`.
+    Its members take and give those numbers. `name` and `number` translate them.
 
-    The neighbours of v are `neighbors[offsets[v]:offsets[v + 1]]`, sorted, whichever way their
-    edges point. A position in `neighbors` is a *slot*. `edge_labels` and `edge_weights` hold,
-    for each slot, the value of the edge from v to that neighbour. All arrays are read-only.
+    Parameters
+    ----------
+    source, **options
+        As for `read_graph`.
+
+    Attributes
+    ----------
+    names
+        Your own name for each vertex.
+    offsets, neighbors
+        The neighbours of v are `neighbors[offsets[v]:offsets[v + 1]]`, sorted, whichever way their
+        edges point. A position in `neighbors` is a *slot*. All arrays are read-only.
+    labels, weights
+        An array by vertex, or None. A label is a position in `label_names`.
+    edge_labels, edge_weights, directions
+        An array by slot, or None. A direction is 1 for outwards, 2 for inwards and 3 for both.
+    origin
+        How it was read: its `source`, its `format` and the `remarks`.
+
+    Examples
+    --------
+    >>> graph = nuri.Graph([("ann", "bob"), ("bob", "cy")], labels=["x", "y", "x"])
+    >>> bob = graph.number("bob")
+    >>> graph.label(bob), sorted(map(graph.name, graph.adjacent[bob]))
+    ('y', ['ann', 'cy'])
     """
 
     offsets: Array  # int64
@@ -127,16 +149,19 @@ class Graph:
 
     @property
     def vertex_count(self) -> int:
+        """How many vertices there are."""
         return len(self.offsets) - 1
 
     @cached_property
     def edge_count(self) -> int:
+        """How many edges there are. With direction, a mutual pair is two."""
         if self.directions is None:
             return len(self.neighbors) // 2
         return int(np.count_nonzero(self.directions & OUT))
 
     @property
     def directed(self) -> bool:
+        """Whether it was read with direction."""
         return self.directions is not None
 
     @cached_property
@@ -172,6 +197,7 @@ class Graph:
         raise InputError(f"The graph has no vertex {name!r}.{did_you_mean(str(name), texts)}")
 
     def label(self, vertex: int) -> str | None:
+        """The vertex's label, or None if the graph has no labels."""
         return None if self.labels is None else self.label_names[int(self.labels[vertex])]
 
     def has_edge(self, source: int, target: int) -> bool:
@@ -181,6 +207,7 @@ class Graph:
         return self.directions is None or bool(self.directions[self.slot(source, target)] & OUT)
 
     def edge_label(self, source: int, target: int) -> str | None:
+        """The edge's label, or None. If edges have several, use `relations`."""
         if self.edge_labels is None:
             return None
         self.require_single_edge_labels()
@@ -211,23 +238,48 @@ class Graph:
 
     @property
     def attribute_names(self) -> tuple[str, ...]:
+        """The names that `attribute` takes."""
         return tuple(self._vertex_columns)
 
     @property
     def edge_attribute_names(self) -> tuple[str, ...]:
+        """The names that `edge_attribute` takes."""
         if self._table is None:
             return tuple(self._slot_columns({}))
         return tuple(self._edge_columns)
 
     def attribute(self, name: str) -> Array:
-        """A column, by vertex. What is missing is NaN among numbers, and None among texts."""
+        """A column of the source, as an array by vertex.
+
+        A missing number is NaN, and a missing text is None. An unknown name raises `InputError`.
+
+        Examples
+        --------
+        >>> nuri.Graph([("a", "b")], attributes={"age": {"a": 31, "b": 28}}).attribute("age")
+        array([31, 28])
+        """
         self._consulted["vertex", name] += 1
         if name not in self._arrays:
             self._arrays[name] = _frozen(self._values("vertex", name).array())
         return self._arrays[name]
 
     def edge_attribute(self, name: str, combine: str | None = None) -> Array:
-        """A column, by slot. `combine` says what becomes of the values of a repeated edge."""
+        """A column of the source, as an array by slot.
+
+        Parameters
+        ----------
+        name
+            One of `edge_attribute_names`.
+        combine
+            What becomes of the several values of a repeated edge: "min", "max", "sum", "mean",
+            "first" or "last". Without it, they raise `InputError`.
+
+        Examples
+        --------
+        >>> graph = nuri.Graph([(0, 1, {"paid": 5}), (0, 1, {"paid": 7})])
+        >>> int(graph.edge_attribute("paid", combine="sum")[graph.slot(0, 1)])
+        12
+        """
         self._consulted["edge", name] += 1
         if (name, combine) not in self._arrays:
             self._arrays[name, combine] = _frozen(self._by_slot(name, combine).array())
@@ -372,74 +424,6 @@ _EMPTY: dict[str, Any] = {
     **{"_columns": {}, "_attributes": {}, "_in_slots": {}, "_filters": (), "absent_edges": ()},
 }
 _STORED = {*_EMPTY, *_CONTENT, "names", "degrees", "_indexes"}
-
-
-def assemble(**parts: Any) -> Graph:
-    """A graph from arrays that are already in their final form."""
-    graph = Graph.__new__(Graph)
-    graph.__setstate__(parts)
-    return graph
-
-
-def altered(graph: Graph, **parts: Any) -> Graph:
-    """A copy with some parts replaced, and none of the original's indexes."""
-    return assemble(**{**graph.__getstate__(), "_indexes": {}, **parts})
-
-
-def without_edge_labels(graph: Graph) -> Graph:
-    table = graph._table and attrs.evolve(graph._table, labels=None)
-    absent = tuple((u, v, None) for u, v, _ in graph.absent_edges)
-    parts = {"_label_conflict": None, "_table": table, "absent_edges": absent}
-    return altered(graph, edge_labels=None, edge_label_names=(), **parts)
-
-
-def without_vertices(graph: Graph, taken: Sequence[int]) -> Graph:
-    """The graph less some vertices. Numbers, degrees and weights stay as they were."""
-    left = np.ones(graph.vertex_count, dtype=np.bool_)
-    left[list(taken)] = False
-    kept = np.repeat(left, np.diff(graph.offsets)) & left[graph.neighbors]
-    per_slot = {
-        name: getattr(graph, name)[kept] for name in PER_SLOT if getattr(graph, name) is not None
-    }
-    return altered(
-        graph,
-        offsets=graph.offsets - np.searchsorted(np.flatnonzero(~kept), graph.offsets),
-        vertices=graph.vertices[left[graph.vertices]],
-        degrees=graph.degrees,
-        **per_slot,
-    )
-
-
-def reordered(graph: Graph, order: Array) -> Graph:
-    """The graph on the vertices in `order`, numbered by their places there."""
-    numbers = np.full(graph.vertex_count, -1, np.int32)
-    numbers[order] = np.arange(len(order))
-    owners, neighbors = numbers[graph.slot_owners()], numbers[graph.neighbors]
-    slots = np.flatnonzero((owners >= 0) & (neighbors >= 0))
-    if (np.diff(order) < 0).any():
-        slots = slots[np.lexsort((neighbors[slots], owners[slots]))]
-    parts: dict[str, Any] = {"_introduced": None, "_indexes": {}}
-    for names, places in ((("labels", "weights", "names", "_ids"), order), (PER_SLOT, slots)):
-        parts |= {name: _picked(getattr(graph, name), places) for name in names}
-    parts["neighbors"] = neighbors[slots]
-    parts["offsets"] = np.cumsum(np.bincount(owners[slots] + 1, minlength=len(order) + 1))
-    parts["_attributes"] = {name: x.take(order) for name, x in graph._attributes.items()}
-    parts["_table"] = graph._table and graph._table.renumbered(numbers)
-    if graph._label_conflict is not None:  # the caller merges again if the pair may be gone
-        parts["_label_conflict"] = tuple(numbers[list(graph._label_conflict)].clip(0).tolist())
-    return with_new_edges(graph, **parts)
-
-
-def with_new_edges(graph: Graph, **parts: Any) -> Graph:
-    """A copy that works out its vertices and degrees afresh."""
-    kept = {x: part for x, part in graph.__getstate__().items() if x not in ("vertices", "degrees")}
-    return assemble(**{**kept, "_indexes": {}, **parts})
-
-
-def _picked(items: Any, places: Array) -> Any:
-    if items is None or isinstance(items, np.ndarray):
-        return items if items is None else np.asarray(items)[places]
-    return tuple(items[place] for place in places.tolist())
 
 
 def _frozen(value: T) -> T:

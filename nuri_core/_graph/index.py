@@ -11,9 +11,20 @@ from .graph import Graph
 
 
 class VertexIndex:
-    """Define `initialize`, or `fill` to do all vertices at once. Attrs fields are options.
+    """Facts about each vertex, computed once for a graph and reused between searches.
 
-    A key starts with a vertex. The rest of it, and each value, is a number, a string or a tuple.
+    Subclass it, and define `initialize`, or else `fill` to do all the vertices at once. Its attrs
+    fields are its options. A key starts with a vertex. The rest of it, and each value, is a number,
+    a string or a tuple. An index that takes over half a second to build is kept on disk.
+
+    Examples
+    --------
+    >>> class Reach(nuri.VertexIndex):
+    ...     def initialize(self, vertex):
+    ...         adjacent = self.graph.adjacent
+    ...         self.put(vertex, len(set().union(*(adjacent[v] for v in adjacent[vertex]))))
+    >>> nuri.Graph([(0, 1), (1, 2)]).index(Reach).get(0)
+    2
     """
 
     version: ClassVar[int] = 1  # raise it when the values change, to retire copies on disk

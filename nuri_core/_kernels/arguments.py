@@ -67,7 +67,15 @@ else:
 
 
 class Struct(_Structure):
-    """Whole numbers that both Python and kernels may change. Annotate each, in a subclass."""
+    """Whole numbers that both Python and kernels may change. Annotate each, in a subclass.
+
+    Examples
+    --------
+    >>> class Progress(Struct):
+    ...     work: int
+    >>> Progress().work
+    0
+    """
 
 
 def flatten(values: Iterable[Any], words: list[int]) -> Signature:

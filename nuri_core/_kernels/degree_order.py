@@ -9,7 +9,14 @@ from .arguments import Int32s, Int64s
 
 
 class DegreeOrder(NamedTuple):
-    """A vertex is its rank, the least degree first. Each list of neighbours is sorted."""
+    """A vertex is its rank, the least degree first. Each list of neighbours is sorted.
+
+    Examples
+    --------
+    >>> star = nuri.Graph([(0, 1), (0, 2)])
+    >>> DegreeOrder.of(star.offsets, star.neighbors).vertices.tolist()
+    [1, 2, 0]
+    """
 
     offsets: Int64s
     neighbors: Int32s
@@ -17,10 +24,13 @@ class DegreeOrder(NamedTuple):
     vertices: Int32s  # the graph's own number for each rank
 
     @classmethod
-    def of(cls, offsets: Array, neighbors: Array) -> "DegreeOrder":
+    def of(cls, offsets: Array, neighbors: Array, first: Array | None = None) -> "DegreeOrder":
+        """The vertices in the mask `first` come before all the others."""
         degrees = np.diff(offsets)
         narrow = degrees.astype(np.min_scalar_type(degrees.max(initial=0)))  # for a radix sort
         vertices = np.argsort(narrow, kind="stable").astype(np.int32)
+        if first is not None:
+            vertices = vertices[np.argsort(~first[vertices], kind="stable")]
         keys, shift = _keys(offsets, neighbors, vertices)
         keys.sort()
         ranks = np.arange(len(vertices), dtype=keys.dtype)

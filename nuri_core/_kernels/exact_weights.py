@@ -24,6 +24,13 @@ class ExactWeights:
 
     If `exact`, a sum of units *is* the score. Otherwise it is an upper bound, too high by at most
     `slack`, and a result's score must come from `total`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> weights = ExactWeights(np.array([0.1, 0.2]), terms=2)
+    >>> weights.units.tolist(), weights.total([0, 1])
+    ([1, 2], 0.3)
     """
 
     def __init__(self, values: Array, terms: int) -> None:

@@ -82,7 +82,13 @@ def _shown_by_vertex(result: Result) -> dict[str, list[Any]]:
 
 
 def safe_cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks text."""
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks text.
+
+    Examples
+    --------
+    >>> safe_cell("=1+1"), safe_cell(-2)
+    ("'=1+1", -2)
+    """
     if isinstance(value, list):
         return json.dumps(value, ensure_ascii=False)
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))

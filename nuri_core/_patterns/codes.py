@@ -16,19 +16,37 @@ _Rank: TypeAlias = tuple[int, int, int, int]  # of an edge, in the order of code
 
 
 def code_labels(code: Code) -> list[int]:
-    """The label of each of the pattern's vertices."""
+    """The label of each of the pattern's vertices.
+
+    Examples
+    --------
+    >>> code_labels(((0, 1, 0, 0, 1), (0, 2, 0, 0, 1)))
+    [0, 1, 1]
+    """
     return [code[0][2], *(edge[4] for edge in code if edge[1] > edge[0])]
 
 
 def code_edges(code: Code, directed: bool) -> list[tuple[int, int]]:
-    """Pairs of the pattern's vertices: with direction, source and target."""
+    """Pairs of the pattern's vertices: with direction, source and target.
+
+    Examples
+    --------
+    >>> code_edges(((0, 1, 0, 0, 1), (0, 2, 0, 1, 1)), directed=True)
+    [(0, 1), (2, 0)]
+    """
     if not directed:
         return [(start, end) for start, end, *_ in code]
     return [(a, b) if (a < b) != label & 1 else (b, a) for a, b, _, label, _ in code]
 
 
 def rightmost_path(code: Code) -> list[int]:
-    """The vertices from the first to the last reached. Only they may gain an edge."""
+    """The vertices from the first to the last reached. Only they may gain an edge.
+
+    Examples
+    --------
+    >>> rightmost_path(((0, 1, 0, 0, 1), (0, 2, 0, 0, 1)))
+    [0, 2]
+    """
     path = [0]
     for start, end, *_ in code:
         if end > start:
@@ -37,7 +55,13 @@ def rightmost_path(code: Code) -> list[int]:
 
 
 def orbits_if_minimal(code: Code, directed: bool = False) -> list[int] | None:
-    """None unless `code` is its pattern's least; else, each vertex's least symmetric equal."""
+    """None unless `code` is its pattern's least; else, each vertex's least symmetric equal.
+
+    Examples
+    --------
+    >>> orbits_if_minimal(((0, 1, 0, 0, 1), (0, 2, 0, 0, 1)))
+    [0, 1, 1]
+    """
     labels = code_labels(code)
     if min(labels) < labels[0]:
         return None

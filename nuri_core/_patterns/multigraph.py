@@ -17,6 +17,13 @@ class Multigraph(NamedTuple):
 
 
 def multigraph_of(graph: Graph) -> Multigraph:
+    """The `offsets`, `neighbors` and `edge_labels` of the graph, as DFS codes see its edges.
+
+    Examples
+    --------
+    >>> multigraph_of(nuri.Graph([(0, 1), (1, 0)], directed=True)).edge_labels.tolist()
+    [0, 1, 0, 1]
+    """
     labels = graph.edge_labels if len(graph.edge_label_names) > 1 else None
     if not (graph.directed or graph.multi_relational):
         return Multigraph(graph.offsets, graph.neighbors, labels)

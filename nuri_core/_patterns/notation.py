@@ -45,7 +45,13 @@ def format_notation(
     edge_labels: Sequence[str] | None = None,
     directed: bool = False,
 ) -> str:
-    """A connected pattern on one line, its vertices called a, b, c and so on."""
+    """A connected pattern on one line, its vertices called a, b, c and so on.
+
+    Examples
+    --------
+    >>> format_notation(["AI", None, "ML"], [(0, 1), (1, 2)])
+    'a:AI - b - c:ML'
+    """
     introduced = set()
 
     def vertex(position: int) -> str:

@@ -46,7 +46,7 @@ def drop_absent(data: GraphData, column: str, values: Array, options: ReadOption
         else np.asarray(x, getattr(x, "dtype", object))[~absent]
         for name, x in data.edge_attributes.items()
     }
-    data.unread = {name: each.take(~absent) for name, each in data.unread.items()}
+    data._unread = {name: each.take(~absent) for name, each in data._unread.items()}
     return int(np.count_nonzero(absent))
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from .._atomic import replacing
 from .._errors import InputError
 from .._graph.build import arc_digest
-from .._graph.graph import IN, OUT, PER_SLOT, Graph, Origin, assemble
+from .._graph.copies import assemble
+from .._graph.graph import IN, OUT, PER_SLOT, Graph, Origin
 from .._packing import pack, unpack
 from .binary_attributes import further_arrays, stored_attributes
 

@@ -158,7 +158,7 @@ class _Chooser:
             elif name is not None and (name == label or given[name] is columns.edge_weights):
                 columns.in_slots[name] = use
         columns.edge_attributes = {x: Attribute.of(cells) for x, cells in given.items()}
-        columns.edge_attributes |= self.data.unread
+        columns.edge_attributes |= self.data._unread
 
     def _named(self, chosen: str | None, option: str) -> str | None:
         return chosen and named_column(self.where, self.data.vertex_attributes, chosen, option)

@@ -114,7 +114,7 @@ class _Table:
         data = GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
         data.notes = [*self.notes, *roles.notes]
         data.edge_attributes = self._attributes(labels, columns, data.notes)
-        data.unread = self._other_columns(data.edge_attributes)
+        data._unread = self._other_columns(data.edge_attributes)
         data.notes += self._remarks(data, codes, skipped)
         merge_spellings(data, self.options)
         absent = 0

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._errors import InputError, counted, listing
 from .._graph.attributes import Attribute, as_coded, find_column
-from .._graph.graph import Graph, altered, with_new_edges
+from .._graph.copies import altered, with_new_edges
+from .._graph.graph import Graph
 from .._numbers import is_number
 from .._settings import ReadOptions
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_weights, named_column

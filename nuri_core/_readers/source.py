@@ -41,7 +41,14 @@ class Reader(Protocol):
 
 
 class Source:
-    """A whole file in memory, already decompressed."""
+    """A whole file in memory, already decompressed.
+
+    Examples
+    --------
+    >>> print(Source("g.txt", b"a b\\r\\nc\\r\\n").error("an edge needs two ends", 2))
+    g.txt, line 2: an edge needs two ends.
+        c
+    """
 
     def __init__(self, name: str, raw: bytes, options: ReadOptions | None = None) -> None:
         self.name = name

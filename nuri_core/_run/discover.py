@@ -1,49 +1,162 @@
 """The library's front door."""
 
 from collections.abc import Callable, Generator, Mapping
-from typing import Any
+from typing import Any, Unpack, overload
 
 from .._errors import InputError
 from .._results import Result, Results
+from .._settings import ReadOptions, Settings
 from .._tally import Tally, tally_of
 from .iterating import results_of
 from .job import Job, pose
+from .keywords import CountKeywords, RankingKeywords, SearchKeywords, with_keywords
 from .progress import Progress
 
+_Listener = Callable[[Progress], None]
 
+
+# The second form of each function is for a computation's own options, which only it knows.
+@overload
 def discover(
     graph: object,
     computation: object,
     *,
-    progress: Callable[[Progress], None] | None = None,
-    **options: Any,
-) -> Results:
-    """Find the best subgraphs of `graph`.
+    progress: _Listener | None = None,
+    **options: Unpack[RankingKeywords],
+) -> Results: ...
 
-    `graph` is a `Graph`, a path, a networkx or igraph graph, a SciPy sparse matrix, or edges as
-    an array, a data frame or pairs. `computation` is an installed name, or a class or instance
-    of your own. `options` are the general options and the computation's own, with `_` for `-`.
-    `progress` is called a few times a second while the search runs.
+
+@overload
+def discover(
+    graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
+) -> Results: ...
+
+
+@with_keywords(RankingKeywords, Settings, ReadOptions)
+def discover(
+    graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
+) -> Results:
+    """Find the best subgraphs of a graph, exactly.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, a path, or anything else that `read_graph` takes, such as a networkx graph.
+    computation
+        What to look for: an installed name, such as "clique", "iso" or "patterns", or a class or
+        instance of your own. See `Computation`.
+    progress
+        A function that is called a few times a second, with an object that has `seconds`, `best`,
+        `bound`, `candidates` and `queued`.
+    **options
+        The general options below, and the computation's own, which `nuri NAME --help` lists.
+
+    Returns
+    -------
+    Results
+        The best first. They are proven if their `status` is "complete".
+
+    Raises
+    ------
+    InputError
+        If a file, an option or a query is bad.
+
+    Notes
+    -----
+    The time can be exponential. A `time_limit`, or Ctrl-C, ends the search with its best results so
+    far. Of the results that tie with the k-th, any may be chosen.
+
+    Examples
+    --------
+    >>> found = nuri.discover([(1, 2), (2, 3), (1, 3), (3, 4)], "clique", k=2)
+    >>> found.status, [clique.vertices for clique in found]
+    ('complete', [[1, 2, 3], [3, 4]])
     """
     return _run(_job(graph, computation, options, None), progress)
 
 
+@overload
 def count(
     graph: object,
     computation: object,
     *,
-    progress: Callable[[Progress], None] | None = None,
-    **options: Any,
+    progress: _Listener | None = None,
+    **options: Unpack[CountKeywords],
+) -> Tally: ...
+
+
+@overload
+def count(
+    graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
+) -> Tally: ...
+
+
+@with_keywords(CountKeywords, Settings, ReadOptions)
+def count(
+    graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
 ) -> Tally:
-    """Count the results that `all=True` would list. The arguments are those of `discover`."""
+    """Count the results that `discover` would list with `all=True`, without keeping them.
+
+    Parameters
+    ----------
+    graph, computation, progress, **options
+        As for `discover`.
+
+    Returns
+    -------
+    Tally
+        Exact integers, however large. They are lower bounds unless its `status` is "complete".
+
+    Notes
+    -----
+    Most matches, and cliques that need not be maximal, are counted many at a time. Other results
+    are still found one by one.
+
+    Examples
+    --------
+    >>> tally = nuri.count([(1, 2), (2, 3), (1, 3), (3, 4)], "clique", maximal=False)
+    >>> tally.total, tally.by_score
+    (9, {3: 1, 2: 4, 1: 4})
+    """
     return tally_of(_run(_job(graph, computation, options, "count"), progress))
 
 
-def iterate(graph: object, computation: object, **options: Any) -> Generator[Result, None, None]:
-    """Yield every result as it is found, in no set order. The arguments are those of `discover`.
+@overload
+def iterate(
+    graph: object, computation: object, **options: Unpack[SearchKeywords]
+) -> Generator[Result, None, None]: ...
 
-    The search keeps only a little ahead of the loop, and ends when the loop is left. A result's
-    `rank` is its place in the stream. If a limit cuts the stream short, there is a warning.
+
+@overload
+def iterate(
+    graph: object, computation: object, **options: Any
+) -> Generator[Result, None, None]: ...
+
+
+@with_keywords(SearchKeywords, Settings, ReadOptions)
+def iterate(graph: object, computation: object, **options: Any) -> Generator[Result, None, None]:
+    """Yield every result as it is found, in no set order.
+
+    Parameters
+    ----------
+    graph, computation, **options
+        As for `discover`.
+
+    Yields
+    ------
+    Result
+        Its `rank` is its place in the stream.
+
+    Notes
+    -----
+    The search keeps only a little ahead of your loop, and ends when you leave it. If a limit cuts
+    the stream short, there is a warning.
+
+    Examples
+    --------
+    >>> paths = nuri.iterate([(1, 2), (2, 3), (3, 4)], "iso", query="a - b - c")
+    >>> sorted(sorted(path.vertices) for path in paths)
+    [[1, 2, 3], [2, 3, 4]]
     """
     return results_of(_job(graph, computation, options, "stream"))
 

@@ -13,7 +13,8 @@ from .._engine.expansion import Aggregate, Cutoff, Expansion, Search
 from .._engine.queue import QueueSetup
 from .._engine.sinks import Aggregating, Counting, Sink
 from .._errors import OUT_OF_MEMORY, NuriError, StorageError
-from .._graph.graph import Graph, without_vertices
+from .._graph.copies import without_vertices
+from .._graph.graph import Graph
 from .._log import log
 from .._options import declared, values_of
 from .._registry import how_to_install, registry

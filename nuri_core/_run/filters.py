@@ -9,8 +9,9 @@ from .._conditions.tree import Mask, Reference, build_condition
 from .._errors import InputError, counted
 from .._graph.attributes import Attribute, Values, column_named
 from .._graph.build import merge_rows
+from .._graph.copies import altered, reordered, with_new_edges
 from .._graph.edge_rows import EdgeTable
-from .._graph.graph import Graph, altered, reordered, with_new_edges
+from .._graph.graph import Graph
 from .._types import Array
 
 

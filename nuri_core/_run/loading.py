@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
 import numpy as np
@@ -19,7 +19,8 @@ from .._graph.build import (
     edge_table,
     has_one_way_entries,
 )
-from .._graph.graph import Graph, Origin, altered, without_edge_labels
+from .._graph.copies import altered, without_edge_labels
+from .._graph.graph import Graph, Origin
 from .._log import log
 from .._options import build, flag, options_of, values_of
 from .._readers.amendments import keep_sides_apart
@@ -33,6 +34,7 @@ from .._readers.source import Source
 from .._registry import registry
 from .._settings import NODE_TABLES, ReadOptions
 from .filters import keep_edges, keep_vertices, passing_rows
+from .keywords import InputKeywords, with_keywords
 from .recognition import binary_format, recognize
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
@@ -50,8 +52,40 @@ _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
 counting_lines = ContextVar("counting_lines", default=False)
 
 
-def read_graph(source: object, **options: Any) -> Graph:
-    """Read a file, or convert a graph from Python. `options` are the input options."""
+@with_keywords(InputKeywords, ReadOptions)
+def read_graph(source: object, **options: Unpack[InputKeywords]) -> Graph:
+    """Read a file, or convert a graph from Python, so that it can be searched many times.
+
+    Parameters
+    ----------
+    source
+        A path; a graph of networkx, igraph, rustworkx or networkit; an adjacency matrix; or edges
+        as an array, a data frame, a dict of neighbours or a list of pairs. A file's format is told
+        by its content.
+    **options
+        The input options below. `labels`, `weights` and `attributes` may also be dicts or data
+        frames.
+
+    Returns
+    -------
+    Graph
+        What was guessed or dropped on the way is in its `origin.remarks`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or could be read in two ways.
+
+    Notes
+    -----
+    Self loops are dropped, and repeated edges are merged. Direction counts only with
+    `directed=True`.
+
+    Examples
+    --------
+    >>> nuri.read_graph([("a", "b", 1), ("b", "c", 5), ("c", "a", 9)], keep_edges="weight > 2")
+    <Graph: 3 vertices, 2 edges>
+    """
     return load_graph(source, options)
 
 

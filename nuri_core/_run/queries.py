@@ -9,7 +9,8 @@ import attrs
 
 from .._errors import InputError, listing
 from .._graph.attributes import as_coded, find_column
-from .._graph.graph import Graph, Origin, altered, reordered, without_edge_labels
+from .._graph.copies import altered, reordered, without_edge_labels
+from .._graph.graph import Graph, Origin
 from .._patterns.notation import WILDCARD, parse_notation
 from .._readers.columns import MissingColumn
 from .._readers.source import Source

@@ -300,10 +300,14 @@ class _Growing(FunctionExpansion):
 
 
 class VertexExpansion(_Growing):
+    """The strategy `vertex`, which grows connected sets of vertices."""
+
     name, grows = "vertex", ByVertex
 
 
 class EdgeExpansion(_Growing):
+    """The strategy `edge`, which grows connected sets of edges."""
+
     name, grows = "edge", ByEdge
 
 

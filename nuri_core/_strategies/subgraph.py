@@ -15,7 +15,24 @@ _serials = itertools.count()
 
 
 def fact(compute: F) -> F:
-    """Remember a function, or method, of a subgraph. It may build on its value for `s.parent`."""
+    """Decorate a function or method of a subgraph, so that each subgraph remembers its value.
+
+    It may build on its own value for `s.parent`, which makes it cost one step and not `len(s)`. Do
+    not change what it returns.
+
+    Examples
+    --------
+    >>> @nuri.fact
+    ... def degree_sum(s):
+    ...     return int(s.graph.degrees[s.vertices[-1]]) + (degree_sum(s.parent) if s.parent else 0)
+    >>> class Pair:
+    ...     expansion, score = "vertex", staticmethod(degree_sum)
+    ...
+    ...     def relevant(self, s):
+    ...         return len(s) == 2
+    >>> nuri.discover([(1, 2), (2, 3), (3, 4)], Pair)[0].vertices
+    [2, 3]
+    """
     name = f"{compute.__qualname__} {next(_serials)}"
 
     def function(s: Any) -> Any:
@@ -52,7 +69,32 @@ class kept(Generic[T]):
 
 
 class Subgraph:
-    """A connected subgraph. Each fact is computed from the parent's, when first asked for."""
+    """A connected subgraph, as your functions are given it. You never make one.
+
+    It holds the graph's vertex numbers, and supports `len`, `in` and iteration.
+
+    Attributes
+    ----------
+    graph
+        The whole `Graph`.
+    vertices
+        Its vertices, in the order in which they were added.
+    parent
+        The subgraph that it grew from, or None for a seed.
+
+    Examples
+    --------
+    >>> class Enclosed:
+    ...     expansion = "vertex"
+    ...
+    ...     def relevant(self, s):
+    ...         return len(s) == 3
+    ...
+    ...     def score(self, s):
+    ...         return s.edge_count - len(s.neighbors)
+    >>> nuri.discover([(1, 2), (2, 3), (1, 3), (3, 4), (4, 5)], Enclosed)[0].vertices
+    [1, 2, 3]
+    """
 
     graph: ClassVar[Graph]  # each search has its own subclass
 
@@ -83,6 +125,7 @@ class Subgraph:
 
     @kept
     def edge_count(self) -> int:
+        """How many edges it has."""
         if self.parent is None or self.graph.directions is not None:
             return len(self.edges)
         added = self.graph.adjacent[self.vertices[-1]].intersection(self.vertices)
@@ -152,7 +195,33 @@ class EdgeSet(Subgraph):
 
 
 class Group:
-    """All the subgraphs that share a key."""
+    """All the subgraphs that share a key. If a computation has `key`, groups are what it ranks.
+
+    It supports `len` and iteration. A subgraph's key must determine its parent's key.
+
+    Attributes
+    ----------
+    key
+        What `key(s)` gave for each of them.
+    subgraphs
+        A list of them.
+
+    Examples
+    --------
+    >>> class BySize:
+    ...     expansion = "vertex"
+    ...
+    ...     def key(self, s):
+    ...         return len(s)
+    ...
+    ...     def relevant(self, group):
+    ...         return True
+    ...
+    ...     def score(self, group):
+    ...         return len(group)
+    >>> [(x.key, x.score) for x in nuri.discover([(1, 2), (2, 3)], BySize, all=True)]
+    [(1, 3), (2, 2), (3, 1)]
+    """
 
     def __init__(self, key: Any, subgraphs: Sequence[Any]) -> None:
         self.key = key
@@ -169,6 +238,7 @@ class Group:
 
     @property
     def graph(self) -> Graph:
+        """The whole graph."""
         return self.subgraphs[0].graph  # type: ignore[no-any-return]
 
     @kept

@@ -150,14 +150,14 @@ class _Branching:
     def branch(self, s: VertexSet, candidates: frozenset[int], promised: Score) -> None:
         if not (candidates := self._narrowed(s, candidates)):
             return
-        is_alive, bound = self._bound("bound", s.within(candidates), promised)
-        if not is_alive or self._strategy.dominated(s.within(None), self._cutoff):
+        is_alive, bound = self._bound("bound", s._within(candidates), promised)
+        if not is_alive or self._strategy.dominated(s._within(None), self._cutoff):
             return
-        s.within(candidates)
+        s._within(candidates)
         fitting = sorted(candidates) if "always_fits" in self._has else ()
         sure = next((v for v in fitting if self._call("always_fits", s, v)), None)
         vertex = self._choice(s, candidates) if sure is None else sure
-        self._add(s.within(None), vertex, candidates - {vertex}, bound)
+        self._add(s._within(None), vertex, candidates - {vertex}, bound)
         if sure is None:
             self._queue(s, candidates - {vertex}, bound)
 
@@ -180,7 +180,7 @@ class _Branching:
 
     def _narrowed(self, s: VertexSet, candidates: frozenset[int]) -> frozenset[int]:
         while candidates and "bound_with" in self._has and self._cutoff.prune:
-            s.within(candidates)
+            s._within(candidates)
             if not all(self._bound("bound_with", s, None, v)[0] for v in s.vertices):
                 return frozenset()
             kept = frozenset(v for v in candidates if self._bound("bound_with", s, None, v)[0])
@@ -209,7 +209,7 @@ class _Branching:
             return min(candidates, key=lambda v: (s.degree(v), s.span_degree(v), v))
 
         def priority(v: int) -> Score:
-            child = self._grown(s, v).within(candidates - {v})
+            child = self._grown(s, v)._within(candidates - {v})
             if (value := self._call("priority", child)) is None or value != value:
                 raise self._strategy._blame("priority", child, ValueError(f"it returned {value}"))
             return value

@@ -11,7 +11,31 @@ _SHARE = 16  # each round of peeling takes at least one vertex in so many
 
 
 class VertexSet(Subgraph):
-    """A set of vertices, connected or not. It may be large, so none of this recurses."""
+    """A set of vertices, connected or not, as the `subset` strategy gives it to your functions.
+
+    It has all the members of `Subgraph`, and knows which vertices may still be added. Those shrink
+    as the search goes on, so only `bound`, `bound_with`, `priority` and `always_fits` may ask about
+    them.
+
+    Examples
+    --------
+    >>> class Independent:
+    ...     expansion = "subset"
+    ...
+    ...     def expandable(self, s, v):
+    ...         return s.degree(v) == 0
+    ...
+    ...     def relevant(self, s):
+    ...         return True
+    ...
+    ...     def score(self, s):
+    ...         return len(s)
+    ...
+    ...     def bound(self, s):
+    ...         return len(s.span)
+    >>> sorted(nuri.discover([(1, 2), (2, 3), (3, 4), (4, 5)], Independent)[0].vertices)
+    [1, 3, 5]
+    """
 
     _candidates: frozenset[int] | None = None
     _span: frozenset[int] = frozenset()
@@ -44,9 +68,11 @@ class VertexSet(Subgraph):
         return self._span if self.candidates else self._members
 
     def span_degree(self, vertex: int) -> int:
+        """How many neighbours the vertex has in `span`."""
         return len(self.graph.adjacent[vertex] & self.span)
 
     def span_shared(self, u: int, v: int) -> int:
+        """How many neighbours u and v share in `span`."""
         return len(self.graph.adjacent[u] & self.span & self.graph.adjacent[v])
 
     def degree(self, vertex: int) -> int:
@@ -79,7 +105,7 @@ class VertexSet(Subgraph):
     def _members(self) -> frozenset[int]:
         return frozenset(self.vertices)
 
-    def within(self, candidates: frozenset[int] | None) -> "VertexSet":
+    def _within(self, candidates: frozenset[int] | None) -> "VertexSet":
         """Itself, with these candidates, or with none to be seen."""
         self._candidates, self._span = candidates, self._members | (candidates or frozenset())
         return self

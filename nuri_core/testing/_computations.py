@@ -41,6 +41,26 @@ def check_computation(
     They are parts of `graph`. With none they are random, with these `labels`, and with vertex and
     edge weights in the range `weights`: fractions, if a limit is a float. The error shows the
     smallest graph found that fails.
+
+    Raises
+    ------
+    AssertionError
+        With the fault, and the smallest graph that shows it.
+
+    Examples
+    --------
+    >>> class Trio:
+    ...     expansion = "vertex"
+    ...
+    ...     def relevant(self, s):
+    ...         return len(s) == 3
+    ...
+    ...     def score(self, s):
+    ...         return s.edge_count
+    ...
+    ...     def bound(self, s):
+    ...         return 3
+    >>> check_computation(Trio, graphs=10)
     """
     run_check(computation, graph, expansion, graphs, max_vertices, labels, weights, directed, seed)
 

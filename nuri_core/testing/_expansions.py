@@ -27,6 +27,10 @@ def check_expansion(
 
     `expand` must be pure, and give the scores of the strategy `reference`
     (or else its own, on its usual budget and with no pruning).
+
+    Examples
+    --------
+    >>> check_expansion("clique", reference="vertex", graphs=3)
     """
 
     def fault_in(graph: Graph) -> str | None:

@@ -43,7 +43,12 @@ class _Boxed(Expansion):
 
 
 def check_queue(queue: str | type[Queue], *, memory: int = 20_000, seed: int = 0) -> None:
-    """Check that a queue pops in exactly the right order, ties too, and leaves no file behind."""
+    """Check that a queue pops in exactly the right order, ties too, and leaves no file behind.
+
+    Examples
+    --------
+    >>> check_queue("memory")
+    """
     cls = registry().get("queue", queue) if isinstance(queue, str) else queue
     for priority in _PRIORITIES:
         for pruning in (False, True):

@@ -20,6 +20,10 @@ def check_reader(
 
     It must recognise the sample, as Windows saves it too, and give these counts. On damaged
     copies it must give a graph or an `InputError`, and never another exception.
+
+    Examples
+    --------
+    >>> check_reader("dimacs", b"p edge 3 1\\ne 1 2\\n", vertices=3, edges=1, damaged=20)
     """
     windows = codecs.BOM_UTF8 + sample.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
     is_text = b"\0" not in sample

@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from .._graph.build import GraphData
-from .._graph.graph import Graph, Origin, altered
+from .._graph.copies import altered
+from .._graph.graph import Graph, Origin
 from .._run.loading import graph_from
 from .._settings import ReadOptions
 

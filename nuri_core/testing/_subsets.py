@@ -103,7 +103,7 @@ class Subsets:
             other = chance.choice([x for x, theirs in self.results.items() if theirs <= rank])
             if candidates & result and self._call("dominated", s, self._allowed[other][0]):
                 return f"dominated prunes {where} against {self._allowed[other][0]!r}, {truth}"
-        s.within(candidates)
+        s._within(candidates)
         if (
             "bound" in strategy.functions
             and candidates

@@ -28,7 +28,6 @@ Band: TypeAlias = tuple[int, int, int]
 _NO_CEILING = 1 << 62
 _SEEDED_K = 64  # past this k, heuristics seldom find enough cliques to give a cutoff
 _GREEDY_STARTS = 4
-_LIKELY_SHARE = 0.8
 _LOCAL_SEARCH_SHARE = 16  # of a spent budget, the local search gets one part in this many
 
 
@@ -121,8 +120,7 @@ class CompiledClique(CompiledExpansion[Clique]):
 
     def _open_band(self, ceiling: int, cutoff: Cutoff, found: list[Found]) -> Step:
         problem, least = self._problem, self._size_needed(cutoff, found)
-        likely = self._likely_size() if ceiling == _NO_CEILING else 0
-        size, order, cores = problem.next_band(least, ceiling if self._banded else 0, likely)
+        size, order, cores = problem.next_band(least, ceiling if self._banded else 0)
         if self._seeded and len(order):
             rank = np.zeros(problem.count, dtype=np.int64)
             rank[order] = np.arange(1, len(order) + 1)
@@ -135,14 +133,6 @@ class CompiledClique(CompiledExpansion[Clique]):
             bound = self._results.score(size - 1)
             children.append((bound, bound, (size,)))
         return Step(found, children, len(found))
-
-    def _likely_size(self) -> int:
-        """With no cutoff from the greedy cliques: a size that the best k probably reach."""
-        problem = self._problem
-        if self._seeded or not (self._banded and problem.count):
-            return 0
-        starts = _highest(problem.degrees, min(_GREEDY_STARTS, problem.count))
-        return int(_LIKELY_SHARE * max(map(len, problem.grow(starts[:, None]))))
 
     def _ordered(self, band: Band, order: Array | None = None) -> Ordered:
         if band not in self._orders:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nuri_core.kernels import CompiledExpansion
-from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step, counted
+from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step, many_results
 
 from ._definition import Clique
 from ._jit import jit
@@ -63,7 +63,9 @@ class CountingClique(CompiledExpansion[Clique]):
     def _counted(self, by_size: list[int]) -> list[Found]:
         sizes = enumerate(by_size, self._problem.base)
         return [
-            counted(x, n) for x, n in sizes if n and self.options.min_size <= x <= self._max_size
+            many_results(x, n)
+            for x, n in sizes
+            if n and self.options.min_size <= x <= self._max_size
         ]
 
     def _stride(self, start: int) -> int:

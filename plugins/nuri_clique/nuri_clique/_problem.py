@@ -76,17 +76,17 @@ class Problem:
         first = np.searchsorted(cores[:done], size - 1)
         return order[first:done], cores[first:done]
 
-    def next_band(self, least: int, ceiling: int, likely: int) -> tuple[int, Array, Array]:
-        """A size under `ceiling` with a small core, else `likely` or `least`; and its order."""
+    def next_band(self, least: int, ceiling: int) -> tuple[int, Array, Array]:
+        """A size under `ceiling` whose core is small, or else `least`; and that core's order."""
         size = min(ceiling, self.largest_degree + 1, math.isqrt(len(self.neighbors)) // 4 + 4)
-        while len(self.neighbors) >= BANDED_FROM and int(size * _BAND_STEP) > max(least, likely):
+        while len(self.neighbors) >= BANDED_FROM and int(size * _BAND_STEP) > least:
             size = int(size * _BAND_STEP)
             order, cores = self.degeneracy_order(size)
             if cores.sum() * _SMALL_CORE > len(self.neighbors):
                 break
             if len(order):
                 return size, order, cores
-        return max(least, likely), *self.degeneracy_order(max(least, likely))
+        return least, *self.degeneracy_order(least)
 
 
 class Ordered:

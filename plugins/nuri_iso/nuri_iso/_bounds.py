@@ -16,6 +16,7 @@ from ._penalties import adjust, charge
 from ._unfolded import pass_down, sum_up
 
 _ROUNDS = 3
+_WORTH_FOLLOWING = 128
 
 
 @jit.helper
@@ -24,10 +25,11 @@ def propagate(
 ) -> int:
     """Narrow the domains at `depth`. Returns the bound, or NONE if it is under `need`."""
     spare = need - workspace.scores[depth]
-    count = _grow_forest(graph, workspace, depth, spare)
+    is_open = need <= LOWEST  # nothing can be pruned by score
+    widest = _WORTH_FOLLOWING if is_open and workspace.state.is_hard else graph.ranks
+    count = _grow_forest(graph, workspace, depth, spare, widest)
     if count < 0 or not _order_symmetric(graph, workspace, depth):
         return NONE
-    is_open = need <= LOWEST  # nothing can be pruned by score
     is_brief = workspace.state.is_hard or count < min(3, graph.size)
     if is_open and is_brief and not graph.by_edges:
         return -NONE
@@ -48,7 +50,7 @@ def propagate(
 def learn(graph: CandidateGraph, workspace: Workspace, rounds: int) -> bool:
     """Before any assignment, and with no cutoff to aim at. False if there is no match."""
     count, least = (
-        _grow_forest(graph, workspace, 0, LOWEST),
+        _grow_forest(graph, workspace, 0, LOWEST, graph.ranks),
         graph.gains[graph.ranks - 1] * graph.size,
     )
     for turn in range(max(rounds, 1) if count > 0 else 0):
@@ -106,8 +108,13 @@ def _smallest(sizes: Int64s, among: int) -> int:
 
 
 @jit.helper
-def _grow_forest(graph: CandidateGraph, workspace: Workspace, depth: int, spare: int) -> int:
-    """Grow the forest from the smallest domains. Returns its size, or -1 if a domain empties."""
+def _grow_forest(
+    graph: CandidateGraph, workspace: Workspace, depth: int, spare: int, widest: int
+) -> int:
+    """Grow the forest from the smallest domains. Returns its size, or -1 if a domain empties.
+
+    A domain of over `widest` narrows no other, which suits only a search that needs no bound.
+    """
     sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
     left = _unassigned(graph, workspace)
     slack, placed, fringe, count = -spare, 0, 0, 0
@@ -117,7 +124,9 @@ def _grow_forest(graph: CandidateGraph, workspace: Workspace, depth: int, spare:
         x = _smallest(sizes, (fringe & left) or left)
         earlier = graph.beside[x] & placed
         parent = workspace.parents[x] = _smallest(sizes, earlier) if earlier else -1
-        if parent >= 0:
+        if parent >= 0 and sizes[parent] > widest and not graph.by_edges:
+            earlier = 0
+        elif parent >= 0:
             earlier ^= 1 << parent
             if depth or 4 * sizes[parent] < sizes[x]:  # or the later passes do as well alone
                 relax(graph, workspace, sizes, x, parent, graph.gains, workspace.scratch)

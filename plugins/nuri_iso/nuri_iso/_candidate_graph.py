@@ -72,10 +72,9 @@ def make_candidate_graph(
     link(Adjacency(graph.offsets, graph.neighbors), selection, Adjacency(offsets, neighbors), slots)
     tables: dict[str, Array] = _NO_EDGE_TABLES
     if not plain:
-        roles = range(query.size)
-        slots, pairs = slots[: offsets[-1]], list(itertools.product(roles, roles))
-        tables = edge_tables(
-            graph, options, pairs, slots, reverse_slots(offsets, neighbors[: len(slots)])
+        slots = slots[: offsets[-1]]
+        tables = _edge_tables(
+            graph, options, slots, reverse_slots(offsets, neighbors[: len(slots)])
         )
     gains = np.zeros(count, dtype=np.int64) if by_edges else options.weights.units[vertices]
     peers = Counter[int]()
@@ -136,10 +135,10 @@ def reverse_slots(offsets: Array, neighbors: Array) -> Array:
     return reverse
 
 
-def edge_tables(
-    graph: nuri.Graph, options: Iso, pairs: list[tuple[int, int]], slots: Array, reverse: Array
+def fitting_tables(
+    graph: nuri.Graph, query: Query, pairs: list[tuple[int, int]], slots: Array, reverse: Array
 ) -> dict[str, Array]:
-    query = options.shape
+    """The `kinds`, `fits` and `relations` of a `CandidateGraph`."""
     classes = _classes(graph, query, slots)
     _, examples, kinds = np.unique(classes << 32 | classes[reverse], True, True)
     relations = list(dict.fromkeys(query.relation(*pair) for pair in pairs))
@@ -147,14 +146,22 @@ def edge_tables(
         query.meets(there, slots[examples]) & query.meets(back, slots[reverse[examples]])
         for there, back in relations
     ]
-    outward = options.weights.units[slots] if options.score == "edge-weight" else classes[:0]
-    rows = [outward]
-    if graph.directed and len(outward):
-        rows += [outward[reverse], outward + outward[reverse]]
     return {
         "kinds": kinds.astype(np.int32),
         "fits": np.concatenate(fits).astype(np.uint8),
         "relations": np.array([relations.index(query.relation(*x)) * len(examples) for x in pairs]),
+    }
+
+
+def _edge_tables(graph: nuri.Graph, options: Iso, slots: Array, reverse: Array) -> dict[str, Array]:
+    query, roles = options.shape, range(options.shape.size)
+    pairs = list(itertools.product(roles, roles))
+    outward = options.weights.units[slots] if options.score == "edge-weight" else slots[:0]
+    rows = [outward]
+    if graph.directed and len(outward):
+        rows += [outward[reverse], outward + outward[reverse]]
+    return {
+        **fitting_tables(graph, query, pairs, slots, reverse),
         "edge_gains": np.concatenate(rows),
         "gain_rows": np.array([_gain_row(query, *x) * graph.directed * len(slots) for x in pairs]),
     }

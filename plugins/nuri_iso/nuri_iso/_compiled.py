@@ -21,7 +21,7 @@ from nuri_core.plugin import (
 
 from ._candidate_graph import able_to_reach, ranked_vertices
 from ._candidates import LOWEST
-from ._counting import CountingIso, can_count
+from ._counting import CountingIso, countable
 from ._definition import Iso
 from ._jit import jit
 from ._layout import Budgets
@@ -35,6 +35,7 @@ from ._ties import exact_bound
 
 MANY_VERTICES = 9  # a query with fewer is never taken to be hard
 _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
+_FIRST_DIVES = 8
 _FIRST_PARTS = 6
 _PATIENCE = 40  # a step may search for as long as it loaded, up to so many budgets
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
@@ -45,13 +46,18 @@ _Rest = tuple[Any, Subproblem]  # with its bound
 
 class CompiledIso(CompiledExpansion[Iso]):
     runs, compiler, distinct = Iso, jit, True
-    first_dives = 4
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         query = self.options.shape
+        self._is_trial = False  # whether it is finding out if the query is hard
         self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
         self._known_by_edges = query.has_wildcards_among_labels or query.is_ambiguous
+
+    @property
+    def first_dives(self) -> int:  # type: ignore[override]
+        """Their matches seldom shorten the proof, so only a search that may be cut short waits."""
+        return _FIRST_DIVES if self.search.settings.time_limit else 0
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
@@ -64,7 +70,9 @@ class CompiledIso(CompiledExpansion[Iso]):
         )
         if not (nodes and may_be_hard):
             return Step(children=nodes)
+        self._is_trial = True
         step = explore(self, nodes, cutoff, 2 * self.budget)
+        self._is_trial = False
         if step.children:  # so it starts again, with the dearer ways to prune
             self._plan.is_hard = True
             step.children = [(*nodes[0][:2], nodes[0][2]._replace(floors=()))]
@@ -82,7 +90,12 @@ class CompiledIso(CompiledExpansion[Iso]):
         # In a large graph each step begins with a long load, so the steps are made long too. A
         # band's first is cut short instead, for other workers to have a share of it.
         is_first = is_shared and problem.is_whole and not self._is_hard
-        made = self._run(problem, board, budget * (unplaced is None), 0 if is_first else _PATIENCE)
+        made = self._run(
+            problem,
+            board,
+            budget * (unplaced is None),
+            0 if is_first or self._is_trial else _PATIENCE,
+        )
         rests = self._handed_back(problem, cutoff)
         can_prune = cutoff.k is None or board.tally["floor"] > LOWEST
         if rests and unplaced is not None:
@@ -99,7 +112,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         return [(None, None, whole), (0, None, whole)] if self._is_hard else ()
 
     def for_counting(self) -> Expansion:
-        return CountingIso(self.search) if can_count(self.search.graph, self.options) else self
+        return CountingIso(self.search) if countable(self.search.graph, self.options) else self
 
     def describe(self, found: Found) -> Description:
         return self.options.describe_images(self.search.graph, found[2] or found[1])

@@ -5,15 +5,15 @@ A node is `(images, start, end)`: a partial match, and a range of candidates for
 
 import itertools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import nuri_core as nuri
 from nuri_core.kernels import CompiledExpansion, DegreeOrder
-from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step, counted
+from nuri_core.plugin import Array, Cutoff, Description, Found, Node, Search, Step, many_results
 
-from ._candidate_graph import edge_tables, reverse_slots
+from ._candidate_graph import fitting_tables, reverse_slots
 from ._definition import Iso
 from ._enumeration import TAKEN, Enumeration, Plan, Progress, count_matches
 from ._jit import jit
@@ -23,15 +23,27 @@ from ._symmetry import ordering_constraints
 _MARKS = 63
 
 
-def can_count(graph: nuri.Graph, options: Iso) -> bool:
-    """Other queries are counted as they are listed."""
-    query = options.shape
+class Countable(NamedTuple):
+    """A query with one mapping for each match. `first` is a vertex that must pass `passes`."""
+
+    query: Query
+    first: int | None = None
+    passes: Array | None = None
+
+
+def countable(graph: nuri.Graph, options: Iso) -> Countable | None:
+    """None for a query that has to be counted as it is listed."""
+    query, masks = options.shape, options.shape.where.masks
     marks = 1 + 2 * query.size + len(query.demands) // (2 - graph.directed) * (not query.is_plain)
-    return (
-        query.size > 1
-        and marks <= _MARKS
-        and not (query.problems or options.required or query.where.checks or query.is_ambiguous)
-    )
+    if query.size < 2 or marks > _MARKS or query.problems or options.required or query.where.checks:
+        return None
+    if not query.is_ambiguous:
+        return Countable(query)
+    if len(masks) > 1 or not masks or query.where.edges:
+        return None
+    # If those that pass are ranked first, a vertex's symmetric equals pass only if the least does.
+    free = Query(options.query, graph, options.induced, ())
+    return None if free.is_ambiguous else Countable(free, *next(iter(masks.items())))
 
 
 class CountingIso(CompiledExpansion[Iso]):
@@ -40,15 +52,18 @@ class CountingIso(CompiledExpansion[Iso]):
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        graph, query = search.graph, self.options.shape
-        self._graph = DegreeOrder.of(graph.offsets, graph.neighbors)
-        tail = _tail(query, self.options.induced)
-        self._tail, self._order = len(tail), _order(query, tail)
+        graph, question = search.graph, countable(search.graph, self.options)
+        assert question is not None
+        query, first, passes = question
+        self._query, self._graph = query, DegreeOrder.of(graph.offsets, graph.neighbors, passes)
+        self._starts = graph.vertex_count if passes is None else int(np.count_nonzero(passes))
+        tail = _tail(query, first)
+        self._tail, self._order = len(tail), _order(query, tail, first)
         before = ordering_constraints(query.structure, self._order + tail[1:])
-        self._plan = _plan(graph, self._graph, self.options, self._order, before)
+        self._plan = _plan(graph, self._graph, query, self._order, before)
 
     def roots(self, cutoff: Cutoff) -> Step:
-        return Step(children=_nodes((), 0, len(self._graph.vertices)))
+        return Step(children=_nodes((), 0, self._starts))
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         (images, start, end), space = node[2], self.workspace(self._make_space)
@@ -63,13 +78,13 @@ class CountingIso(CompiledExpansion[Iso]):
         sizes = np.flatnonzero(space.sizes).tolist()
         total = sum(space.sizes.item(size) * math.comb(size, self._tail) for size in sizes)
         children = [node for rest in rests for node in _nodes(*rest)]
-        return Step([counted(None, total)], children, space.state.placed, space.state.work)
+        return Step([many_results(None, total)], children, space.state.placed, space.state.work)
 
     def describe(self, found: Found) -> Description:
         return Description(())
 
     def _make_space(self) -> Enumeration:
-        graph, query = self.search.graph, self.options.shape
+        graph, query = self.search.graph, self._query
         degrees, marks = np.diff(self._graph.offsets), np.zeros(graph.vertex_count, np.int64)
         for depth, x in enumerate(self._order):
             fits = (degrees >= len(query.beside[x])) & query.fitting(x, self._graph.vertices)
@@ -91,21 +106,25 @@ def _beside(depth: int) -> int:
     return 4 << 2 * depth
 
 
-def _tail(query: Query, induced: bool) -> list[int]:
+def _tail(query: Query, first: int | None) -> list[int]:
     """The most vertices that are alike, and so can be any few of the same candidates."""
     classes: dict[Any, list[int]] = {}
     for x in range(query.size):
         colour, links = query.structure.colours[x], frozenset(query.structure.links[x].items())
-        classes.setdefault(x if induced else (colour, links), []).append(x)
+        classes.setdefault(x if query.induced or x == first else (colour, links), []).append(x)
     tails = [*classes.values(), *([x] for x in range(query.size))]
-    spare = [x for x in tails if len(_order(query, x)) + len(x) == query.size + 1]
+    spare = [
+        x
+        for x in tails
+        if first not in x and len(_order(query, x, first)) + len(x) == query.size + 1
+    ]
     return max(spare, key=lambda each: (len(each), -len(query.beside[each[0]])))
 
 
-def _order(query: Query, tail: list[int]) -> list[int]:
+def _order(query: Query, tail: list[int], first: int | None) -> list[int]:
     """The most constrained first, and one of the tail last. It is short if that cuts the query."""
-    order: list[int] = []
-    left = [x for x in range(query.size) if x not in tail]
+    order = [] if first is None else [first]
+    left = [x for x in range(query.size) if x not in tail and x != first]
     while joined := [x for x in left if not order or query.beside[x] & set(order)]:
         order.append(
             max(joined, key=lambda x: (len(query.beside[x] & set(order)), len(query.beside[x])))
@@ -115,10 +134,10 @@ def _order(query: Query, tail: list[int]) -> list[int]:
 
 
 def _plan(
-    graph: nuri.Graph, ranked: DegreeOrder, options: Iso, order: list[int], before: list[int]
+    graph: nuri.Graph, ranked: DegreeOrder, query: Query, order: list[int], before: list[int]
 ) -> Plan:
-    query, depths, plain = options.shape, range(len(order)), options.shape.is_plain
-    slot_kinds, fits = _kinds(graph, ranked, options, order)
+    depths, plain = range(len(order)), query.is_plain
+    slot_kinds, fits = _kinds(graph, ranked, query, order)
     anchors, floors, tested, wanted = np.zeros((4, len(order)), np.int64)
     from_anchor, given = np.zeros((2, len(order), fits.shape[2]), np.int64)
     gives_later, spare = np.ones(len(order), np.int64), itertools.count(2 * query.size + 1)
@@ -130,7 +149,7 @@ def _plan(
             is_edge = order[x] in query.beside[order[y]]
             if not (is_edge or order[x] in query.apart[order[y]]) or (plain and x == anchors[y]):
                 continue
-            is_any_edge = plain or (options.induced and not is_edge)
+            is_any_edge = plain or (query.induced and not is_edge)
             mark = _beside(x) if is_any_edge else 1 << next(spare)
             tested[y], wanted[y] = tested[y] | mark, wanted[y] | mark * is_edge
             if x == anchors[y]:
@@ -144,18 +163,18 @@ def _plan(
 
 
 def _kinds(
-    graph: nuri.Graph, ranked: DegreeOrder, options: Iso, order: list[int]
+    graph: nuri.Graph, ranked: DegreeOrder, query: Query, order: list[int]
 ) -> tuple[Array, Array]:
     """Each slot's kind; and for two depths and a kind, whether such a slot may join them."""
     size = len(order)
-    if options.shape.is_plain or not len(ranked.neighbors):
+    if query.is_plain or not len(ranked.neighbors):
         return np.empty(0, np.int32), np.ones((size, size, 1), np.int64)
     slots, pairs = (
         ranked.slots(graph.offsets, graph.neighbors),
         list(itertools.product(order, order)),
     )
-    tables = edge_tables(
-        graph, options, pairs, slots, reverse_slots(ranked.offsets, ranked.neighbors)
+    tables = fitting_tables(
+        graph, query, pairs, slots, reverse_slots(ranked.offsets, ranked.neighbors)
     )
     places = tables["relations"][:, None] + np.arange(tables["kinds"].max() + 1)
     return tables["kinds"], tables["fits"][places].reshape(size, size, -1).astype(np.int64)

@@ -35,6 +35,8 @@ def probe(
                 unassign(workspace, x)
                 if not fits:
                     discard(graph, workspace, workspace.sizes, x, tried[position])
+        if workspace.sizes[x] == total:  # the most constrained come first
+            break
         for y in range(graph.size):
             if graph.beside[x] >> y & 1 and state.work < budget:
                 relax(graph, workspace, workspace.sizes, y, x, graph.gains, workspace.scratch)

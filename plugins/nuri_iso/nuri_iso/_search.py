@@ -7,7 +7,7 @@ much as a propagation, it propagates again, and may go on with another query ver
 from nuri_core.kernels import Int32s, Scoreboard
 
 from ._bounds import propagate
-from ._candidates import Candidates
+from ._candidates import LOWEST, Candidates
 from ._checks import forward_check
 from ._common import require_common
 from ._domains import (
@@ -56,6 +56,7 @@ def search(
     if not _open(graph, workspace, depth, tally.need, extras):
         return 0
     budget = state.work + budgets.least + min(state.work, budgets.extra)
+    may_prune = tally.k > 0 or tally.need > LOWEST
     while depth >= first:
         if workspace.heap_sizes[depth] == 0 or workspace.bounds[depth] < tally.need:
             depth -= 1
@@ -64,7 +65,7 @@ def search(
         elif state.work >= budget or (tally.count == tally.capacity and not make_room(board)):
             _save(graph, workspace, first, depth, tally.need)
             break
-        elif state.work > workspace.due[depth] and depth < graph.size - 1:
+        elif state.work > workspace.due[depth] and depth < graph.size - 1 and may_prune:
             _open(graph, workspace, depth, tally.need, extras)
         else:
             depth, made = depth + _try_next(graph, workspace, board, depth, extras), made + 1

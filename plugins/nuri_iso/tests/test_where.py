@@ -34,7 +34,10 @@ class Question:
             graph.add_edge(*chance.sample(range(size), 2), label=label, time=time)
         self._draw_query(relations)
         self.conditions = [self._condition(2) for _ in range(chance.choice([0, 1, 1, 2]))]
-        if chance.random() < 0.3:  # the same of every vertex or pair, which keeps symmetries
+        if chance.random() < 0.15:
+            age = self._of(chance.choice(list(self.labels)), "age")
+            self.conditions = [self._compare(age, "<", ("3", lambda *_: 3))]
+        elif chance.random() < 0.3:  # the same of every vertex or pair, which keeps symmetries
             pairs = itertools.combinations(self.labels, 2)
             alike = [
                 self._compare(self._of(x, "team"), "==", self._of(y, "team")) for x, y in pairs
