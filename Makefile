@@ -34,10 +34,12 @@ docs: .venv/docs
 	$(BIN)/sphinx-build -q -E --fail-on-warning -d build/doctrees docs build/site
 
 # Kernels run as machine code, where no line can be traced, so their bodies are left out.
+# So is the one test that forbids all writing. With a warm cache, the compiler would not run.
 coverage: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri clear-cache
 	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
 	$(BIN)/coverage erase
-	$(BIN)/coverage run -m pytest -q -n 2 --dist worksteal
+	$(BIN)/coverage run -m pytest -q -n 2 --dist worksteal -k "not nowhere_to_write"
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage report
 

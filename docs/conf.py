@@ -12,7 +12,7 @@ html_theme, html_title, html_show_copyright = "furo", "Nuri", False
 myst_heading_anchors = 3
 default_role = "code"
 autodoc_typehints, autodoc_member_order = "none", "bysource"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 
 _FILE = re.compile(r'(?m)^```(\w+) (title|format)="(.*)"$')
 _MODULES = ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
@@ -52,5 +52,12 @@ def _complete(app: Any, page: str, source: list[str]) -> None:
         source[0] += _contents(source[0]) if page == "index" else _reference()
 
 
+def _untyped(app: Any, kind: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    """In a property's first line, Napoleon would take all before a colon for a type."""
+    if kind in ("property", "attribute") and lines:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", _untyped, priority=100)
     app.connect("source-read", _complete)

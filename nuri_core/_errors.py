@@ -46,11 +46,11 @@ class UserFunctionError(NuriError):
     """A user function raised. Its own exception, with the traceback, is the `__cause__`."""
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], closeness: float = 0.6) -> str:
     """A sentence that suggests the nearest of `known`, or nothing when none is near."""
     import difflib
 
-    near = difflib.get_close_matches(word, list(known), n=1)
+    near = difflib.get_close_matches(word, list(known), n=1, cutoff=closeness)
     return f" Did you mean {near[0]!r}?" if near else ""
 
 

@@ -49,6 +49,7 @@ _LATER_NAMES = {
     "reader": FORMATS[5:],
 }
 _OURS = {"nuri-core", *(f"nuri-{name}" for name in _OUR_PLUGINS)}
+OUR_PACKAGES = {name.replace("-", "_") for name in _OURS}
 
 
 @attrs.frozen
@@ -99,7 +100,9 @@ class Registry:
 
     def add_part(self, kind: str, name: str, part: Part) -> None:
         first = self.parts[kind].setdefault(name, part)
-        if first.plugin in _OURS and name in _LATER_NAMES.get(kind, ()):
+        # A file from --load has no version. It may be the source of a plugin that is installed.
+        is_edited = not part.version and first.version and first.cls.__name__ == part.cls.__name__
+        if name in _LATER_NAMES.get(kind, ()) if first.plugin in _OURS else is_edited:
             self.parts[kind][name] = part
         elif first.cls is not part.cls:
             self._report(

@@ -1,4 +1,4 @@
-"""The one owner of stopping. It knows the deadline, the signals and the memory limit.
+"""The one owner of stopping. It knows the deadline and the signals, and hears of all else.
 
 The engine asks it between steps. Work that may not come back in time is run through it, and is
 given up if it is still going shortly after the stop. Nothing is lost, since such work is pure.

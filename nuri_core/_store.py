@@ -9,6 +9,13 @@ def open_store(folder: Path) -> Any:
     """A `diskcache.Cache` for bytes under bytes or text keys, in a folder private to the user.
 
     Reading a row that claims to be pickled raises `ValueError`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder, open_store(pathlib.Path(folder)) as store:
+    ...     store.add(1, b"node"), store[1]
+    (True, b'node')
     """
     import diskcache  # brings sqlite, which most runs never need
 

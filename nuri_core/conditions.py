@@ -48,7 +48,9 @@ def parse_conditions(
 
 
 def _identities(graph: Graph) -> Values:
-    """Vertices compare by their names; or by their numbers, if two names would be equal."""
+    """Vertices compare by their names: as text, if two would be one number, or one is missing."""
     names = typed(graph.names)
-    is_distinct = not names.missing.any() and len(np.unique(names.data)) == graph.vertex_count
-    return names if is_distinct else typed(np.arange(graph.vertex_count))
+    if not names.missing.any() and len(np.unique(names.data)) == graph.vertex_count:
+        return names
+    texts = list(map(str, graph.names))
+    return Values(np.arange(len(texts)), np.zeros(len(texts), np.bool_), texts)

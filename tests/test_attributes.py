@@ -145,6 +145,35 @@ def test_dates_that_are_not_iso_have_no_order():
         nuri.Graph([(1, 2, {"day": "1/2/2020"})], keep_edges='day < "3/1/2020"')
 
 
+def test_a_word_among_dates_is_missing_or_refused():
+    def later(*days):
+        edges = [(n, n + 1, {"day": day}) for n, day in enumerate(days)]
+        return nuri.Graph(edges, keep_edges='day > "2024-03"').edge_count
+
+    assert later("2024-01-01", "2024-05-01", "N/A") == 1
+    with pytest.raises(nuri.InputError, match="'unknown' is among dates"):
+        later("2024-01-01", "unknown")
+    times = ["2024-03-01T09:00Z", "2024-03-01T09:30+01:00"]
+    assert nuri.Graph([(0, 1, {"t": x}) for x in times]).edge_attribute("t", "min")[0] == times[1]
+
+
+def test_a_vertex_is_never_compared_by_its_number():
+    graph = nuri.Graph([("10", "20"), ("20", "NA")], attributes={"boss": [1, 0, 0]})
+    assert len(nuri.discover(graph, "iso", query="a - b", where="a != b", all=True)) == 2
+    with pytest.raises(nuri.InputError, match="compares text"):
+        nuri.discover(graph, "iso", query="a - b", where="a == b.boss")
+
+
+def test_two_sheets_of_one_workbook(folder):
+    with pd.ExcelWriter("book.xlsx") as book:
+        pd.read_csv("g.csv").to_excel(book, sheet_name="Ties", index=False)
+        pd.read_csv("people.csv").to_excel(book, sheet_name="Staff", index=False)
+    graph = nuri.read_graph("book.xlsx", sheet="Ties", attributes="book.xlsx:Staff")
+    assert (graph.attribute("age")[0], "UTF-8" in str(graph.origin.notes)) == (31, False)
+    with pytest.raises(nuri.InputError, match=r"as in book\.xlsx:NAME"):
+        nuri.read_graph("book.xlsx", sheet="Ties", attributes="book.xlsx")
+
+
 def test_large_whole_numbers_compare_exactly():
     edges = [(n, n + 1, {"time": 2**60 + n}) for n in range(3)]
     assert nuri.Graph(edges, keep_edges=f"time > {2**60 + 1}").edge_count == 1
@@ -181,7 +210,8 @@ def test_showing(folder, cli):
         "a=dee (team =blue), b=cy (team ?), cy - dee (weight 4)" in cli(*command, "-o", "o.csv").out
     )
     rows = list(csv.DictReader(Path("o.csv").read_text("utf-8-sig").splitlines()))
-    assert [(x["team"], x["edge weight"]) for x in rows] == [("'=blue", ""), ("", "dee: 4.0")]
+    cells = [(x["team"], x["edge to"], x["edge weight"]) for x in rows]
+    assert cells == [("'=blue", "", ""), ("", "", ""), ("", "dee", "4.0")]
     (result,) = cli(*command, "--json", "-o", "o.html").json["results"]
     assert result["attributes"] == {"team": ["=blue", None]}
     assert "<title>dee: team =blue</title>" in Path("o.html").read_text()
@@ -244,12 +274,18 @@ def test_an_index_of_attributes_is_never_stale(monkeypatch):
     monkeypatch.setattr("nuri_core._graph.index_cache.SLOW_SECONDS", 0)
     for seed in (1, 2):
         graph = nuri.Graph(staff(seed))
-        assert graph.index(Ages).get_all().tolist() == graph.attribute("age").tolist()
+        for index in (Ages, SameAges):
+            assert graph.index(index).get_all().tolist() == graph.attribute("age").tolist()
 
 
 class Ages(nuri.VertexIndex):
     def fill(self):
         self.put_all(values=self.graph.attribute("age"))
+
+
+class SameAges(nuri.VertexIndex):
+    def fill(self):
+        self.put_all(values=self.graph.index(Ages).get_all())
 
 
 def test_own_options_of_these_names_win_and_absent_edges_are_never_ignored():

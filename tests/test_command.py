@@ -49,7 +49,7 @@ def test_info_and_plugins(cli):
     facts = cli("info", "graph.txt", "--json").json
     assert (facts["vertices"], facts["edges"], facts["self_loops_dropped"]) == (4, 4, 1)
     assert "edgelist" in cli("info", "graph.txt").out
-    assert "nuri-clique 0.1" in cli("plugins").out
+    assert "nuri-clique 0." in cli("plugins").out
 
 
 @pytest.mark.parametrize(

@@ -229,7 +229,7 @@ def test_a_long_ranking_is_in_order_and_behaves_like_a_list():
 
 def test_too_many_results_for_memory():
     dwindling = itertools.count(10**9, -(10**8))
-    with mock.patch("nuri_core._run.outlets.available_memory", dwindling.__next__):
+    with mock.patch("nuri_core._run.sink_choice.available_memory", dwindling.__next__):
         found = nuri.discover(hard_graph(), "clique", all=True, maximal=False)
     assert (found.status, len(found) > 100_000) == ("interrupted", True)
     assert "use --count; to write them all, use --stream" in found.notes[0]

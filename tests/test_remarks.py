@@ -71,8 +71,8 @@ def test_a_self_loop_in_a_query_is_refused(kind):
     ("query", "message"),
     [
         ("a-b;b-c", "character 4: ';' means nothing"),
-        ("a - b, a !- c", "expected"),
-        ("a - b, a!-c", "'!' means nothing"),
+        ("a - b, a ! c", "expected"),
+        ("a - b, a!c", "'!' means nothing"),
         ("a - b=c", "'=' means nothing"),
         ("a - b|b - c", "'|' means nothing"),
         ("a - b\u2013c", "means nothing"),

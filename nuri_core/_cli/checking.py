@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 import click
 
-from .._options import build, option, options_of
+from .._errors import InputError
+from .._options import build, flag, option, options_of
 from .._registry import registry
 from .._run.computation import own_options
 from .._run.loading import load_graph
@@ -55,6 +56,10 @@ def _check(cls: type[Any], /, graph: str | None, **values: Any) -> int:
         for each in (cls, _Sampling, ReadOptions)
     )
     computation, how = build(cls, own), build(_Sampling, sampling)
+    if not graph and (unused := reading.keys() - {"directed"}):
+        raise InputError(
+            f"{flag(min(unused))} needs a graph. Without one, random graphs are tried."
+        )
     whole = graph and load_graph(graph, reading)
     directed = not graph and reading.get("directed", False)
     try:
@@ -72,7 +77,7 @@ def _check(cls: type[Any], /, graph: str | None, **values: Any) -> int:
     print_lines(
         [
             f"No fault on {how.graphs:,} graphs of up to {how.max_vertices} vertices.",
-            *filter(None, [printable(compiling)]),
+            *map(printable, compiling.splitlines()),
         ]
     )
     return 0

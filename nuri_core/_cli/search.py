@@ -12,7 +12,7 @@ from .._errors import InputError, NuriError
 from .._outputs.table import summary_lines
 from .._results import Results
 from .._run.computation import general_options, own_options
-from .._run.job import Job, pose
+from .._run.job import Job, resolve_options
 from .deliveries import RankingDelivery, StreamDelivery, TallyDelivery
 from .flags import SectionedCommand, flags_for, given, output_flags, path_argument
 from .streams import check_standard_output, print_lines, say
@@ -73,7 +73,7 @@ def _search(
 ) -> int:
     listen_to_logs(-1 if quiet else verbose)
     path = None if output is None else Path(output).expanduser()
-    name, instance, settings = pose(computation, options)
+    name, instance, settings = resolve_options(computation, options)
     kind = (
         StreamDelivery if settings.stream else TallyDelivery if settings.count else RankingDelivery
     )

@@ -1,20 +1,16 @@
 """Values as whole numbers that compare as the values do."""
 
-import datetime
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._errors import InputError
 from .._graph.attributes import Values
+from .._graph.text_order import text_keys
 from .._numbers import is_number
 from .._types import Array
 
 NO_VALUE = -(2**63)
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_OTHER_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})\b")
-_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
 
 def keys_of(columns: Sequence[Values], ordered: bool) -> list[Array]:
@@ -28,7 +24,7 @@ def keys_of(columns: Sequence[Values], ordered: bool) -> list[Array]:
             f"This compares text, such as {example!r}, with a number. Text goes in quotes, and a "
             "number does not. A column holds numbers only if each of its cells is one, or is blank."
         )
-    ranks = _ranks({x for each in texts for x in each if x}, ordered)
+    ranks = text_keys({x for each in texts for x in each if x}, ordered)
     is_whole = all(column.data.dtype.kind == "i" for column in present)
     keys = []
     for column in columns:
@@ -43,23 +39,3 @@ def keys_of(columns: Sequence[Values], ordered: bool) -> list[Array]:
 def _in_order_as_bits(floats: Array) -> Array:
     bits = floats.view(np.int64)
     return np.where(bits < 0, NO_VALUE - bits, bits)
-
-
-def _ranks(texts: set[str], ordered: bool) -> dict[str, int]:
-    """Dates in ISO form go by their instants, and other text by its characters."""
-    if ordered and (date := min(filter(_OTHER_DATE.match, texts), default=None)):
-        raise InputError(
-            f"Dates such as {date!r} have no clear order. Write them in ISO form: 2024-03-31."
-        )
-    if all(map(_ISO_DATE.match, texts)):
-        try:
-            return {text: _microseconds(text) for text in texts}
-        except ValueError:
-            pass  # then they are just text
-    return {text: rank for rank, text in enumerate(sorted(texts))}
-
-
-def _microseconds(text: str) -> int:
-    moment = datetime.datetime.fromisoformat(text)
-    moment = moment if moment.tzinfo else moment.replace(tzinfo=datetime.UTC)
-    return (moment - _EPOCH) // datetime.timedelta(microseconds=1)

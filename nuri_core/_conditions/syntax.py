@@ -192,6 +192,8 @@ class Parser:
         hint = " A name with a blank goes in backticks." * (kind == "word")
         if kind == "number" and text[0] in "+-":
             hint = " There is no arithmetic."
+        elif re.match(r"\d,\d", self._text[max(at - 1, 0) :]):
+            hint = " Write a number with no comma."
         return self._error(at, f"Expected {wanted}.{hint}")
 
     def _error(self, at: int, problem: str) -> InputError:

@@ -98,7 +98,7 @@ class _Builder:
         references = [x for x in sides if not self._is_constant(x)]
         if not references:
             raise self._error(
-                syntax.at, "This compares no attribute. Take the quotes off its name."
+                syntax.at, "This compares no attribute. Put its name in backticks, not in quotes."
             )
         if syntax.operator.endswith("in") and references != [syntax.left]:
             raise self._error(

@@ -12,9 +12,9 @@ _NOTHING_YET, _TOO_FEW, _ENOUGH = 2, 8, 48
 class Dives:
     """Their nodes are copies, which prove nothing. So they are in no bound or checkpoint."""
 
-    def __init__(self, nodes: Sequence[Node], head_start: int, lead: int = 0) -> None:
+    def __init__(self, nodes: Sequence[Node], first_due: int, lead: int = 0) -> None:
         self.stack = list(nodes)[::-1]
-        self.due = head_start  # the search's work at which the next step is taken
+        self.due = first_due  # the search's work at which the next step is taken
         # They may do so much work at once, with no share for the search. Each new best renews it.
         self._lead = self._credit = lead
         self._best: Score = None
@@ -29,6 +29,9 @@ class Dives:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
         share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET
-        self._credit = self._credit - work if top.best_score == self._best else self._lead or -1
-        self._best = top.best_score
-        self.due += work * share * (self._credit < 0)
+        if top.best_score == self._best:
+            self._credit -= work
+        else:
+            self._credit, self._best = self._lead, top.best_score
+        if self._credit <= 0:
+            self.due += work * share

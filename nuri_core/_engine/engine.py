@@ -17,7 +17,7 @@ from .sinks import Sink
 _WITHOUT_CUTOFF = 4  # it works alone this much longer, since workers would only flood the top k
 _BEFORE_DIVES = 48  # budgets: with no time limit, nobody stops a search sooner
 _MAX_ADOPTED = 100_000  # the rest of a resumed queue may not fit in memory
-_PATIENCE = 0.02  # seconds to wait for a task before looking at the clock again
+_WAITING_SECONDS = 0.02  # seconds to wait for a task before looking at the clock again
 
 
 class Engine:
@@ -26,13 +26,13 @@ class Engine:
     def __init__(
         self,
         expansion: Expansion,
-        top: Sink,
+        sink: Sink,
         queue: Queue,
         call: Callable[..., Step] = operator.call,
     ) -> None:
         """`call(expand, ...)` runs each inline step, and may give it up by raising `Stopped`."""
         self.expansion = expansion
-        self.top = top
+        self.sink = sink
         self.queue = queue
         self.candidates = 0
         self.work = 0
@@ -46,10 +46,10 @@ class Engine:
 
     def run(self, executor: Executor, should_pause: Callable[[], bool]) -> bool:
         """Search until nothing is left (true), or until asked to pause (false)."""
-        expansion, top, call, dives = self.expansion, self.top, self.call, self._dives
+        expansion, sink, call, dives = self.expansion, self.sink, self.call, self._dives
         expand, budget, compiled = expansion.expand, expansion.budget, expansion.compiled
         while not should_pause():
-            is_settled = top.cutoff.kth or top.cutoff.k is None
+            is_settled = sink.cutoff.kth or sink.cutoff.k is None
             alone = executor.inline_work * (1 if is_settled else _WITHOUT_CUTOFF)
             if dives.stack and self.work >= dives.due:
                 self._dive()
@@ -57,7 +57,7 @@ class Engine:
                 node = self._take()
                 if node is None:
                     return True
-                cutoff = self._cutoff() if compiled else top.cutoff
+                cutoff = self._cutoff() if compiled else sink.cutoff
                 share = int(min(budget, alone - self.work)) if compiled else budget
                 try:
                     step = call(expand, node, cutoff, share)
@@ -72,12 +72,12 @@ class Engine:
     def start_dives(self) -> None:
         """Give the strategy's dives a share of the work, unless the search ends soon."""
         expansion = self.expansion
-        if self.top.cutoff.k is None:
+        if self.sink.cutoff.k is None:
             return  # there is no cutoff to raise, and a dive's results come again
         budgets = 1 if expansion.search.settings.time_limit else _BEFORE_DIVES
         lead = expansion.first_dives * expansion.budget
         start = self.work + (0 if lead else budgets * expansion.budget)
-        self._dives = Dives(expansion.dives(self.top.cutoff), start, lead)
+        self._dives = Dives(expansion.dives(self.sink.cutoff), start, lead)
 
     def switch(self, expansion: Expansion, adopt: Callable[[list[Node]], Sequence[Node]]) -> None:
         """Go on with a strategy of the same encoding. `adopt` may recast the nodes for it."""
@@ -98,7 +98,7 @@ class Engine:
             self.notes = {**step.notes, **self.notes}
         try:
             if step.results:
-                self.top.offer(step.results)
+                self.sink.offer(step.results)
             if step.children:
                 self._push(step.children)
         except TypeError as error:
@@ -117,16 +117,16 @@ class Engine:
             raise _unrankable(Step(children=list(self.frontier())), error) from error
 
     def _dive(self) -> None:
-        if (node := self._dives.take(self.top)) is not None:
-            step = self.call(self.expansion.expand, node, self.top.cutoff, self.expansion.budget)
+        if (node := self._dives.take(self.sink)) is not None:
+            step = self.call(self.expansion.expand, node, self.sink.cutoff, self.expansion.budget)
             self.merge(Step(step.results, candidates=step.candidates))
-            self._dives.follow(step.children, step.work + 1, self.top)
+            self._dives.follow(step.children, step.work + 1, self.sink)
 
     def _unqueued(self) -> Iterator[Node]:
         return itertools.chain(*(nodes for nodes, _ in self._in_flight), self._urgent)
 
     def _push(self, children: Sequence[Node]) -> None:
-        admits = self.top.cutoff.admits
+        admits = self.sink.cutoff.admits
         queued = []
         for node in children:
             if not admits(node[1]):
@@ -140,23 +140,23 @@ class Engine:
     def _take(self) -> Node | None:
         if self._urgent:
             return self._urgent.popleft()
-        pop, admits = self.queue.pop, self.top.cutoff.admits
+        pop, admits = self.queue.pop, self.sink.cutoff.admits
         try:
             while (node := pop()) is not None and not admits(node[1]):
                 pass
         except TypeError as error:
-            raise _unrankable(Step(self.top.sample(1), [node] if node else []), error) from error
+            raise _unrankable(Step(self.sink.sample(1), [node] if node else []), error) from error
         return node
 
     def _peek(self) -> Node | None:
         """The next node that can still win. Queues differ in how many others they hold."""
-        while (node := self.queue.peek()) is not None and not self.top.cutoff.admits(node[1]):
+        while (node := self.queue.peek()) is not None and not self.sink.cutoff.admits(node[1]):
             self.queue.pop()
         return node
 
     def _cutoff(self) -> Cutoff:
         waiting = self._peek() if self._prioritize else None
-        return self.top.cutoff._replace(next_priority=waiting[0] if waiting else None)
+        return self.sink.cutoff._replace(next_priority=waiting[0] if waiting else None)
 
     def _collect(self, executor: Executor) -> bool:
         """Fill the executor's slots, then merge the oldest task. False when there is none."""
@@ -174,7 +174,7 @@ class Engine:
         if not self._in_flight:
             return False
         try:
-            step = self._in_flight[0][1].result(_PATIENCE)
+            step = self._in_flight[0][1].result(_WAITING_SECONDS)
         except TimeoutError:
             return True
         self._in_flight.popleft()

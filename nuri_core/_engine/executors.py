@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from .._errors import NuriError
+from .._errors import NuriError, UserFunctionError
 from .._machine import start_on_core, usable_cores
 from .._threads import DaemonPool
 from .._types import Node
@@ -67,7 +67,14 @@ class ThreadExecutor(Executor):
         self._submitted += 1
         parts = min(1 + self._submitted // _TASKS_AT_FIRST, _FIRST_SHARE)
         budget = max(self.expansion.budget * parts // _FIRST_SHARE, 1)
-        return self._pool.submit(self.expansion.expand, nodes[0], cutoff, budget)
+        return self._pool.submit(_expand, self.expansion, nodes[0], cutoff, budget)
 
     def close(self) -> None:
         self._pool.close()
+
+
+def _expand(expansion: Expansion, node: Node, cutoff: Cutoff, budget: int) -> Step:
+    try:
+        return expansion.expand(node, cutoff, budget)
+    except TimeoutError as error:  # from a task, that would mean only that it is not ready
+        raise UserFunctionError(f"{type(expansion).__name__}.expand raised {error!r}.") from error

@@ -14,7 +14,10 @@ from .topk import TopK
 
 
 def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget: int) -> Step:
-    """Search below `nodes` until `budget` is spent, and hand back the rest."""
+    """Search below `nodes` until `budget` is spent, and hand back the rest.
+
+    It is for an `Executor` whose tasks are larger than one step: see docs/hooks.md.
+    """
     top: Sink = Relay(cutoff)
     if cutoff.k is not None:
         top = TopK(cutoff.k, cutoff.ties, cutoff.prune)

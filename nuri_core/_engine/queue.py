@@ -59,6 +59,15 @@ class MemoryQueue:
     """A heap of the distinct priorities, each with a bucket of nodes.
 
     Most searches have few distinct priorities, so a push is seldom more than an append.
+
+    Examples
+    --------
+    >>> class Watched(MemoryQueue):
+    ...     longest = 0
+    ...
+    ...     def push(self, nodes):
+    ...         super().push(nodes)
+    ...         self.longest = max(self.longest, len(self))
     """
 
     def __init__(self, setup: QueueSetup) -> None:

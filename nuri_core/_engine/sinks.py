@@ -132,6 +132,7 @@ class Counting(_Passing):
 
     def load(self, saved: Plain) -> None:
         self.by_score.update(dict(saved[0]))
+        self._notice(self.by_score)
         if self._seen is not None:
             self._seen.update(saved[1])
 

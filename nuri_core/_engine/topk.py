@@ -56,7 +56,7 @@ class TopK(Sink):
         return in_order([entry[2] for entry in self._heap] + self._tied)
 
     def _fill(self, results: Iterable[Found]) -> None:
-        """With some that all have room. One at a time they would take three times as long."""
+        """Add results that all have room, at once, which is quicker than one at a time."""
         fresh = {x[1]: x for x in reversed(list(results)) if x[1] not in self._held}
         if len(fresh) < len(self._heap) // 8:
             for found in reversed(fresh.values()):

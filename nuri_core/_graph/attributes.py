@@ -13,6 +13,7 @@ from .._errors import InputError, did_you_mean, listing
 from .._numbers import MISSING, label_text, to_numbers
 from .._packing import pack
 from .._types import Array
+from .text_order import ISO_DATE
 
 _WHOLE = re.compile(r"[-+]?\d+")
 _LIKE_A_CODE = re.compile(r"0\d")  # such as 007, which is no number
@@ -55,7 +56,7 @@ class Values:
         return self.data.item(row) if self.texts is None else self.texts[self.data[row]]
 
     def digest(self) -> str:
-        present = self.data[~self.missing].astype(np.float64 if self.texts is None else np.int64)
+        present = self.data[~self.missing].astype("<f8" if self.data.dtype.kind == "f" else "<i8")
         content = present.tobytes() + self.missing.tobytes() + pack(list(self.texts or ()))
         return hashlib.sha256(content).hexdigest()
 
@@ -101,7 +102,7 @@ def as_coded(values: Any) -> Coded:
 
 
 def typed(cells: Any) -> Values:
-    """Numbers if every cell is a number or is missing; else text, where only a blank is missing."""
+    """Among numbers or dates, a word such as NA is missing. Among other texts, only a blank is."""
     if isinstance(cells, list | tuple) and set(map(type, cells)) <= {int, float, bool}:
         cells = array if (array := np.array(cells)).dtype.kind in "bif" else cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
@@ -121,7 +122,10 @@ def _typed_texts(texts: Sequence[str]) -> Values:
                 return Values(np.array(list(map(int, filled)), np.int64), missing)
         elif not np.isnan(numbers := to_numbers(filled)).any():
             return Values(numbers, missing)
-    return Values(np.arange(len(texts), dtype=np.int32), np.array([not x for x in texts]), texts)
+    codes = np.arange(len(texts), dtype=np.int32)
+    if all(absent or ISO_DATE.match(text) for text, absent in zip(texts, missing, strict=True)):
+        return Values(codes, missing, ["" if y else x for x, y in zip(texts, missing, strict=True)])
+    return Values(codes, np.array([not text for text in texts]), texts)
 
 
 def folded(name: object) -> str:

@@ -135,7 +135,7 @@ def build_graph(
         parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
         parts["label_names"] = tuple(columns.labels.values)
     if count <= _SMALL:
-        parts["_introduced"] = _order_introduced(data, table)
+        parts["_source_order"] = _order_of_source(data, table)
     if data.introduced is not None and data.introduced is not BY_EDGES:
         parts["_renumbered"] = bool((np.diff(data.introduced) < 0).any())
     names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
@@ -201,7 +201,7 @@ def _edge_as_read(names: Any, table: EdgeTable, row: int) -> dict[str, Any]:
     return edge | ({} if table.weights is None else {"weight": table.weights[row]})
 
 
-def _order_introduced(data: GraphData, table: EdgeTable) -> Array | None:
+def _order_of_source(data: GraphData, table: EdgeTable) -> Array | None:
     """A query's results follow the order in which its source gave the vertices."""
     if data.introduced is BY_EDGES:
         mentions = np.column_stack([table.sources, table.targets]).ravel().tolist()

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._types import Array
 from .attributes import Attribute, Coded, Values, with_defaults
+from .text_order import text_keys
 
 COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
 
@@ -49,6 +50,9 @@ class EdgeRows(NamedTuple):
     labels: Array | None  # for each row, a position in `edge_label_names`
     total: int  # of rows, those with no slot too
 
+    def at(self, slot: int) -> Array:
+        return self.rows[self.starts[slot] : self.starts[slot + 1]]
+
     def slots(self) -> Array:
         """The slot of each entry of `rows`."""
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
@@ -72,7 +76,8 @@ def combined(values: Values, index: EdgeRows, how: str | None) -> tuple[Values, 
     present = ~values.missing[index.rows]
     slots, data = index.slots()[present], values.data[index.rows[present]]
     if values.texts is not None and how in ("min", "max"):
-        order = np.argsort(np.array(values.texts, object))
+        keys = text_keys(set(filter(None, values.texts)), ordered=True)
+        order = np.argsort([keys.get(text, 0) for text in values.texts])
         values = attrs.evolve(values, texts=[values.texts[x] for x in order])
         data = np.argsort(order)[data]
     firsts = np.flatnonzero(np.diff(slots, prepend=-1))

@@ -117,7 +117,7 @@ class Graph:
     absent_edges: tuple[tuple[int, int, str | None], ...]  # of a query: its ends, and any label
     _ids: Sequence[Any] | None  # a file's ids, where it has names as well
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
-    _introduced: Array | None  # of a small graph: the vertices in the order of its source
+    _source_order: Array | None  # of a small graph: the vertices in the order of its source
     _renumbered: bool  # whether its source lists the vertices in another order
     _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
     _indexes: dict[Hashable, Any]
@@ -231,9 +231,9 @@ class Graph:
         slot = self.slot(source, target)
         if not self.multi_relational:
             return (self.edge_label_names[self.edge_labels[slot]],)
-        starts, rows, labels, _ = self.edge_rows()
-        assert labels is not None
-        codes = set(labels[rows[starts[slot] : starts[slot + 1]]].tolist())
+        rows = self.edge_rows()
+        assert rows.labels is not None
+        codes = set(rows.labels[rows.at(slot)].tolist())
         return tuple(self.edge_label_names[code] for code in sorted(codes))
 
     @property
@@ -416,7 +416,7 @@ _CONTENT = (
 )
 _EMPTY: dict[str, Any] = {
     **dict.fromkeys(("labels", "weights", "edge_labels", "edge_weights", "directions")),
-    **dict.fromkeys(("_ids", "_label_conflict", "_introduced", "_table")),
+    **dict.fromkeys(("_ids", "_label_conflict", "_source_order", "_table")),
     "label_names": (),
     "edge_label_names": (),
     "origin": Origin(),

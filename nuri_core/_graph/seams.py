@@ -1,4 +1,4 @@
-"""The only two places where a graph reaches up to the run layer. Both are released."""
+"""The only two places where a graph reaches up to the run layer. Both back public API."""
 
 import importlib
 from collections.abc import Mapping

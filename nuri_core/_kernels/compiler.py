@@ -23,7 +23,13 @@ _ROOM_FOR_OUTPUT = [0] * numba_internals.OUTPUT_WORDS
 
 
 def compiling() -> AbstractContextManager[None]:
-    """A block whose time counts as `compile_seconds`, and not against the time limit."""
+    """A block whose time counts as `compile_seconds`, and not against the time limit.
+
+    Examples
+    --------
+    >>> with compiling():
+    ...     import llvmlite
+    """
     return compile_clock.running()
 
 

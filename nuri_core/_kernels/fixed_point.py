@@ -17,6 +17,12 @@ class FixedPoint:
 
     Decimals such as 0.25 are held exactly. Others are rounded, by 2**-50 of the largest sum.
     `notes` warns if that lost whole numbers, or a small weight altogether.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> FixedPoint(np.array([0.5, 2.0]), terms=2).units.tolist()
+    [5, 20]
     """
 
     def __init__(self, values: Array, terms: int) -> None:

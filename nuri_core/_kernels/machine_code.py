@@ -70,7 +70,7 @@ def machine_code(
             with _building:
                 if name not in _loaded:
                     _loaded[name] = MachineCode(llvm.load(code, name), facts)
-            log("kernel ready", kernel=title, compiled=not kept)
+            log("kernel ready", kernel=title, from_cache=bool(kept))
         return _loaded[name]
 
 

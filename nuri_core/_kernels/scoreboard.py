@@ -24,6 +24,13 @@ class Scoreboard(NamedTuple):
 
     `tally.floor` is the least score worth recording, and `tally.need` the least bound worth
     searching. They differ under `--no-prune`. The board is full at `tally.capacity` rows.
+
+    Examples
+    --------
+    >>> from nuri_core.plugin import Cutoff
+    >>> cutoff = Cutoff(k=1, ties=False, prune=True, kth=(7, "identity", None))
+    >>> int(Scoreboard.start(cutoff, int, width=3, least=0).tally["floor"])
+    8
     """
 
     tally: Annotated[Any, Record(_TALLY)]

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -14,7 +15,16 @@ from .._text import plain
 
 
 class Output(Protocol):
-    """A kind of file that `-o` can write."""
+    """A kind of file that `-o` can write.
+
+    Examples
+    --------
+    >>> class Scores:
+    ...     def render(self, results):
+    ...         return " ".join(str(result.score) for result in results).encode()
+    >>> Scores().render(nuri.discover([(1, 2)], "clique"))
+    b'2'
+    """
 
     def render(self, results: Results) -> bytes: ...
 
@@ -61,24 +71,23 @@ def _rows(results: Results, result: Result) -> list[dict[str, Any]]:
             row["label"] = results.graph.label(vertex)
     for row, role in zip(rows, data.get("mapping", ()), strict=False):
         row["query_vertex"] = role
-    for name, cells in _shown_by_vertex(result).items():
+    columns: dict[str, Any] = result._shown().get("attributes", {})
+    for name, cells in columns.items():
         for row, cell in zip(rows, cells, strict=True):
             row[f"vertex {name}" if row.get(name, cell) != cell or name in shared else name] = cell
-    return rows
+    return rows + [{**shared, **row} for row in _edge_rows(result)]
 
 
-def _shown_by_vertex(result: Result) -> dict[str, list[Any]]:
-    """An edge's value is on the row of its first end, after the name of its other."""
-    shown = result._shown()
-    columns = dict(shown.get("attributes", {}))
-    for name, values in shown.get("edge_attributes", {}).items():
-        cells: dict[int, list[str]] = {vertex: [] for vertex in result.vertex_numbers}
-        for (u, v), value in zip(result.edge_numbers, values, strict=True):
-            cells[u].append(
-                f"{result._graph.name(v)}: {json.dumps(plain(value), ensure_ascii=False)}"
-            )
-        columns[f"edge {name}"] = ["; ".join(cell) for cell in cells.values()]
-    return columns
+def _edge_rows(result: Result) -> Iterator[dict[str, Any]]:
+    """If `--show` names a column of edges: a row for each row of each edge."""
+    columns: dict[str, Any] = result._shown().get("edge_attributes", {})
+    name = result._graph.name
+    for position, (u, v) in enumerate(result.edge_numbers if columns else ()):
+        cells = {f"edge {key}": values[position] for key, values in columns.items()}
+        repeats = max(len(cell) if isinstance(cell, list) else 1 for cell in cells.values())
+        for row in range(repeats):
+            own = {key: x[row] if isinstance(x, list) else x for key, x in cells.items()}
+            yield {"edge from": plain(name(u)), "edge to": plain(name(v)), **own}
 
 
 def safe_cell(value: Any) -> Any:

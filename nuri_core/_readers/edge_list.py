@@ -182,7 +182,11 @@ class _Table:
             else rows.fields.pick((rows.first[:, None] + np.array(self.ends)).ravel())
         )
         if not (filled := ends.lengths > 0).all():
-            rows.require(filled.reshape(-1, 2).all(axis=1), "an end of the edge is blank")
+            column = self.names[self.ends[int(filled.argmin()) % 2]]
+            problem = (
+                f"an end of the edge is blank, in column {column!r}. Fill it in, or drop the row"
+            )
+            rows.require(filled.reshape(-1, 2).all(axis=1), problem)
         return ends
 
     def _numbers(self, rows: Rows, position: int) -> Array:

@@ -314,4 +314,4 @@ def _with_lone_vertices(graph: Graph, added: list[Any]) -> Graph:
         parts["labels"] = np.pad(graph.labels, (0, len(added)), constant_values=names.index(""))
     if graph.weights is not None:
         parts["weights"] = np.pad(graph.weights, (0, len(added)), constant_values=1.0)
-    return with_new_edges(graph, _introduced=None, **parts)
+    return with_new_edges(graph, _source_order=None, **parts)

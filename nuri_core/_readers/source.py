@@ -30,7 +30,19 @@ reading_listener: ContextVar[Callable[[str, float], None] | None] = ContextVar(
 
 
 class Reader(Protocol):
-    """A file format."""
+    """A file format.
+
+    Examples
+    --------
+    >>> class Arrow:
+    ...     def recognizes(self, source):
+    ...         return 0.9 if " => " in source.head[0] else 0
+    ...
+    ...     def read(self, source):
+    ...         return [line.split(" => ") for line in source.text.splitlines()]
+    >>> Arrow().read(Source("g.txt", b"a => b"))
+    [['a', 'b']]
+    """
 
     def recognizes(self, source: "Source") -> float:
         """From 0 (not this format) to 1 (certainly). The most confident reader is used."""
@@ -150,7 +162,10 @@ class Source:
                 text = raw.decode(encoding)
             except (UnicodeError, LookupError):
                 continue
-            self.notes.append(f"The text is not UTF-8, and was read as {encoding} (--encoding).")
+            if b"\0" not in raw:  # or it is no text, and some other reader's affair
+                self.notes.append(
+                    f"The text is not UTF-8, and was read as {encoding} (--encoding)."
+                )
             break
         return text.encode()
 

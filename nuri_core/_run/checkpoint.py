@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
+import numpy as np
+
 from .._atomic import check_writable, replacing
 from .._engine.engine import Engine
 from .._engine.expansion import Expansion, Search, Step
@@ -43,6 +45,9 @@ def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
         _COUNTING: settings.count,
         **{flag(key): _comparable(value) for key, value in options.items()},
     }
+    for key, value in options.items():  # the text of a long array leaves out its middle
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            identity[f"{flag(key)} content"] = hashlib.sha256(value.tobytes()).hexdigest()
     return unpack(pack(identity))  # type: ignore[no-any-return]
 
 
@@ -132,7 +137,7 @@ class Checkpoint:
                 engine.merge(Step(**{kind: items}))
         engine.merge(Step(notes=header.get("notes")))
         if header.get("sink") is not None:
-            engine.top.load(header["sink"])
+            engine.sink.load(header["sink"])
         self._header = None
         log("checkpoint resumed", path=str(self.path), nodes=len(engine.queue))
         return True
@@ -148,7 +153,7 @@ class Checkpoint:
             "between_rounds": engine is None,
             "plan": engine.expansion.save_plan() if engine else None,
             "notes": engine.notes if engine else None,
-            "sink": engine.top.save() if engine else None,
+            "sink": engine.sink.save() if engine else None,
             "rounds": rounds,
             "candidates": candidates,
             "spilled": spilled,
@@ -162,7 +167,7 @@ class Checkpoint:
         log("checkpoint saved", path=str(self.path), nodes=len(engine.queue) if engine else 0)
 
     def _attributes_used(self, engine: Engine | None) -> list[Plain]:
-        """A graph's digest is older than its attributes, and covers none of them."""
+        """A digest of each attribute that the search has used. The graph's own covers none."""
         assert self._graph is not None
         used = {
             *self._graph._consulted,
@@ -210,8 +215,8 @@ def _comparable(value: Any) -> Plain:
 
 
 def _contents(engine: Engine) -> Iterator[Plain]:
-    expansion, admits = engine.expansion, engine.top.cutoff.admits
-    yield from _batches("results", (encode_found(expansion, x) for x in engine.top.results()))
+    expansion, admits = engine.expansion, engine.sink.cutoff.admits
+    yield from _batches("results", (encode_found(expansion, x) for x in engine.sink.results()))
     yield from _batches("keys", engine.keys)
     nodes = ((p, b, expansion.encode(state)) for p, b, state in engine.frontier() if admits(b))
     yield from _batches("children", nodes)

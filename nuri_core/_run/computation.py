@@ -4,13 +4,17 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-from .._errors import InputError, NuriError, UserFunctionError
+from .._errors import InputError, NuriError, UserFunctionError, did_you_mean
 from .._graph.graph import Graph
-from .._options import Option, build, check_values, declared, options_of, values_of
-from .._registry import registry
+from .._options import Option, build, check_values, declared, option, options_of, values_of
+from .._registry import OUR_PACKAGES, registry
 from .._settings import LATER_OPTIONS, ReadOptions, Settings
 from .queries import load_query
 
+_PROTOCOL = (
+    *("expandable", "extensions", "priority", "score", "bound", "dominated", "prepare", "describe"),
+    *("bound_with", "always_fits", "hops", "maximal", "lower_is_better", "expansion", "expansions"),
+)
 _COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
 
 
@@ -23,7 +27,11 @@ def general_options(cls: type[Any] = object) -> dict[str, Option]:
 
 def own_options(cls: type[Any]) -> dict[str, Option]:
     """The computation's options, none of which may hide a general one."""
-    own = options_of(cls)
+    own, field = options_of(cls), type(option())
+    for name in (
+        x for base in cls.__mro__ for x, value in vars(base).items() if type(value) is field
+    ):
+        raise InputError(f"{cls.__name__}.{name} is an option, so put @attrs.define on its class.")
     for name, each in own.items():
         if name.removeprefix("no_") in general_options(cls) or name in _COMMAND_WORDS:
             raise InputError(
@@ -61,6 +69,28 @@ def read_queries(computation: Any, graph: Graph, reading: ReadOptions) -> None:
             object.__setattr__(computation, name, query)
 
 
+def doubts(computation: Any) -> list[str]:
+    """Notes on members that look as if they were meant for the protocol, which will ignore them."""
+    cls, options = type(computation), options_of(type(computation))
+    if not hasattr(computation, "relevant") or cls.__module__.partition(".")[0] in OUR_PACKAGES:
+        return []
+    lacking = [
+        name for name in _PROTOCOL if not hasattr(computation, name) and name != "expansions"
+    ]
+    own = {x for x in dir(cls) if x[0] != "_"} - {*_PROTOCOL, *options, "score_of"}
+    notes = [
+        f"Nuri does not use {cls.__name__}.{name}.{hint}"
+        for name in sorted(own)
+        if (hint := did_you_mean(name, lacking, closeness=0.8))
+    ]
+    return notes + [
+        f"{cls.__name__}.{name} is an option, which the search does not read. To set it for the "
+        f"search, annotate it as `{name}: ClassVar`."
+        for name in ("hops", "maximal")
+        if name in options and getattr(computation, "expansion", None) == "subset"
+    ]
+
+
 def query_remarks(computation: Any) -> list[str]:
     """What was dropped or decided in reading the queries."""
     queries = [x for x in values_of(computation).values() if isinstance(x, Graph)]
@@ -70,14 +100,14 @@ def query_remarks(computation: Any) -> list[str]:
 def prepared(computation: Any, graph: Graph) -> Any:
     """A copy that has its indexes, and has seen the graph."""
     ready = copy.copy(computation)
-    for index in getattr(ready, "indexes", ()):
+    for index in declared(ready, "indexes", ()):
         graph.index(index)
     call_optional(ready, "prepare", graph)
     return ready
 
 
 def call_optional(computation: Any, function: str, *arguments: object) -> Any:
-    if not hasattr(computation, function):
+    if declared(computation, function, None) is None:
         return None
     try:
         return getattr(computation, function)(*arguments)

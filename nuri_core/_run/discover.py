@@ -8,7 +8,7 @@ from .._results import Result, Results
 from .._settings import ReadOptions, Settings
 from .._tally import Tally, tally_of
 from .iterating import results_of
-from .job import Job, pose
+from .job import Job, resolve_options
 from .keywords import CountKeywords, RankingKeywords, SearchKeywords, with_keywords
 from .progress import Progress
 
@@ -150,7 +150,8 @@ def iterate(graph: object, computation: object, **options: Any) -> Generator[Res
     Notes
     -----
     The search keeps only a little ahead of your loop, and ends when you leave it. If a limit cuts
-    the stream short, there is a warning.
+    the stream short, there is a warning. It runs on a thread of its own, so a
+    time limit cannot break into one of your functions that is stuck.
 
     Examples
     --------
@@ -162,7 +163,7 @@ def iterate(graph: object, computation: object, **options: Any) -> Generator[Res
 
 
 def _job(graph: object, computation: object, options: Mapping[str, Any], mode: str | None) -> Job:
-    name, instance, settings = pose(computation, options, mode)
+    name, instance, settings = resolve_options(computation, options, mode)
     if mode is None and (settings.count or settings.stream):
         call = "count" if settings.count else "iterate"
         raise InputError(f"discover returns a ranking. For that, call nuri.{call} in its place.")

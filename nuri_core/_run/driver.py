@@ -23,12 +23,12 @@ from .._settings import Settings
 from .._stopping import Stopped, Stopper
 from .._types import Plain, Score
 from .checkpoint import Checkpoint, encode_found
-from .computation import call_optional, prepared, query_remarks
-from .outlets import TOO_MANY, Emit, ResultMemory, sink_for
+from .computation import call_optional, doubts, prepared, query_remarks
 from .parts import Parts
 from .progress import Progress, Watcher
 from .promotion import Promotion
 from .ranking import LongRanking, Ranking, reported, reported_counts, result_of
+from .sink_choice import TOO_MANY, Emit, ResultMemory, sink_for
 
 _CHECKPOINT_SECONDS = 60.0
 _QUESTION = ("k", "with_ties", "all", "disjoint")
@@ -180,6 +180,8 @@ class Driver:
                 if aggregate is not None:
                     self._conclude(aggregate, top)
             except OSError as error:  # from a third party's queue or executor
+                if self._watcher.is_listening:
+                    raise
                 raise StorageError(f"The search cannot go on: {error}.") from error
             finally:
                 self._candidates += engine.candidates
@@ -199,14 +201,15 @@ class Driver:
 
     def _conclude(self, aggregate: Aggregate, sink: Sink) -> None:
         finished, self._proven, self._bound = self._proven, False, None
-        self._notes["parts"] = f"{self.name} has no result until it is complete."
+        self._notes["unfinished"] = f"{self.name} has no result until it is complete."
         if finished:
             sink.offer(self._stopper.interruptible(aggregate.results))
             self._proven = True
-            del self._notes["parts"]
+            del self._notes["unfinished"]
 
     def _run_engine(self, engine: Engine) -> bool:
-        settings, top = self.settings, engine.top
+        """Start or resume, and search. True if another round of `--disjoint` is to follow."""
+        settings, top = self.settings, engine.sink
         with self._resuming():
             restored = self._checkpoint and self._checkpoint.restore(engine, self._call)
         if not restored:
@@ -259,7 +262,7 @@ class Driver:
                     self._save(engine)
                 if stopper.seconds() >= watcher.due:
                     watcher.look(engine, record=not self._results)
-                    if memory.is_short(engine.top):
+                    if memory.is_short(engine.sink):
                         self._notes["memory"] = TOO_MANY
                         stopper.stop("memory")
         except ExecutorLost as error:
@@ -282,11 +285,11 @@ class Driver:
             self._notes["compiling"] = self._promotion.note
 
     def _seconds_to_write(self, engine: Engine) -> float:
-        if len(engine.top) >= _MANY_RESULTS and not self._seconds_per_result:
-            started, sample = time.perf_counter(), engine.top.sample(_SAMPLE)
+        if len(engine.sink) >= _MANY_RESULTS and not self._seconds_per_result:
+            started, sample = time.perf_counter(), engine.sink.sample(_SAMPLE)
             json.dumps([result_of(engine.expansion, x, self.graph, 0).to_dict() for x in sample])
             self._seconds_per_result = (time.perf_counter() - started) / len(sample)
-        return _WRITING_FACTOR * self._seconds_per_result * len(engine.top)
+        return _WRITING_FACTOR * self._seconds_per_result * len(engine.sink)
 
     def _queue_is_full(self, failure: StorageError | None) -> None:
         if failure is not None:
@@ -351,7 +354,12 @@ class Driver:
             status=status,
             bound=reported(self._bound),
             stats=Stats(self._candidates, self._spilled, *times, self.parts.expansion_name),
-            notes=(*notes, *self.graph.origin.remarks, *query_remarks(self.computation)),
+            notes=(
+                *notes,
+                *doubts(self.computation),
+                *self.graph.origin.remarks,
+                *query_remarks(self.computation),
+            ),
             timeline=tuple(self._watcher.timeline),
             lower_is_better=bool(declared(self.computation, "lower_is_better", False)),
             results=self._ranking,

@@ -16,7 +16,7 @@ from .._types import Array
 
 
 def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, str]:
-    """And a note."""
+    """Returns the rows that pass, and a note that says how many they are."""
     passes = _passing(table.columns(), "edge", condition)
     note = f"--keep-edges kept {np.count_nonzero(passes):,} of {counted(len(passes), 'row')}."
     return table.take(passes), note
@@ -45,7 +45,11 @@ def _passing(columns: Mapping[str, Attribute], kind: str, condition: str) -> Arr
     def resolve(reference: Reference) -> tuple[str, Values]:
         if reference.owners:
             raise InputError(f"Here a column stands alone: write `{reference.name}`.")
-        return kind, columns[column_named(columns, reference.name, kind)].values
+        try:
+            name = column_named(columns, reference.name, kind)
+        except InputError as error:
+            raise InputError(f"{error} If it is text, put it in quotes.") from None
+        return kind, columns[name].values
 
     option = "--keep-vertices" if kind == "vertex" else "--keep-edges"
     tree = build_condition(condition, option, resolve)

@@ -22,10 +22,12 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
     chosen = tuple(values_of(index).items())
     key: Any = (cls, chosen)
     if key in graph._indexes:
-        return graph._indexes[key]
+        index = graph._indexes[key]
+        graph._consulted.update(getattr(index, "_consulted", ()))  # whoever uses it uses those too
+        return index
     set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
     if not index_cache.load(index, chosen):
-        started, consulted = time.perf_counter(), graph._consulted.total()
+        started, consulted = time.perf_counter(), graph._consulted.copy()
         try:
             index.fill()
         except (NuriError, MemoryError):
@@ -34,8 +36,9 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
             raise UserFunctionError(f"The index {cls.__name__} raised {error!r}.") from error
         seconds = time.perf_counter() - started
         log("index built", index=cls.__name__, seconds=round(seconds, 3))
+        set_all(index, {"_consulted": (used := list(graph._consulted - consulted))})
         # The cache knows a graph by a digest that covers no attribute.
-        if seconds >= index_cache.SLOW_SECONDS and consulted == graph._consulted.total():
+        if seconds >= index_cache.SLOW_SECONDS and not used:
             index_cache.save(index, chosen)
     graph._indexes[key] = index
     return index

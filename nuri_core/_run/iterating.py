@@ -18,7 +18,7 @@ from .job import Job
 from .ranking import undescribed
 
 _STEPS_AHEAD = 32
-_PATIENCE = 0.02  # seconds
+_WAITING_SECONDS = 0.02
 _CLOSING_SECONDS = 0.2
 
 
@@ -29,7 +29,7 @@ def results_of(job: Job) -> Generator[Result, None, None]:
     def hand(item: object) -> None:
         while not left.is_set():
             with contextlib.suppress(queue.Full):
-                return handed.put(item, timeout=_PATIENCE)
+                return handed.put(item, timeout=_WAITING_SECONDS)
         raise Stopped
 
     def emit(expansion: Expansion, results: Sequence[Found]) -> None:

@@ -15,13 +15,13 @@ from .._settings import ReadOptions, Settings
 from .computation import general_options, read_queries, resolve
 from .driver import Driver
 from .loading import load_graph
-from .outlets import Emit
 from .parts import Parts, choose_parts
 from .progress import Progress
 from .showing import shown_columns
+from .sink_choice import Emit
 
 
-def pose(
+def resolve_options(
     computation: object, options: Mapping[str, Any], mode: str | None = None
 ) -> tuple[str, Any, Settings]:
     """The computation's name, its instance, and the settings. `mode` is count or stream."""

@@ -123,7 +123,11 @@ def _chosen_from_attributes(options: ReadOptions) -> dict[str, Any]:
 
 
 def _open_table(path: Any, options: ReadOptions) -> object:
-    source = open_source(path, ReadOptions(encoding=options.encoding))
+    """`FILE:NAME` is one sheet of a workbook."""
+    file, _, sheet = os.fspath(path).rpartition(":")
+    is_sheet = not os.path.exists(path) and os.path.isfile(os.path.expanduser(file))
+    reading = ReadOptions(encoding=options.encoding, sheet=sheet if is_sheet else None)
+    source = open_source(file if is_sheet else path, reading)
     source.lists_vertices = True
     return source if binary_format(source) is None else _read_with(recognize(source), source)
 
@@ -152,6 +156,8 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
             error.args = (f"{source.name}: {error}",)
             raise
     check_data(source.name, data)
+    if name == "excel":
+        data.account.pop("dialect", None)  # which is only how its reader hands a sheet on
     if name in _MATRICES and not data.symmetric:
         data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
     if "rows" in data.account and counting_lines.get() and name == "edgelist":

@@ -30,20 +30,23 @@ class Watcher:
     ) -> None:
         self.due = _FIRST_LOOK
         self.timeline: list[tuple[float, Score, Score]] = []
+        self.is_listening = False  # so that an error of the listener is not taken for the search's
         self._clock = clock
         self._listener = listener
         self._bound: Score = None
         self._next_scan = 0.0
 
     def look(self, engine: Engine, record: bool) -> None:
-        now, best = self._clock(), reported(engine.top.best_score)
+        now, best = self._clock(), reported(engine.sink.best_score)
         if now >= self._next_scan:
             self._bound = reported(engine.bound())
             self._next_scan = now + _SCAN_SHARE * (self._clock() - now)
         if record:
             self.record(best, self._bound)
         if self._listener is not None:
+            self.is_listening = True
             self._listener(Progress(now, best, self._bound, engine.candidates, len(engine.queue)))
+            self.is_listening = False
         self.due = self._clock() + min(now / 3, _LONGEST_GAP)
 
     def record(self, best: Score, bound: Score) -> None:

@@ -13,7 +13,9 @@ from .._settings import Settings
 from .._strategies.functions import FunctionExpansion
 from .parts import Parts
 
-_PATIENCE = 10_000  # subgraphs, of some four calls each. No clock decides, so results repeat.
+_SUBGRAPHS_IN_PYTHON = (
+    10_000  # subgraphs, of some four calls each. No clock decides, so results repeat.
+)
 _COMPILABLE = ("vertex", "edge", "subset")
 
 
@@ -23,7 +25,7 @@ class Promotion:
     def __init__(self, parts: Parts, settings: Settings) -> None:
         wanted = settings.expansion is None and parts.expansion_name in _COMPILABLE
         wanted = wanted and issubclass(parts.expansion, FunctionExpansion)
-        self.due = _PATIENCE if wanted else math.inf
+        self.due = _SUBGRAPHS_IN_PYTHON if wanted else math.inf
         self.parts = parts
         self.note: str | None = None
 

@@ -56,7 +56,7 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
     if reading.ignore_edge_labels:
         query = without_edge_labels(query)
     return altered(
-        _in_order_introduced(query),
+        _in_order_of_source(query),
         label_names=tuple(name or WILDCARD for name in query.label_names),
         edge_label_names=tuple(name or WILDCARD for name in query.edge_label_names),
     )
@@ -99,9 +99,9 @@ def _is_utf8(raw: bytes) -> bool:
     return b"\0" not in raw and raw.decode(errors="ignore").encode() == raw
 
 
-def _in_order_introduced(query: Graph) -> Graph:
+def _in_order_of_source(query: Graph) -> Graph:
     """Renumber the vertices in the order in which their source first gave them."""
-    if query._introduced is None:
+    if query._source_order is None:
         return query
-    ordered = reordered(query, query._introduced)
+    ordered = reordered(query, query._source_order)
     return altered(ordered, names=tuple(ordered.names), _ids=None)

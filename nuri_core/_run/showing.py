@@ -49,9 +49,8 @@ def with_attributes(description: Description, graph: Graph, names: Sequence[str]
 
 
 def _rows_of(graph: Graph, source: int, target: int) -> list[int]:
-    starts, rows, *_ = graph.edge_rows()
-    slot = graph.slot(source, target) if graph.has_edge(source, target) else None
-    return [] if slot is None else rows[starts[slot] : starts[slot + 1]].tolist()
+    is_edge = graph.has_edge(source, target)
+    return graph.edge_rows().at(graph.slot(source, target)).tolist() if is_edge else []
 
 
 def _one_or_all(values: list[Any]) -> Any:

@@ -10,6 +10,7 @@ from .._options import declared
 from .._types import Found, Lowest, Node, Plain, Score, clearly_exceeds
 from .subgraph import Group
 
+NOT_A_NUMBER = "it returned nan, as it would if it added an attribute whose value is missing"
 _DEEP = 200
 _FUNCTIONS = ("relevant", "expandable", "extensions", "priority", "dominated", "key", "bound")
 

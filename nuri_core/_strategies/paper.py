@@ -11,7 +11,7 @@ from .._engine.expansion import Cutoff, Description, Search, Step
 from .._engine.queue import greatest
 from .._types import Array, Found, Node, Plain, Score
 from .embeddings import ByPattern
-from .functions import FunctionExpansion
+from .functions import NOT_A_NUMBER, FunctionExpansion
 from .growth import ByEdge, ByVertex, Growth
 from .subgraph import Group
 
@@ -274,7 +274,7 @@ class _Growing(FunctionExpansion):
                     bound = bound_of(s)
                     if bound is not None:
                         if bound != bound:
-                            raise ValueError("it returned nan")
+                            raise ValueError(NOT_A_NUMBER)
                         if bound in _INFINITE:  # which cannot be compared with a tuple or text
                             if (bound < 0) != lowest and cutoff.prune:
                                 continue

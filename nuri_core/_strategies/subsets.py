@@ -14,7 +14,7 @@ from .._engine.expansion import Cutoff, Description, Search, Step
 from .._errors import InputError
 from .._options import declared
 from .._types import Array, Found, Node, Plain, Score
-from .functions import FunctionExpansion
+from .functions import NOT_A_NUMBER, FunctionExpansion
 from .vertex_sets import VertexSet, peeling_order
 
 _CALLS_PER_WORK = 4
@@ -43,6 +43,8 @@ class Branch(NamedTuple):
 
 
 class SubsetExpansion(FunctionExpansion):
+    """The strategy `subset`, which makes each set of vertices once, connected or not."""
+
     name = "subset"
 
     def __init__(self, search: Search) -> None:
@@ -194,7 +196,7 @@ class _Branching:
         strategy, unranked = self._strategy, None if "score" in self._has else 0
         bound = self._call(name, s, *vertex) if name in self._has else unranked
         if bound != bound:
-            raise strategy._blame(name, s, ValueError("it returned nan"))
+            raise strategy._blame(name, s, ValueError(NOT_A_NUMBER))
         if bound is None or bound in (math.inf, -math.inf):
             hopeless = bound == (math.inf if strategy.lower_is_better else -math.inf)
             return not (hopeless and self._cutoff.prune), promised

@@ -7,7 +7,7 @@ from .._engine.expansion import Cutoff, Expansion, Search
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
 from .._registry import registry
-from .._run.computation import expansion_name, prepared, read_queries, resolve
+from .._run.computation import doubts, expansion_name, prepared, read_queries, resolve
 from .._run.discover import discover
 from .._run.loading import load_graph
 from .._run.parts import choose_parts
@@ -76,7 +76,7 @@ def run_check(
     directed: bool,
     seed: int,
 ) -> str:
-    """Returns a sentence on the compiled form."""
+    """Returns lines on the compiled form, and on members that may be misspelt."""
     check = _Check(computation, expansion)
     max_edges = _DENSE if check.strategy in ("vertex", "subset") else MAX_EDGES
     if graph is None:
@@ -86,11 +86,17 @@ def run_check(
         samples = samples_of(whole, graphs, max_vertices, seed, max_edges)
     fail_on_smallest(samples, check.fault_in)
     if not check.results_seen:
+        if check.unsuited and graph is None:
+            raise InputError(
+                f"No graph was named, so the check made random ones, which do not suit: "
+                f"{check.unsuited} Name a graph of your own."
+            )
         raise check.unsuited or AssertionError(
             "No graph had any result, so nothing was checked. Choose options that suit graphs "
-            f"of {max_vertices} vertices, or raise max_vertices."
+            f"of {max_vertices} vertices, or raise max_vertices. See too whether expandable "
+            "refuses every seed: under `subset`, it is asked of those with an empty s."
         )
-    return check.compiling
+    return "\n".join(filter(None, [check.compiling, *doubts(resolve(computation, {})[1])]))
 
 
 class _Check:

@@ -1,6 +1,7 @@
 """The options of `census`."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
@@ -49,6 +50,10 @@ class Census:
             raise nuri.InputError("A census takes at most a billion edges.")
         if self.per_vertex is not None:
             self._check_per_vertex(graph, self.per_vertex)
+
+    def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
+        has_gaps = self.null > 0 and any(result.z is None for result in results)
+        return ["A shape has no z if its count was the same in every rewired graph."] * has_gaps
 
     def _check_per_vertex(self, graph: nuri.Graph, path: Path) -> None:
         if graph.directed or self.labelled:

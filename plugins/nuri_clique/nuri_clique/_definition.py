@@ -38,7 +38,10 @@ class Clique:
 
     def prepare(self, graph: nuri.Graph) -> None:
         if graph.directed:
-            raise nuri.InputError("Cliques have no direction. Leave out --directed.")
+            raise nuri.InputError(
+                "Cliques have no direction. Leave out --directed. For groups that are joined both "
+                "ways, use iso with a query such as 'a <-> b <-> c <-> a'."
+            )
         if self.max_size is not None and self.max_size < self.min_size:
             raise nuri.InputError("--max-size is below --min-size, so nothing could be found.")
         self.required = frozenset(map(graph.number, self.containing))

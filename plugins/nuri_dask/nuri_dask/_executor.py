@@ -105,7 +105,7 @@ class DaskExecutor(Executor):
                 task.answer = answer
 
     def finish(self, task: "_Task", step: Step) -> None:
-        """And learn how many nodes fill a budget."""
+        """Release a task, and learn from its answer how many nodes fill a budget."""
         del self._tasks[task]
         task.future.release()
         if step.work < task.arguments[-1]:
@@ -185,7 +185,7 @@ class _Task:
             self.future = self._done = self._ready_since = None
             self._attempts += 1
             raise TimeoutError from None
-        except (ImportError, KeyError) as error:
+        except ImportError as error:
             raise ExecutorLost(f"A Dask worker cannot run this search ({error!r}).") from error
         step = unpack_step(executor.expansion, answer)
         executor.finish(self, step)

@@ -51,7 +51,8 @@ class SearchPlugin(WorkerPlugin):  # type: ignore[misc]
 
 def expand(name: str, nodes: bytes, cutoff: bytes, budget: int) -> bytes:
     worker = get_worker()
-    plugin: Any = worker.plugins[name]
+    if (plugin := worker.plugins.get(name)) is None:
+        raise ImportError("the search could not be loaded there")
     expansion = plugin.expansion(worker.address)
     task = unpack_nodes(expansion, nodes), unpack_cutoff(expansion, cutoff)
     return pack_step(expansion, explore(expansion, *task, budget))

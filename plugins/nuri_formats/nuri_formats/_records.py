@@ -53,9 +53,8 @@ def chosen_part(source: Source, names: Sequence[str], kind: str, usual: str = "$
         return wanted or names[0]
     likely = [name for name in names if re.search(usual, name, re.IGNORECASE)]
     if len(likely) != 1:
-        raise source.error(
-            f"choose a {kind} with --sheet: {listed}" if names else f"it holds no {kind}"
-        )
+        how = f"as in {source.name}:NAME" if source.lists_vertices else "with --sheet"
+        raise source.error(f"choose a {kind} {how}: {listed}" if names else f"it holds no {kind}")
     source.notes.append(f"The {kind} {likely[0]!r} was read; --sheet chooses among: {listed}.")
     return likely[0]
 

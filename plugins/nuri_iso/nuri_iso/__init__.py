@@ -7,8 +7,9 @@ candidate whose best tree cannot reach the cutoff. A second bound keeps the vert
 Ordering constraints leave one mapping of each match (Grochow and Kellis).
 
 A large query that this does not settle at once is *hard*. Its search starts again, and also
-counts common neighbours (`_common`), penalises a vertex that the forest uses twice (`_penalties`),
-keeps the forest from turning back (`_unfolded`), and improves its matches by `_local_search`.
+counts common neighbours (`_common_neighbors`), penalises a vertex that the forest uses twice
+(`_penalties`), keeps the forest from turning back (`_non_backtracking`), and improves its matches
+by `_local_search`.
 
 Invariants:
 

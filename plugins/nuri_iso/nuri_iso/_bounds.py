@@ -2,7 +2,7 @@
 
 One bound matches a spanning forest of the unassigned query vertices exactly, but lets a graph
 vertex serve twice. The other keeps the vertices distinct, but ignores the edges. A hard search
-tightens the first, with `_penalties` and `_unfolded`.
+tightens the first, with `_penalties` and `_non_backtracking`.
 """
 
 from nuri_core.kernels import Int32s, Int64s
@@ -12,8 +12,8 @@ from ._domains import keep_between, relax
 from ._indexes import NONE
 from ._jit import at, bit_count, jit, lowest_bit, without_lowest_bit
 from ._layout import CandidateGraph, Extras, Workspace
+from ._non_backtracking import pass_down, sum_up
 from ._penalties import adjust, charge
-from ._unfolded import pass_down, sum_up
 
 _ROUNDS = 3
 _WORTH_FOLLOWING = 128

@@ -13,7 +13,6 @@ from nuri_core.plugin import (
     Expansion,
     Found,
     Node,
-    ResultRows,
     Search,
     Step,
     explore,
@@ -25,11 +24,11 @@ from ._counting import CountingIso, countable
 from ._definition import Iso
 from ._jit import jit
 from ._layout import Budgets
-from ._least_mapping import mark_least
 from ._local_search import kept_part
 from ._plan import Plan
+from ._results import ResultMaker
 from ._search import search as search_kernel
-from ._subproblem import Subproblem
+from ._subproblem import DIVING, Subproblem
 from ._symmetry import ordering_constraints
 from ._ties import exact_bound
 
@@ -37,9 +36,8 @@ MANY_VERTICES = 9  # a query with fewer is never taken to be hard
 _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
 _FIRST_DIVES = 8
 _FIRST_PARTS = 6
-_PATIENCE = 40  # a step may search for as long as it loaded, up to so many budgets
+_MOST_EXTRA_BUDGETS = 40  # a step may search for as long as it loaded, up to so many budgets
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
-_DIVING = 1 << 62  # the ceiling of a dive
 _SAMPLE_SHARE = 80  # a sample is at most this part of them
 _Rest = tuple[Any, Subproblem]  # with its bound
 
@@ -52,7 +50,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         query = self.options.shape
         self._is_trial = False  # whether it is finding out if the query is hard
         self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
-        self._known_by_edges = query.has_wildcards_among_labels or query.is_ambiguous
+        self._results = ResultMaker(search)
 
     @property
     def first_dives(self) -> int:  # type: ignore[override]
@@ -80,9 +78,9 @@ class CompiledIso(CompiledExpansion[Iso]):
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         problem: Subproblem = node[2]
-        if problem.ceiling == _DIVING and cutoff.kth is not None:
+        if problem.is_dive and cutoff.kth is not None:
             return self._improve(node, cutoff, budget)
-        if not problem.floors:
+        if problem.awaits_bands:
             return Step(children=self._hard_bands(), work=budget)
         board, state = self._board(problem, cutoff), self._plan.workspace.state
         unplaced = next((v for v in self._plan.required if v not in problem.images), None)
@@ -90,11 +88,9 @@ class CompiledIso(CompiledExpansion[Iso]):
         # In a large graph each step begins with a long load, so the steps are made long too. A
         # band's first is cut short instead, for other workers to have a share of it.
         is_first = is_shared and problem.is_whole and not self._is_hard
+        budget = budget if unplaced is None else 0  # it must first branch on where that one goes
         made = self._run(
-            problem,
-            board,
-            budget * (unplaced is None),
-            0 if is_first or self._is_trial else _PATIENCE,
+            problem, board, budget, 0 if is_first or self._is_trial else _MOST_EXTRA_BUDGETS
         )
         rests = self._handed_back(problem, cutoff)
         can_prune = cutoff.k is None or board.tally["floor"] > LOWEST
@@ -103,12 +99,12 @@ class CompiledIso(CompiledExpansion[Iso]):
         elif rests and is_shared and (state.work < _WORTH_DIVIDING or (is_first and can_prune)):
             parts = self._divided(rests[-1][1], _FIRST_PARTS if is_first else 2)
             rests[-1:] = [(rests[-1][0], each) for each in parts]
-        found = self._results(*board.results()) if cutoff.k else self._every(*board.recorded())
+        found = (self._results.best if cutoff.k else self._results.every)(self._plan, board)
         return Step(found, self._children(node, rests), made, state.work)
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
         """For a hard search: any k matches first, and then better ones near the best."""
-        whole = Subproblem.whole(self._size, (LOWEST,), _DIVING)
+        whole = Subproblem.whole(self._size, (LOWEST,), DIVING)
         return [(None, None, whole), (0, None, whole)] if self._is_hard else ()
 
     def for_counting(self) -> Expansion:
@@ -173,12 +169,12 @@ class CompiledIso(CompiledExpansion[Iso]):
             self._size,
             problem.floors[0],
             ceiling=problem.ceiling,
-            repeats=self._known_by_edges,
+            repeats=self._results.by_edges,
             may_be_known=self._is_hard,  # from a dive
             slack=weights.slack,
         )
 
-    def _run(self, problem: Subproblem, board: Scoreboard, budget: int, patience: int) -> int:
+    def _run(self, problem: Subproblem, board: Scoreboard, budget: int, extra: int) -> int:
         plan, workspace = self._plan, self._plan.workspace
         candidates = plan.candidates(problem.floors[0])
         workspace.state.is_hard = plan.is_hard
@@ -187,14 +183,14 @@ class CompiledIso(CompiledExpansion[Iso]):
             ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)
             workspace.penalties[: plan.graph.penalised] = 0
             workspace.penalties[ranks] = penalties
-        extras = 1 if plan.is_hard or plan.graph.checks.total else None
+        extras = 1 if plan.is_hard or plan.graph.checks.total else None  # see `Extras`
         return search_kernel(
             plan.graph,
             workspace,
             board,
             candidates,
             problem.match(),
-            Budgets(budget, patience * budget),
+            Budgets(budget, extra * budget),
             extras,
         )
 
@@ -254,8 +250,8 @@ class CompiledIso(CompiledExpansion[Iso]):
         ranks = [self._plan.ranks_of(found[2] or found[1]) for found in cutoff.best[-10:]]
         near = problem._replace(images=kept_part(self.options.shape, ranks, turn))
         board = self._board(near, cutoff)
-        made = self._run(near, board, budget // 4, _PATIENCE)
-        found, work = self._results(*board.results()), self._plan.workspace.state.work
+        made = self._run(near, board, budget // 4, _MOST_EXTRA_BUDGETS)
+        found, work = self._results.best(self._plan, board), self._plan.workspace.state.work
         return Step(found, [(turn + 1, None, problem)], made, work + budget // 16)
 
     def _domain(self, problem: Subproblem, x: int) -> Array:
@@ -287,33 +283,6 @@ class CompiledIso(CompiledExpansion[Iso]):
             for x, image in enumerate(problem.images)
             if image < 0 and rank in self._domain(problem, x)
         ]
-
-    def _every(self, scores: Array, ranks: Array) -> Sequence[Found]:
-        """Each match once, and as arrays where that loses nothing."""
-        options, plan = self.options, self._plan
-        if options.shape.is_ambiguous:
-            kept = np.empty(len(scores), np.uint8)
-            mark_least(plan.graph, plan.workspace, plan.roles, ranks.ravel(), kept)
-            scores, ranks = scores[kept > 0], ranks[kept > 0]
-        # An older checkpoint may hold a match by another of its mappings.
-        may_be_held = options.shape.has_wildcards_among_labels and self.search.settings.checkpoint
-        if options.weights.exact and len(scores) and not may_be_held:
-            return ResultRows(scores, self._vertices[ranks], options.weights.score, tuple)
-        return self._results(scores.tolist(), ranks)
-
-    def _results(self, scores: list[int], ranks: Array) -> list[Found]:
-        """A match is known by its images or, where several mappings may give it, its edges."""
-        options, graph = self.options, self.search.graph
-        matches = list(map(tuple, self._vertices[ranks].tolist()))
-        if options.weights.exact:
-            totals = list(map(options.weights.score, scores))
-        else:
-            totals = [options.score_of_images(graph, images) for images in matches]
-        found = zip(totals, matches, strict=True)
-        if not self._known_by_edges:
-            return [(score, images, None) for score, images in found]
-        edges = options.shape.matched_edges
-        return [(score, tuple(sorted(edges(x, graph.directed))), x) for score, x in found]
 
 
 def _node(bound: Any, problem: Subproblem) -> Node:

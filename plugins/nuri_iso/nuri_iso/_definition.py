@@ -16,6 +16,10 @@ from ._where import QueryEdge
 
 Edge = tuple[int, int]
 Roles = tuple[int, ...]  # the query vertex that each of a subgraph's vertices stands for
+_BY_LARGEST = (
+    "Scores add up each pair's largest weight, which may not be that of the row that passed "
+    "--where. To leave rows out of the scores too, use --keep-edges."
+)
 
 
 @attrs.define
@@ -108,7 +112,10 @@ class Iso:
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         if results:
-            from_labels = self.score == "edge-weight" and graph.edge_weights is None
+            by_edges = self.score == "edge-weight"
+            from_labels = by_edges and graph.edge_weights is None
+            if by_edges and self.shape.where.edges and graph.origin.repeated_edges:
+                return [*self.shape.remarks, _BY_LARGEST]
             return (
                 self.shape.remarks + ["Numeric edge labels were summed as weights."] * from_labels
             )

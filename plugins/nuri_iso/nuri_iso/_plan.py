@@ -12,7 +12,7 @@ from nuri_core.plugin import Array, Cutoff
 
 from ._candidate_graph import make_candidate_graph
 from ._candidates import LOWEST, Candidates, bounded_candidates, fitting_candidates
-from ._common import count_cycles
+from ._common_neighbors import count_cycles
 from ._definition import Iso
 from ._layout import Budgets, Workspace, make_workspace
 from ._least_mapping import Roles, make_roles

@@ -64,7 +64,6 @@ class Query:
         self.tests = {test for each in set(self.demands.values()) for test, _ in each} - {EXISTS}
         self.is_plain = not (graph.directed or self.tests)  # any edge fits any query edge
         self._mixed = [ANY in each and len(set(each)) > 1 for each in (self.labels, codes)]
-        # Whether a match is known by its edges, and not by its images.
         self.has_wildcards_among_labels = any(self._mixed)
 
     @functools.cached_property
@@ -219,7 +218,8 @@ class Query:
                 code = ANY if label is None else self._graph.edge_label_names.index(label)
                 self._add_demand(x, y, Test(code), False)
             else:
-                self.remarks = [f"The graph has no edge label {label!r}, so that forbids nothing."]
+                remark = f"The graph has no edge label {label!r}, so that forbids nothing."
+                self.remarks += [remark] * (remark not in self.remarks)
 
     def _add_demand(self, x: int, y: int, test: Test, outcome: bool) -> None:
         for pair in [(x, y), (y, x)][: 1 if self._graph.directed else 2]:
@@ -250,7 +250,11 @@ class Query:
             ANY if x in (None, "*") else known.index(x) if x in known else UNKNOWN for x in texts
         ]
         if UNKNOWN in codes:
-            remedy = "Give some with --labels" if kind == "vertex" else "Pass --ignore-edge-labels"
+            remedy = (
+                "Give some with --labels, or choose a column with --label-column"
+                if kind == "vertex"
+                else "Pass --ignore-edge-labels"
+            )
             has = f"Its own are: {', '.join(known[:_SHOWN])}{'...' * (len(known) > _SHOWN)}"
             self.problems.append(
                 f"The graph has no {kind} label {texts[codes.index(UNKNOWN)]!r}. "

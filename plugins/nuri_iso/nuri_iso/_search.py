@@ -9,7 +9,7 @@ from nuri_core.kernels import Int32s, Scoreboard
 from ._bounds import propagate
 from ._candidates import LOWEST, Candidates
 from ._checks import forward_check
-from ._common import require_common
+from ._common_neighbors import require_common
 from ._domains import (
     discard,
     edge_gain,

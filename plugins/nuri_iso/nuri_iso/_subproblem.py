@@ -7,13 +7,14 @@ import numpy as np
 from ._layout import PartialMatch
 
 Ranks = tuple[int, ...]  # one for each query vertex
+DIVING = 1 << 62  # the ceiling of a dive, which belongs to no band
 
 
 class Subproblem(NamedTuple):
     """The last node of a band carries the floors of those below, so that no worker starts on them
     before there is a cutoff."""
 
-    floors: tuple[int, ...]  # the band's own, and any lower; none until a hard search has its bands
+    floors: tuple[int, ...]  # the band's own, and then any lower ones
     ceiling: int
     images: Ranks  # -1 where there is none yet
     lows: Ranks  # the least rank that each may take
@@ -41,6 +42,15 @@ class Subproblem(NamedTuple):
     @property
     def is_whole(self) -> bool:
         return self == self.whole(len(self.images), self.floors, self.ceiling)
+
+    @property
+    def is_dive(self) -> bool:
+        return self.ceiling == DIVING
+
+    @property
+    def awaits_bands(self) -> bool:
+        """Whether it is the root of a hard search."""
+        return not self.floors
 
     def match(self) -> PartialMatch:
         return PartialMatch(*np.array([self.images, self.lows, self.highs], np.int64))

@@ -55,12 +55,13 @@ class Where:
 
     def rows_of(self, edge: QueryEdge, images: Sequence[int]) -> Array:
         """Those that it could be bound to, as far as its own conditions say."""
-        starts, rows, labels, _ = self._graph.edge_rows()
-        slot = self._graph.slot(images[edge.source], images[edge.target])
-        rows = rows[starts[slot] : starts[slot + 1]]
+        index = self._graph.edge_rows()
+        rows = index.at(self._graph.slot(images[edge.source], images[edge.target]))
         if edge in self.masks:
             return rows[self.masks[edge][rows]]
-        return rows if edge.label is None else rows[labels[rows] == self._code(edge.label)]  # type: ignore[index]
+        if edge.label is None or index.labels is None:
+            return rows
+        return rows[index.labels[rows] == self._code(edge.label)]  # type: ignore[no-any-return]
 
     def binding(self, images: Sequence[int]) -> dict[Any, int] | None:
         """A value for each subject, with which every check passes; or None."""

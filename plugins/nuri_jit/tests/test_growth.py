@@ -129,7 +129,7 @@ def test_lower_is_better(scale, expansion, graph, k, way, work):
 @pytest.mark.parametrize("selection", [{"k": 20}, {"with_ties": True}, {"k": 3, "disjoint": True}])
 @pytest.mark.parametrize("name", ["enclave", "heaviest_path"])
 def test_a_long_search_goes_on_compiled(name, selection, monkeypatch):
-    monkeypatch.setattr(promotion, "_PATIENCE", 500)
+    monkeypatch.setattr(promotion, "_SUBGRAPHS_IN_PYTHON", 500)
     program, graph = PROGRAMS[name], nuri.Graph(LESMIS)
     found, again = (nuri.discover(graph, program, workers=2, **selection) for _ in range(2))
     python = nuri.discover(graph, program, expansion=program.expansion, **selection)
@@ -163,7 +163,7 @@ class Noisy(Densest):
 
 
 def test_what_cannot_be_compiled_goes_on_in_python(monkeypatch):
-    monkeypatch.setattr(promotion, "_PATIENCE", 100)
+    monkeypatch.setattr(promotion, "_SUBGRAPHS_IN_PYTHON", 100)
     found = nuri.discover(LESMIS, Noisy, size=4)
     assert (scores(found), found.stats.expansion) == ([6], "vertex")
     assert f"test_growth.py, line {Noisy.score.__code__.co_firstlineno + 1}" in found.notes[0]

@@ -126,8 +126,55 @@ CONTAINERS = [
     """,
 ]
 
+METHODS = [
+    """
+    a = self.floats[list(s)].copy()
+    return a.var() + a.std() + a.min() + (a > 0).any() + (a > 0).all() + (a[0] in a)
+    """,
+    """
+    seen = {w: w * 2 for w in s}
+    other = seen.copy()
+    del other[u]
+    x = other.setdefault(v + 1, 5) + other.setdefault(v + 1, 6) + seen.pop(u) + seen.pop(99, 3)
+    return x + fold(other.keys()) + fold(seen) + Counter(w % 2 for w in s).total()
+    """,
+    """
+    items = [v, *s, 3, u]
+    other = items.copy()
+    del items[1]
+    items.remove(3)
+    items.reverse()
+    other.sort(reverse=True)
+    queue = deque(items)
+    queue.appendleft(other.index(u))
+    x = fold(items) + fold(other)
+    other.clear()
+    return x + fold(queue) + len(other)
+    """,
+    """
+    ours, theirs = set(s), set(g.adjacent[v])
+    x = fold(ours.union(theirs)) + fold(ours.symmetric_difference(theirs))
+    x += ours.issuperset({u}) + 2 * ours.isdisjoint(theirs) + v.bit_count()
+    ours.update(theirs)
+    ours.intersection_update(g.adjacent[u])
+    theirs.difference_update(ours)
+    theirs.discard(u)
+    return x + fold(ours) + fold(theirs) + (1 if g.label(u) else 0)
+    """,
+    """
+    def around():
+        yield from s
+        yield v + 1
+    if len(s) > 50:
+        raise ValueError("too large")
+    return fold(around())
+    """,
+]
 
-@pytest.mark.parametrize("bodies", [NUMBERS, CONTAINERS], ids=["numbers", "containers"])
+
+@pytest.mark.parametrize(
+    "bodies", [NUMBERS, CONTAINERS, METHODS], ids=["numbers", "containers", "methods"]
+)
 def test_these_need_no_help_from_python(bodies, tmp_path, fallbacks):
     shares = shares_in_python(tmp_path, bodies, fallbacks)
     assert {body for body, share in shares.items() if share} == set()

@@ -6,7 +6,7 @@ best first: `(code, alive sets, extensions, position)`. A result holds its suppo
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ._definition import Patterns, described
 from ._extensions import ROW, Extender
 from ._images import start_support
 from ._jit import jit
-from ._layout import EXACT, SETTLED, Pattern, Support, make_nogoods, open_support, pattern_of
+from ._layout import BOUND_ONLY, EXACT, Pattern, Support, make_nogoods, open_support, pattern_of
 from ._sorted_graph import SortedGraph
 from ._support import refine
 
@@ -45,14 +45,21 @@ class CompiledPatterns(CompiledExpansion[Patterns]):
         )
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
-        if len(node[2]) == 2:
-            code, saved = node[2]
-            pattern = self._pattern(code)
-            assert pattern is not None
-            return self._advance(code, pattern, *open_support(pattern, saved), cutoff, budget)
-        parent, alive, extensions, position = node[2]
+        is_paused = len(node[2]) == 2
+        return (self._resume if is_paused else self._try_extension)(node[2], cutoff, budget)
+
+    def _resume(self, state: tuple[Code, bytes], cutoff: Cutoff, budget: int) -> Step:
+        code, saved = state
+        pattern = self._pattern(code)
+        assert pattern is not None
+        return self._advance(code, pattern, *open_support(pattern, saved), cutoff, budget)
+
+    def _try_extension(
+        self, state: tuple[Code, bytes, bytes, int], cutoff: Cutoff, budget: int
+    ) -> Step:
+        parent, alive, extensions, position = state
         bound, *edge = _row(extensions, position)
-        code, step = (*parent, tuple(edge)), Step(work=_STEP_WORK)
+        code, step = cast("Code", (*parent, tuple(edge))), Step(work=_STEP_WORK)
         if pattern := self._pattern(code):
             buffer, support = open_support(pattern)
             inherited = np.frombuffer(alive, "<i8") if parent else self._extender.all_of(edge[2])
@@ -99,7 +106,7 @@ class CompiledPatterns(CompiledExpansion[Patterns]):
         support.state.work = 0
         if upper < least:
             return step
-        if outcome not in (EXACT, SETTLED):
+        if outcome not in (EXACT, BOUND_ONLY):
             step.children = [self._node(len(code), upper, (code, buffer.tobytes()))]
             return step
         if wanted:

@@ -19,7 +19,7 @@ from nuri_core.plugin import Array
 from ._sorted_graph import SortedGraph
 
 # What a refinement ends with.
-PAUSED, BELOW_TARGET, SETTLED, EXACT = range(4)
+PAUSED, BELOW_TARGET, BOUND_ONLY, EXACT = range(4)
 
 GUARDS = 1 << 14
 
@@ -74,6 +74,9 @@ class Support(NamedTuple):
     valid: Int64s
 
 
+_BY_VERTEX_OR_DEPTH = Support._fields.index("run_starts") - 1
+
+
 class Nogoods(NamedTuple):
     """One thread's record of failures: see `_embedding.py`."""
 
@@ -121,7 +124,13 @@ def arcs_of(graph: SortedGraph, code: Code) -> list[tuple[int, int, int]]:
 def open_support(pattern: Pattern, saved: bytes | None = None) -> tuple[Array, Support]:
     """A buffer, blank or a copy of a saved one, and its views."""
     size, words = pattern.size, pattern.starts.item(-1)
-    lengths = [ctypes.sizeof(State) // 8, *[size] * 11, *[size * size] * 2, words, words]
+    lengths = [
+        ctypes.sizeof(State) // 8,
+        *[size] * _BY_VERTEX_OR_DEPTH,
+        *[size * size] * 2,
+        words,
+        words,
+    ]
     ends = list(itertools.accumulate(lengths))
     buffer = np.zeros(ends[-1], "<i8") if saved is None else np.frombuffer(saved, "<i8").copy()
     views = [buffer[start:end] for start, end in itertools.pairwise(ends)]

@@ -3,7 +3,7 @@
 from ._embedding import FAILED, FOUND, UNFINISHED, choose_next, look_ahead, rule_out, search
 from ._images import has, run_of
 from ._jit import jit, lowest_bit, pointers, without_lowest_bit
-from ._layout import BELOW_TARGET, EXACT, PAUSED, SETTLED, Nogoods, Pattern, Support
+from ._layout import BELOW_TARGET, BOUND_ONLY, EXACT, PAUSED, Nogoods, Pattern, Support
 from ._sorted_graph import LabelledGraph
 
 _STREAK = 32  # tests of one pattern vertex before the choice is made again
@@ -44,7 +44,7 @@ def refine(
         elif exact:
             streak = 0
         else:
-            return SETTLED
+            return BOUND_ONLY
     return BELOW_TARGET
 
 

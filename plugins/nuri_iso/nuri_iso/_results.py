@@ -1,0 +1,56 @@
+"""From the rows of a scoreboard to the engine's results."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nuri_core.kernels import Scoreboard
+from nuri_core.plugin import Array, Found, ResultRows, Search, many_results
+
+from ._definition import Iso
+from ._least_mapping import mark_least
+from ._plan import Plan
+
+
+class ResultMaker:
+    def __init__(self, search: Search) -> None:
+        self._graph, self._settings = search.graph, search.settings
+        self._options: Iso = search.computation
+        query = self._options.shape
+        # A match is known by its images or, where several mappings may give it, by its edges.
+        self.by_edges = query.has_wildcards_among_labels or query.is_ambiguous
+
+    def best(self, plan: Plan, board: Scoreboard) -> list[Found]:
+        scores, ranks = board.results()
+        return self._one_by_one(scores, plan.graph.vertices[ranks])
+
+    def every(self, plan: Plan, board: Scoreboard) -> Sequence[Found]:
+        """Each match once, and as arrays where that loses nothing."""
+        query, weights, (scores, ranks) = (
+            self._options.shape,
+            self._options.weights,
+            board.recorded(),
+        )
+        if query.is_ambiguous:
+            kept = np.empty(len(scores), np.uint8)
+            mark_least(plan.graph, plan.workspace, plan.roles, ranks.ravel(), kept)
+            scores, ranks = scores[kept > 0], ranks[kept > 0]
+        if self._settings.count:
+            return [many_results(None, len(scores))]
+        # An older checkpoint may hold a match by another of its mappings.
+        may_be_held = query.has_wildcards_among_labels and self._settings.checkpoint
+        if weights.exact and len(scores) and not may_be_held:
+            return ResultRows(scores, plan.graph.vertices[ranks], weights.score, tuple)
+        return self._one_by_one(scores.tolist(), plan.graph.vertices[ranks])
+
+    def _one_by_one(self, scores: list[int], vertices: Array) -> list[Found]:
+        options, matches = self._options, list(map(tuple, vertices.tolist()))
+        if options.weights.exact:
+            totals = list(map(options.weights.score, scores))
+        else:
+            totals = [options.score_of_images(self._graph, images) for images in matches]
+        found = zip(totals, matches, strict=True)
+        if not self.by_edges:
+            return [(score, images, None) for score, images in found]
+        edges, directed = options.shape.matched_edges, self._graph.directed
+        return [(score, tuple(sorted(edges(x, directed))), x) for score, x in found]
