@@ -1,5 +1,7 @@
 """Mistakes that are easy to make in one's own computation, and what Nuri says of them."""
 
+import json
+
 import attrs
 import numpy as np
 import pytest
@@ -87,3 +89,16 @@ def test_a_checkpoint_knows_the_middle_of_a_long_array(tmp_path):
     costs[2500] = 1
     with pytest.raises(nuri.InputError, match="another --costs"):
         nuri.discover(EDGES, Mine, costs=costs, checkpoint=tmp_path / "saved")
+
+
+def test_an_option_may_have_a_postponed_annotation(spawn, tmp_path):
+    (tmp_path / "edges.txt").write_text("1 2\n2 3\n")
+    (tmp_path / "mine.py").write_text(
+        "from __future__ import annotations\nimport attrs\n"
+        "@attrs.define\nclass Mine:\n    size: int = 1\n"
+        "    expansion = 'vertex'\n"
+        "    def relevant(self, s): return len(s) == self.size\n"
+        "    def score(self, s): return len(s)\n"
+    )
+    out, _ = spawn("--load", "mine.py", "mine", "edges.txt", "--size", 2, "--json").communicate()
+    assert json.loads(out)["results"][0]["score"] == 2

@@ -116,3 +116,12 @@ def test_graphml_of_neo4j_and_with_a_nested_direction(tmp_path):
     )
     graph = nuri.read_graph(tmp_path / "graph", directed=True)
     assert (graph.label(0), graph.edge_label(1, 0), graph.has_edge(1, 0)) == ("Person", "SAW", True)
+
+
+def test_dense_matrices(tmp_path):
+    matlab.savemat(tmp_path / "path.mat", {"A": PATH.toarray()})
+    np.savez(tmp_path / "path.npz", A=PATH.toarray())
+    (tmp_path / "path.net").write_text("*Vertices 3\n*Matrix\n0 1 0\n1 0 1\n0 1 0\n")
+    for name in ("path.mat", "path.npz", "path.net"):
+        graph = nuri.read_graph(tmp_path / name)
+        assert graph.edges_among(range(graph.vertex_count)) == [(0, 1), (1, 2)], name

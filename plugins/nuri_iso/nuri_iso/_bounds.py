@@ -26,7 +26,7 @@ def propagate(
     """Narrow the domains at `depth`. Returns the bound, or NONE if it is under `need`."""
     spare = need - workspace.scores[depth]
     is_open = need <= LOWEST  # nothing can be pruned by score
-    widest = _WORTH_FOLLOWING if is_open and workspace.state.is_hard else graph.ranks
+    widest = _WORTH_FOLLOWING if is_open and workspace.state.is_dive else graph.ranks
     count = _grow_forest(graph, workspace, depth, spare, widest)
     if count < 0 or not _order_symmetric(graph, workspace, depth):
         return NONE

@@ -177,7 +177,7 @@ class CompiledIso(CompiledExpansion[Iso]):
     def _run(self, problem: Subproblem, board: Scoreboard, budget: int, extra: int) -> int:
         plan, workspace = self._plan, self._plan.workspace
         candidates = plan.candidates(problem.floors[0])
-        workspace.state.is_hard = plan.is_hard
+        workspace.state.is_hard, workspace.state.is_dive = plan.is_hard, problem.is_dive
         if plan.is_hard:
             workspace.state.has_short_cycles = plan.has_short_cycles
             ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)

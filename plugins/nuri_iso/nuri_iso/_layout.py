@@ -103,6 +103,7 @@ class State(Struct):
     work: int
     saved: int  # how many partial matches were handed back
     is_hard: int  # whether the dearer ways to prune are in use
+    is_dive: int  # a dive narrows less than the search, so that the two are seldom stuck together
     has_short_cycles: int  # then: whether the query has a triangle or a 4-cycle
 
 

@@ -93,7 +93,7 @@ class Plan:
 
     def _bounded(self, candidates: Candidates) -> Candidates:
         board = Scoreboard.start(Cutoff(1, False, False), int, self._query.size, LOWEST)
-        self.workspace.state.is_hard = False
+        self.workspace.state.is_hard = self.workspace.state.is_dive = False
         search(self.graph, self.workspace, board, candidates, self._empty, Budgets(0, 0), None)
         return bounded_candidates(self.graph, self.workspace)
 
@@ -112,6 +112,6 @@ class Plan:
             enough = np.asarray((counts[candidates.ranks] >= wanted).all(axis=1))
             candidates = self._bounded(candidates.where(enough))
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
-        self.workspace.state.is_hard = True
+        self.workspace.state.is_hard, self.workspace.state.is_dive = True, False
         probe(self.graph, self.workspace, candidates, self._empty, order, _PROBING_WORK)
         return bounded_candidates(self.graph, self.workspace)

@@ -174,8 +174,8 @@ def test_large_queries(shared):
     for name, answer in json.loads((shared / "data/large.json").read_text()).items():
         if answer["proven"]:
             query = shared / "data/queries/large" / name
-            found = nuri.discover(read(answer["graph"]), "iso", query=query, k=10)
-            assert scores(found) == answer["top10"], name
+            found = nuri.discover(read(answer["graph"]), "iso", query=query, k=10, time_limit=90)
+            assert (found.status, scores(found)) == ("complete", answer["top10"]), name
 
 
 def test_a_star_among_too_many_matches_to_list():
