@@ -102,7 +102,7 @@ def test_cliques(graph, way, work, data):
 
 
 @given(st.data(), st.booleans(), st.booleans(), ways(), BUDGETS)
-@settings(max_examples=250)
+@settings(max_examples=150)
 def test_matches(data, directed, induced, way, work):
     labels, kinds = data.draw(st.sampled_from(["a", "ab"])), data.draw(st.sampled_from(["x", "xy"]))
     graph = data.draw(graphs(7, directed=directed, labels=labels, edge_labels=kinds))

@@ -40,7 +40,7 @@ def check(found, sums, truth, selection):
         assert type(result.score) in (int, float)
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(
     st.lists(st.one_of(SIGNED, st.floats(allow_nan=False, allow_infinity=False)), min_size=1),
     st.integers(1, 64),

@@ -99,9 +99,12 @@ def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_t
                 workers[-3].kill()
 
         ask = nuri.count if options.pop("count", False) else nuri.discover
-        found = ask(
-            graph, computation, scheduler=cluster.address, progress=replace_a_worker, **options
-        )
+        for _ in range(20):  # a short search may end before a worker is seen at work
+            found = ask(
+                graph, computation, scheduler=cluster.address, progress=replace_a_worker, **options
+            )
+            if len(workers) > before:
+                break
         assert found.status == "complete"
         answer = operator.attrgetter("by_score") if ask is nuri.count else scores
         assert answer(found) == answer(ask(graph, computation, **options))

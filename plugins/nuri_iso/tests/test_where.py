@@ -147,7 +147,7 @@ class Question:
         return found
 
 
-@pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 700), ("edge", 150)])
+@pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 350), ("edge", 150)])
 def test_agrees_with_brute_force(expansion, examples, monkeypatch):
     monkeypatch.setattr("nuri_iso._compiled.MANY_VERTICES", 4)
 

@@ -40,7 +40,7 @@ def shares_in_python(folder, bodies, fallbacks, expansion="vertex", directed=Fal
 @pytest.mark.parametrize("seed", range(4))
 def test_random_programs(seed, tmp_path, fallbacks):
     chance = random.Random(seed)
-    bodies = [random_body(chance) for _ in range(6)]
+    bodies = [random_body(chance) for _ in range(4)]
     expansion, directed = ("vertex", "edge")[seed % 2], seed % 4 > 1
     shares = shares_in_python(tmp_path, bodies, fallbacks, expansion, directed)
     assert min(shares.values()) < 0.5

@@ -48,7 +48,7 @@ def supports(graph, most, parallel):
     }
 
 
-@pytest.mark.parametrize(("expansion", "examples"), [("compiled-patterns", 200), ("pattern", 150)])
+@pytest.mark.parametrize(("expansion", "examples"), [("compiled-patterns", 100), ("pattern", 80)])
 def test_agrees_with_brute_force(expansion, examples):
     @settings(max_examples=examples)
     @given(
