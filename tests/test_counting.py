@@ -157,7 +157,8 @@ class Repeating(Expansion):
 
 
 def test_a_strategy_that_repeats_itself_is_counted_once():
-    part = mock.Mock(cls=Repeating)
+    part = mock.Mock()
+    part.cls = Repeating
     with mock.patch.dict(registry().parts["expansion"], repeating=part):
         assert len(check_agreement(nx.petersen_graph(), Small, expansion="repeating")) == 15
 

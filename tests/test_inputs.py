@@ -206,3 +206,10 @@ def test_names_that_nearly_agree_get_a_remark(twin, read):
     graph = read(f"zoé,bob\nbob,{twin}\n")
     assert graph.vertex_count == 3
     assert "are two vertices" in " ".join(graph.origin.notes)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_a_view_of_edges_outlives_its_graph(kind):
+    graph = nuri.Graph(kind([(2, 1, {"paid": 5}), (2, 3, {"paid": 7})]).edges, directed=True)
+    assert graph.edge_attribute("paid")[graph.slot(1, 0)] == 5
+    assert graph.edge_count == (2 if kind().is_directed() else 4)

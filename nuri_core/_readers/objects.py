@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -34,7 +35,7 @@ def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     if "igraph" in libraries and hasattr(source, "get_edgelist"):
         return "igraph", _from_igraph(source)
     if "networkx" in libraries and type(source).__name__.endswith("EdgeView"):
-        return "networkx", _from_networkx(source._graph)  # its view of the edges
+        return "networkx", _from_networkx(_viewed_graph(source))
     if "rustworkx" in libraries and hasattr(source, "weighted_edge_list"):
         nodes, directed = source.node_indices(), "Di" in type(source).__name__
         payloads = [x if isinstance(x, Mapping) else {"payload": x} for x in source.nodes()]
@@ -176,6 +177,16 @@ def _from_numbered(nodes: Any, edges: Any, directed: bool, payloads: list[Any]) 
     }
     data.directed, data.symmetric = directed, not directed
     return data
+
+
+def _viewed_graph(edges: Any) -> Any:
+    """The graph behind a view of its edges, which from networkx 3.7 may outlive it."""
+    try:
+        return edges._graph
+    except ReferenceError:
+        name = type(edges).__name__
+        kind = "Multi" * ("Multi" in name) + "Di" * name.startswith(("Out", "In")) + "Graph"
+        return getattr(sys.modules["networkx"], kind)(list(edges(data=True)))
 
 
 def _from_networkx(graph: Any) -> GraphData:
