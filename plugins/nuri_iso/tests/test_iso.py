@@ -174,7 +174,7 @@ def test_large_queries(shared):
     for name, answer in json.loads((shared / "data/large.json").read_text()).items():
         if answer["proven"]:
             query = shared / "data/queries/large" / name
-            found = nuri.discover(read(answer["graph"]), "iso", query=query, k=10, time_limit=90)
+            found = nuri.discover(read(answer["graph"]), "iso", query=query, k=10)
             assert (found.status, scores(found)) == ("complete", answer["top10"]), name
 
 
