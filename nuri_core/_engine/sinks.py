@@ -1,5 +1,6 @@
 """Where results go. The top k is one sink; these are for when every result is wanted."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
@@ -67,10 +68,8 @@ class AllResults(Sink):
         self._notice([found[0] for found in results])
 
     def sample(self, count: int) -> list[Found]:
-        pieces = [x for piece in self._pieces[:count] for x in piece[:count]]
-        return [*pieces, *(x for x, _ in zip(self._single.values(), range(count), strict=False))][
-            :count
-        ]
+        heads = [piece[:count] for piece in self._pieces[:count]]
+        return list(itertools.islice(itertools.chain(*heads, self._single.values()), count))
 
     def results(self) -> Sequence[Found]:
         if self._pieces and not self._single:

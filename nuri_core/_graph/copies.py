@@ -54,7 +54,7 @@ def reordered(graph: Graph, order: Array) -> Graph:
     slots = np.flatnonzero((owners >= 0) & (neighbors >= 0))
     if (np.diff(order) < 0).any():
         slots = slots[np.lexsort((neighbors[slots], owners[slots]))]
-    parts: dict[str, Any] = {"_source_order": None, "_indexes": {}}
+    parts: dict[str, Any] = {"_source_order": None}
     for names, places in ((("labels", "weights", "names", "_ids"), order), (PER_SLOT, slots)):
         parts |= {name: _picked(getattr(graph, name), places) for name in names}
     parts["neighbors"] = neighbors[slots]

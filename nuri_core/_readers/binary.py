@@ -84,16 +84,18 @@ def read_binary(name: str, content: bytes) -> Graph:
         position = _PREAMBLE.size + length
         header = unpack(content[_PREAMBLE.size : position])
         parts = {key: header["values"].get(key.lstrip("_")) for key in _PLAIN}
+
+        def next_array(kind: str, count: int) -> Any:
+            nonlocal position
+            position += -position % _ALIGNMENT
+            array = np.frombuffer(content, kind, count, position)
+            position += array.nbytes
+            return array
+
         for key, kind in _ARRAYS.items():
             if (count := header["arrays"].get(key.lstrip("_"))) is not None:
-                position += -position % _ALIGNMENT
-                parts[key] = np.frombuffer(content, kind, count, position)
-                position += parts[key].nbytes
-        further = {}
-        for key, kind, count in header.get("further", ()):
-            position += -position % _ALIGNMENT
-            further[key] = np.frombuffer(content, kind, count, position)
-            position += further[key].nbytes
+                parts[key] = next_array(kind, count)
+        further = {key: next_array(kind, count) for key, kind, count in header.get("further", ())}
         parts |= stored_attributes(name, further, parts, bool(header.get("both_ways")))
         parts["_in_slots"] = {x: _IN_SLOTS[use] for x, use in header.get("in_slots", {}).items()}
         parts["_filters"] = tuple(header.get("filters", ()))

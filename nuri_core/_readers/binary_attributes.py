@@ -78,14 +78,10 @@ def _fits(array: Array, part: str, length: int, limit: int | None) -> bool:
 
 
 def _narrowed(data: Array) -> Array:
-    largest = (
-        max(-int(data.min(initial=0)), int(data.max(initial=0))) if data.dtype.kind == "i" else 0
-    )
-    kind = (
-        np.min_scalar_type(-largest - 1)
-        if data.dtype.kind == "i" and largest < 2**31
-        else data.dtype
-    )
+    kind = data.dtype
+    if kind.kind == "i":
+        largest = max(-int(data.min(initial=0)), int(data.max(initial=0)))
+        kind = np.min_scalar_type(-largest - 1) if largest < 2**31 else kind
     return np.ascontiguousarray(data, kind.newbyteorder("<"))
 
 

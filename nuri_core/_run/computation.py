@@ -13,7 +13,7 @@ from .queries import load_query
 
 _PROTOCOL = (
     *("expandable", "extensions", "priority", "score", "bound", "dominated", "prepare", "describe"),
-    *("bound_with", "always_fits", "hops", "maximal", "lower_is_better", "expansion", "expansions"),
+    *("bound_with", "always_fits", "hops", "maximal", "lower_is_better", "expansion"),
 )
 _COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
 
@@ -28,10 +28,10 @@ def general_options(cls: type[Any] = object) -> dict[str, Option]:
 def own_options(cls: type[Any]) -> dict[str, Option]:
     """The computation's options, none of which may hide a general one."""
     own, field = options_of(cls), type(option())
-    for name in (
-        x for base in cls.__mro__ for x, value in vars(base).items() if type(value) is field
-    ):
-        raise InputError(f"{cls.__name__}.{name} is an option, so put @attrs.define on its class.")
+    if bare := [x for base in cls.__mro__ for x, y in vars(base).items() if type(y) is field]:
+        raise InputError(
+            f"{cls.__name__}.{bare[0]} is an option, so put @attrs.define on its class."
+        )
     for name, each in own.items():
         if name.removeprefix("no_") in general_options(cls) or name in _COMMAND_WORDS:
             raise InputError(
@@ -74,10 +74,8 @@ def doubts(computation: Any) -> list[str]:
     cls, options = type(computation), options_of(type(computation))
     if not hasattr(computation, "relevant") or cls.__module__.partition(".")[0] in OUR_PACKAGES:
         return []
-    lacking = [
-        name for name in _PROTOCOL if not hasattr(computation, name) and name != "expansions"
-    ]
-    own = {x for x in dir(cls) if x[0] != "_"} - {*_PROTOCOL, *options, "score_of"}
+    lacking = [name for name in _PROTOCOL if not hasattr(computation, name)]
+    own = {x for x in dir(cls) if x[0] != "_"} - {*_PROTOCOL, *options, "expansions", "score_of"}
     notes = [
         f"Nuri does not use {cls.__name__}.{name}.{hint}"
         for name in sorted(own)

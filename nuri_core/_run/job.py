@@ -54,7 +54,8 @@ class Job:
         parts, started = choose_parts(instance, settings), time.perf_counter()
         reading = _those_of(ReadOptions, instance, options)
         loaded = load_graph(graph, reading)
-        shown_columns(loaded, settings.show)  # so that a wrong name is refused before the search
+        if settings.show:  # so that a wrong name is refused before the search
+            shown_columns(loaded, settings.show)
         read_queries(instance, loaded, build(ReadOptions, reading))
         return cls(name, instance, settings, parts, loaded, time.perf_counter() - started)
 

@@ -13,9 +13,7 @@ from .._settings import Settings
 from .._strategies.functions import FunctionExpansion
 from .parts import Parts
 
-_SUBGRAPHS_IN_PYTHON = (
-    10_000  # subgraphs, of some four calls each. No clock decides, so results repeat.
-)
+_SUBGRAPHS_IN_PYTHON = 10_000  # of some four calls each. No clock decides, so results repeat.
 _COMPILABLE = ("vertex", "edge", "subset")
 
 

@@ -1,5 +1,6 @@
 """`--show`: attributes as further keys of a result."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +13,14 @@ from .._results import ShownColumns
 
 def shown_columns(graph: Graph, names: Sequence[str]) -> dict[str, list[str]]:
     """Those of vertices, and those of edges. A name may be both."""
-    known = {"vertex": graph.attribute_names, "edge": graph.edge_attribute_names}
+    return _matched(tuple(names), graph.attribute_names, graph.edge_attribute_names)
+
+
+@functools.lru_cache(16)  # it is asked again for each result
+def _matched(
+    names: tuple[str, ...], of_vertices: tuple[str, ...], of_edges: tuple[str, ...]
+) -> dict[str, list[str]]:
+    known = {"vertex": of_vertices, "edge": of_edges}
     shown = {
         kind: [x for x in names if x in own or find_column(own, [folded(x)])]
         for kind, own in known.items()

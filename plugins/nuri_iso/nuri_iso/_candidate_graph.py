@@ -11,7 +11,7 @@ from nuri_core.plugin import Array
 from ._check_tables import make_checks
 from ._definition import Iso
 from ._indexes import ByLabel
-from ._layout import SLOTS_AHEAD, CandidateGraph, masks_of
+from ._layout import SLOTS_AHEAD, CandidateGraph, as_words, masks_of
 from ._linking import Adjacency, Selection, link
 from ._query import ANY, EXISTS, Query
 
@@ -94,8 +94,8 @@ def make_candidate_graph(
         shift=int(np.clip(_GAIN_BITS - int(np.abs(gains).max(initial=0)).bit_length(), 0, 8)),
         checks=make_checks(graph, query, vertices, slots),
         beside=masks_of(query.beside),
-        before=_masks(before),
-        peers=_masks(list(map(peers.__getitem__, query.labels))),
+        before=as_words(before),
+        peers=as_words(list(map(peers.__getitem__, query.labels))),
         **tables,
     )
 
@@ -111,17 +111,13 @@ def _label_pairs(graph: nuri.Graph, options: Iso, vertices: Array) -> tuple[Arra
     """Each vertex's role (a query vertex with its label), and the roles that each is joined to."""
     labels = options.shape.labels
     if graph.labels is None or ANY in labels or options.induced:
-        return np.zeros(len(vertices), dtype=np.uint8), _masks([1])
+        return np.zeros(len(vertices), dtype=np.uint8), as_words([1])
     role_of, joins = np.zeros(len(graph.label_names), dtype=np.uint8), [0] * len(labels)
     for x, label in enumerate(labels):
         role_of[label] = labels.index(label)
         for y in options.shape.beside[x] | options.shape.apart[x]:
             joins[labels.index(label)] |= 1 << labels.index(labels[y])
-    return role_of[graph.labels[vertices]], _masks(joins)
-
-
-def _masks(masks: list[int]) -> Array:
-    return np.array(masks, dtype=np.uint64).view(np.int64)
+    return role_of[graph.labels[vertices]], as_words(joins)
 
 
 def reverse_slots(offsets: Array, neighbors: Array) -> Array:

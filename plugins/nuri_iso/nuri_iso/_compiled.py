@@ -108,7 +108,8 @@ class CompiledIso(CompiledExpansion[Iso]):
         return [(None, None, whole), (0, None, whole)] if self._is_hard else ()
 
     def for_counting(self) -> Expansion:
-        return CountingIso(self.search) if countable(self.search.graph, self.options) else self
+        question = countable(self.search.graph, self.options)
+        return self if question is None else CountingIso(self.search, question)
 
     def describe(self, found: Found) -> Description:
         return self.options.describe_images(self.search.graph, found[2] or found[1])

@@ -50,11 +50,9 @@ class CountingIso(CompiledExpansion[Iso]):
     runs, compiler, distinct = Iso, jit, True
     budget = 12_000_000
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, question: Countable) -> None:
         super().__init__(search)
-        graph, question = search.graph, countable(search.graph, self.options)
-        assert question is not None
-        query, first, passes = question
+        graph, (query, first, passes) = search.graph, question
         self._query, self._graph = query, DegreeOrder.of(graph.offsets, graph.neighbors, passes)
         self._starts = graph.vertex_count if passes is None else int(np.count_nonzero(passes))
         tail = _tail(query, first)

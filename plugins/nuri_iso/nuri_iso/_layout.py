@@ -206,4 +206,8 @@ def _make_binding(graph: CandidateGraph) -> Binding:
 
 
 def masks_of(sets: Iterable[Iterable[int]]) -> Array:
-    return np.array([sum(1 << x for x in each) for each in sets], np.uint64).view(np.int64)
+    return as_words([sum(1 << x for x in each) for each in sets])
+
+
+def as_words(masks: list[int]) -> Array:
+    return np.array(masks, np.uint64).view(np.int64)
