@@ -1,12 +1,15 @@
 """The options of `census`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import attrs
 
 import nuri_core as nuri
+
+from ._rewiring import Model
+from ._sides import sides_of
 
 MAX_LABELS = 4096
 
@@ -28,6 +31,9 @@ class Census:
     null: int = nuri.option(
         0, minimum=0, help="Compare with so many rewired graphs, and rank by z."
     )
+    null_model: Model = nuri.option(
+        "degrees", help="What rewiring keeps: degrees, and perhaps mutual pairs or two sides."
+    )
     seed: int = nuri.option(0, minimum=0, help="Of the rewiring.")
 
     def prepare(self, graph: nuri.Graph) -> None:
@@ -48,12 +54,52 @@ class Census:
             raise nuri.InputError("--null needs at least 2 graphs, to measure their spread.")
         if len(graph.neighbors) >= 2**31:
             raise nuri.InputError("A census takes at most a billion edges.")
+        self._check_null_model(graph)
         if self.per_vertex is not None:
             self._check_per_vertex(graph, self.per_vertex)
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
         has_gaps = self.null > 0 and any(result.z is None for result in results)
-        return ["A shape has no z if its count was the same in every rewired graph."] * has_gaps
+        notes = ["A shape has no z if its count was the same in every rewired graph."] * has_gaps
+        return [*self._what_rewiring_loses(graph), *notes] if self.null else []
+
+    def _check_null_model(self, graph: nuri.Graph) -> None:
+        model = self.null_model
+        if model != "degrees" and not self.null:
+            raise nuri.InputError(f"--null-model {model} needs rewired graphs. Add --null 20.")
+        if model == "mutual" and not graph.directed:
+            raise nuri.InputError(
+                "--null-model mutual keeps the pairs with an edge each way, and this graph is "
+                "undirected. Add --directed, or drop --null-model."
+            )
+        if model == "sides" and sides_of(graph) is None:
+            raise nuri.InputError(
+                "--null-model sides needs a bipartite graph, and this one has a cycle of odd "
+                "length. Drop --null-model."
+            )
+
+    def _what_rewiring_loses(self, graph: nuri.Graph) -> Iterator[str]:
+        model, ways = self.null_model, graph.directions
+        if model != "mutual" and ways is not None and (pairs := int((ways == 3).sum()) // 2):
+            yield (
+                f"The graph has {pairs:,} mutual pair{'s' * (pairs > 1)}, which the null model "
+                f"'{model}' does not keep, so z may reflect only that. --null-model mutual keeps "
+                "them."
+            )
+        if not len(graph.neighbors) or (sides := sides_of(graph)) is None:
+            return
+        # Swaps keep sources and targets apart, so edges that all go one way keep their sides.
+        targets = graph.neighbors if ways is None else graph.neighbors[ways & 1 > 0]
+        if model != "sides" and 0 < sides.is_second[targets].sum() < len(targets):
+            yield (
+                f"The graph is bipartite, which the null model '{model}' does not keep, so z may "
+                "reflect only that. --null-model sides keeps its two sides."
+            )
+        if model == "sides" and sides.guessed:
+            yield (
+                "The graph has several components, and the first vertex of each was taken to be "
+                "on the same side. To say otherwise, give each side a label with --labels FILE."
+            )
 
     def _check_per_vertex(self, graph: nuri.Graph, path: Path) -> None:
         if graph.directed or self.labelled:

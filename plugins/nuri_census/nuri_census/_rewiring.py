@@ -1,4 +1,6 @@
-"""The null model: the same degrees, and edges that are otherwise at random."""
+"""The null models: the same degrees, perhaps more, and edges that are otherwise at random."""
+
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -7,24 +9,36 @@ from nuri_core.kernels import Int64s
 from nuri_core.plugin import Array
 
 from ._jit import jit, pointers
+from ._sides import sides_of
 
+Model: TypeAlias = Literal["degrees", "mutual", "sides"]
 SWAPS_PER_EDGE = 10
 _BATCH = 1 << 18
 _MIXER = 0x2545F4914F6CDD1D
 _TARGET = (1 << 32) - 1
 
 
-def rewired(graph: nuri.Graph, seed: int, sample: int) -> tuple[Array, Array, Array | None]:
+class Pools(NamedTuple):
+    """An edge swaps only with one of its own pool. An edge is `source << 32 | target`."""
+
+    arcs: Int64s
+    split: int  # where the second pool starts
+    by_pairs: bool  # whether the second pool has no direction, and b -> a then repeats a -> b
+
+
+def rewired(
+    graph: nuri.Graph, seed: int, sample: int, model: Model = "degrees"
+) -> tuple[Array, Array, Array | None]:
     """The offsets, neighbours and directions of one random graph."""
-    sources = graph.slot_owners().astype(np.int64)
-    kept = sources < graph.neighbors if graph.directions is None else graph.directions & 1 > 0
-    arcs = (sources << 32 | graph.neighbors)[kept]
+    arcs, split, by_pairs = _pools(graph, model)
     bits = (4 * len(arcs)).bit_length()
     table, chance = np.zeros(1 << bits, np.int64), np.random.PCG64([seed, sample])
     for done in range(0, SWAPS_PER_EDGE * len(arcs), _BATCH):
         draws = chance.random_raw(min(_BATCH, SWAPS_PER_EDGE * len(arcs) - done)).view(np.int64)
-        _swap(arcs, table, bits, draws, graph.directed, done == 0)
+        _swap(arcs, split, by_pairs, table, bits, draws, done == 0)
     back = (arcs & _TARGET) << 32 | arcs >> 32
+    if graph.directed and by_pairs:
+        arcs, back = np.concatenate([arcs, back[split:]]), np.concatenate([back, arcs[split:]])
     slots = np.sort(np.concatenate([arcs, back]))
     slots = slots[np.diff(slots, prepend=-1) > 0]
     offsets = np.searchsorted(slots, np.arange(graph.vertex_count + 1) << 32)
@@ -34,23 +48,40 @@ def rewired(graph: nuri.Graph, seed: int, sample: int) -> tuple[Array, Array, Ar
     return offsets, (slots & _TARGET).astype(np.int32), directions if graph.directed else None
 
 
+def _pools(graph: nuri.Graph, model: Model) -> Pools:
+    sources, ways = graph.slot_owners().astype(np.int64), graph.directions
+    by_pairs = model == "mutual" or (model == "degrees" and ways is None)
+    neither = np.zeros(len(sources), bool)
+    if by_pairs:
+        first = neither if ways is None else ways == 1
+        second = (sources < graph.neighbors) & (ways is None or ways == 3)
+    else:
+        sides = sides_of(graph) if model == "sides" else None
+        returns = neither if sides is None else sides.is_second[sources]
+        kept = ~returns if ways is None else ways & 1 > 0
+        first, second = kept & ~returns, kept & returns
+    arcs = sources << 32 | graph.neighbors
+    return Pools(np.concatenate([arcs[first], arcs[second]]), int(first.sum()), by_pairs)
+
+
 @jit.entry
 def _swap(
-    arcs: Int64s, table: Int64s, bits: int, draws: Int64s, directed: bool, fresh: bool
+    arcs: Int64s, split: int, by_pairs: bool, table: Int64s, bits: int, draws: Int64s, fresh: bool
 ) -> None:
     """Turn a -> b and c -> d into a -> d and c -> b, unless that makes a loop or a repeat."""
     count, arcs, table = len(arcs), pointers(arcs), pointers(table)
-    for arc in range(count if fresh else 0):
-        table[_find(table, bits, arcs[arc])] = arcs[arc]
+    for place in range(count if fresh else 0):
+        key = _arc(arcs[place] >> 32, arcs[place] & _TARGET, not by_pairs)
+        table[_find(table, bits, key)] = key
     for draw in range(len(draws)):
-        one, two = (
-            (draws[draw] >> 1 & _TARGET >> 1) % count,
-            (draws[draw] >> 32 & _TARGET >> 1) % count,
-        )
+        one = (draws[draw] >> 1 & _TARGET >> 1) % count
+        start, size = (0, split) if one < split else (split, count - split)
+        two = start + (draws[draw] >> 32 & _TARGET >> 1) % size
+        directed = one < split or not by_pairs
         a, b, c, d = arcs[one] >> 32, arcs[one] & _TARGET, arcs[two] >> 32, arcs[two] & _TARGET
         if not directed and draws[draw] & 1:
             c, d = d, c
-        first, second = _arc(a, d, directed), _arc(c, b, directed)
+        first, second = _arc(a, d, not by_pairs), _arc(c, b, not by_pairs)
         if (
             a == d
             or c == b
@@ -58,9 +89,10 @@ def _swap(
             or table[_find(table, bits, second)]
         ):
             continue
-        for place, arc in ((one, first), (two, second)):
-            _remove(table, bits, arcs[place])
-            arcs[place] = table[_find(table, bits, arc)] = arc
+        for old, new in ((_arc(a, b, not by_pairs), first), (_arc(c, d, not by_pairs), second)):
+            _remove(table, bits, old)
+            table[_find(table, bits, new)] = new
+        arcs[one], arcs[two] = _arc(a, d, directed), _arc(c, b, directed)
 
 
 @jit.inline

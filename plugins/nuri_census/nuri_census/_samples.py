@@ -42,7 +42,9 @@ class Sample:
         self._number, self._options, self._own = number, options, threading.local()
         offsets, neighbors, directions = graph.offsets, graph.neighbors, graph.directions
         if number:
-            offsets, neighbors, directions = rewired(graph, options.seed, number)
+            offsets, neighbors, directions = rewired(
+                graph, options.seed, number, options.null_model
+            )
         self.graph = DegreeOrder.of(offsets, neighbors)
         self._shapes = shapes_of(options.size, graph.directed)
         has_orbits = options.per_vertex is not None and not number
