@@ -70,6 +70,7 @@ class Pass:
     sites: Counter[Hashable] = attrs.Factory(Counter)
     mutations: int = 0
     set_loops: int = 0  # written in Python's order
+    scans: tuple[int, ...] = ()  # the first line of each open loop that is not in Python's order
     streams_used: int = 0
     views: list[Site] = attrs.Factory(list)  # of this statement: lazy sets over changeable ones
     numbers: Iterator[int] = attrs.Factory(itertools.count)

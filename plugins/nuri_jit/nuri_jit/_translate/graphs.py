@@ -117,9 +117,9 @@ class Adjacent(VertexSet):
     def scan(self, body: Body) -> None:
         each_vertex(f"neighbors_of({self.vertex.code})", body)
 
-    def each(self, body: Body, ordered: bool = True) -> None:
-        require(str(int(has_known_order() or not ordered)))
-        each_vertex(f"neighbors_{'in_set_order' if ordered else 'of'}({self.vertex.code})", body)
+    def in_order(self, body: Body) -> None:
+        require(str(int(has_known_order())))
+        each_vertex(f"neighbors_in_set_order({self.vertex.code})", body)
 
 
 def has_vertex(test: Any, item: Value) -> str:

@@ -1,6 +1,7 @@
 """`sum`, `min`, `max`, `any` and `all`. Each is one loop, in any order where that is the same."""
 
 import ast
+import re
 import sys
 from collections.abc import Callable
 
@@ -9,9 +10,16 @@ from .inference import Variable, branch, convert, flag, is_flagged, shape_at, un
 from .numbers import Number, boolean, integer, number
 from .operators import binary, ordering
 from .sequences import Stream, Tuple
+from .texts import Text
 from .values import NONE, Value
 
 SUM_IS_COMPENSATED = sys.version_info >= (3, 12)
+# What the kernel can call without meeting anything that Python would raise on.
+_HARMLESS = {
+    *("len", "range", "min", "max", "abs", "float", "block", "leave", "spend", "find", "label"),
+    *("add", "subtract", "multiply", "hash_int", "hash_text", "hash_next", "hash_end", "degree"),
+    *("is_vertex", "is_member", "adjacent", "adjacent_members", "has_edge", "neighbors_of"),
+}
 
 
 def sum_of(items: Value, /, start: Value | None = None) -> Value:
@@ -117,9 +125,8 @@ def extreme(name: str) -> Callable[..., Value]:
                 best.set(item)
                 best_key.set(rank)
 
-        is_total = all(
-            x.kernel_type in ("int", "float") for x in (shape_at(best.site) or NONE).parts()
-        )
+        shape = shape_at(best.site)
+        is_total = shape is None or isinstance(shape, Text) or _is_numeric(shape)
         (Tuple(given) if rest else first).each(consider, ordered=key != NONE or not is_total)
         if default is None:
             return best.get()
@@ -128,6 +135,13 @@ def extreme(name: str) -> Callable[..., Value]:
         return result.get()
 
     return lower
+
+
+def _is_numeric(shape: Value) -> bool:
+    """Any two of these compare. Two sets may not, nor two tuples that hold None."""
+    if isinstance(shape, Tuple):
+        return all(map(_is_numeric, shape.items))
+    return isinstance(shape, Number)
 
 
 def _extreme_number(name: str, given: tuple[Value, ...]) -> Value:
@@ -139,18 +153,34 @@ def _extreme_number(name: str, given: tuple[Value, ...]) -> Value:
 
 
 def search_for(wanted: bool) -> Callable[[Value], Value]:
-    """`any` looks for a true item, and `all` for a false one."""
+    """`any` looks for a true item, and `all` for a false one.
+
+    In a set, Python may first come to an item that raises. So a loop in another order stops early
+    only if no item can. Otherwise it tries them all, and falls back if one does.
+    """
 
     def lower(items: Value) -> Value:
         answer = let(str(int(not wanted)), "any" if wanted else "all")
+        state, exits, starts = current(), list[int](), list[int]()
+        outer_scans = len(state.scans)
         with block("found") as loop:
 
             def look(item: Value) -> None:
                 with suite(f"if {'' if wanted else 'not '}{item.truth()}:"):
                     emit(f"{answer} = {int(wanted)}")
+                    starts.extend(state.scans[outer_scans:])
+                    exits.append(len(state.lines))
                     leave(loop)
 
             items.each(look, ordered=False)
+            if starts and any(_may_raise(x) for x, _ in state.lines[starts[0] : exits[-1]]):
+                for at in exits:
+                    text, where = state.lines[at]
+                    state.lines[at] = text.replace(f"leave({loop.name})", "pass"), where
         return boolean(answer)
 
     return lower
+
+
+def _may_raise(line: str) -> bool:
+    return "raise " in line or not _HARMLESS.issuperset(re.findall(r"(\w+)\(", line))

@@ -12,7 +12,18 @@ from typing import Any, Self
 
 import attrs
 
-from .context import Site, current, emit, fall_back, let, new_name, new_site, require, suite
+from .context import (
+    Site,
+    changed_to,
+    current,
+    emit,
+    fall_back,
+    let,
+    new_name,
+    new_site,
+    require,
+    suite,
+)
 from .inference import branch, flag, is_flagged, link, shape_at
 from .keys import key_value, sought_key, stored_key
 from .numbers import boolean
@@ -56,10 +67,14 @@ class SetView(Value):
 
     def each(self, body: Body, ordered: bool = True) -> None:
         if ordered:
-            flag(ORDER)
-            self.table().each(body)
-        else:
+            return self.in_order(body)
+        with changed_to(scans=(*current().scans, len(current().lines))):
             self.scan(body)
+
+    def in_order(self, body: Body) -> None:
+        """Loop in Python's order."""
+        flag(ORDER)
+        self.table().each(body)
 
     def walk(self, body: Body) -> None:
         """Loop to build another set."""
@@ -265,9 +280,7 @@ class Set(Table, SetView):
     def scan(self, body: Body) -> None:
         self.each_entry(lambda entry: body(self.key(f"{self.code}.entries[{entry} + 1]")))
 
-    def each(self, body: Body, ordered: bool = True) -> None:
-        if not ordered:
-            return self.scan(body)
+    def in_order(self, body: Body) -> None:
         flag(ORDER)
         current().set_loops += 1
         require(str(int(has_known_order())))
