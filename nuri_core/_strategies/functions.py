@@ -8,10 +8,9 @@ from .._engine.expansion import Cutoff, Description, Expansion, Search
 from .._errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
 from .._options import declared
 from .._types import Found, Lowest, Node, Plain, Score, clearly_exceeds
-from .subgraph import Group
 
 NOT_A_NUMBER = "it returned nan, as it would if it added an attribute whose value is missing"
-_DEEP = 200
+_RECURSION_ADVICE = ". A function that calls itself on s.parent needs @nuri.fact."
 _FUNCTIONS = ("relevant", "expandable", "extensions", "priority", "dominated", "key", "bound")
 
 
@@ -100,16 +99,12 @@ class FunctionExpansion(Expansion):
     def _blame(self, function: str, s: Any, error: Exception) -> BaseException:
         if isinstance(error, NuriError | MemoryError):
             raise error
-        if isinstance(error, RecursionError) and len(s) > _DEEP and type(s) is not Group:
-            return NuriError(
-                f"A subgraph of {len(s)} vertices is too deep for facts that build on its "
-                "parent's. Raise the limit with sys.setrecursionlimit."
-            )
         if function == "score" and self.functions.get("score") == "priority":
             function = "priority"
         owner = type(self.search.computation).__name__
         return UserFunctionError(
             f"{owner}.{function} failed on {s!r}: {type(error).__name__}: {error}"
+            + _RECURSION_ADVICE * isinstance(error, RecursionError)
         )
 
 

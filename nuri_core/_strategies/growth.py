@@ -13,7 +13,7 @@ import numpy as np
 
 from .._graph.graph import OUT, Graph, PerVertex
 from .._types import Array
-from .subgraph import Edge, EdgeSet, Subgraph
+from .subgraph import Edge, EdgeSet, Subgraph, ancestors_without
 from .vertex_sets import slots_of
 
 
@@ -81,6 +81,12 @@ class Growth(ABC):
     def last_delta(self, s: Any) -> Any:
         return s.vertices[-1] if self.induced else s.edges[-1]
 
+    def _parents_deltas(self, s: Any) -> Any:
+        if not hasattr(s.parent, "_deltas"):
+            for ancestor in ancestors_without("_deltas", s):
+                self.deltas(ancestor)
+        return s.parent._deltas
+
 
 class ByVertex(Growth):
     """Connected induced subgraphs."""
@@ -101,7 +107,7 @@ class ByVertex(Growth):
             parent, first, last = s.parent, s.vertices[0], s.vertices[-1]
             new, known = self.graph.adjacent[last], []
             if parent is not None:
-                known = [vertex for vertex in self.deltas(parent) if vertex > last]
+                known = [vertex for vertex in self._parents_deltas(s) if vertex > last]
                 new = new.difference(parent.neighbors, parent.vertices)
             s._deltas = known = sorted(known + [vertex for vertex in new if vertex > first])
         return known
@@ -178,7 +184,7 @@ class ByEdge(Growth):
                 return []
             parent, first, last = s.parent, s.edges[0], s.edges[-1]
             old = () if parent is None else parent.vertices
-            known = [] if parent is None else [e for e in self.deltas(parent) if e > last]
+            known = [] if parent is None else [e for e in self._parents_deltas(s) if e > last]
             known += {
                 edge
                 for vertex in s.vertices[len(old) :]

@@ -1,7 +1,10 @@
 """What user functions are given: a subgraph, or a group of them."""
 
+import contextvars
 import functools
 import itertools
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, cast
 
@@ -12,6 +15,8 @@ T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 Edge: TypeAlias = tuple[int, int]
 _serials = itertools.count()
+_SHALLOW = 16  # so few vertices have too few ancestors to fill the stack
+_depth_at_last_thread = contextvars.ContextVar("depth", default=sys.maxsize)
 
 
 def fact(compute: F) -> F:
@@ -38,18 +43,58 @@ def fact(compute: F) -> F:
     def function(s: Any) -> Any:
         known = s.__dict__
         if name not in known:
-            known[name] = compute(s)
+            is_deep = len(known.get("vertices", ())) > _SHALLOW
+            known[name] = _with_room(compute, s) if is_deep else compute(s)
         return known[name]
 
     def method(self: Any, s: Any) -> Any:
         known = s.__dict__
         if name not in known:
-            known[name] = compute(self, s)
+            is_deep = len(known.get("vertices", ())) > _SHALLOW
+            known[name] = _with_room(compute, self, s) if is_deep else compute(self, s)
         return known[name]
 
     return cast(
         F, functools.wraps(compute)(method if compute.__code__.co_argcount > 1 else function)
     )
+
+
+def _with_room(compute: Callable[..., Any], *arguments: Any) -> Any:
+    """Go on in a new thread, which has a new stack, once this one is deep.
+
+    Only the fact knows which ancestors it needs, and it might catch a RecursionError.
+    """
+    try:
+        sys._getframe(min(sys.getrecursionlimit() // 2, 500))
+    except ValueError:
+        return compute(*arguments)
+    s = arguments[-1]
+    depth = len(s.edges if isinstance(s, EdgeSet) else s.vertices)
+    if depth >= _depth_at_last_thread.get():  # it calls itself, and not for an ancestor
+        return compute(*arguments)
+    outcome: list[Any] = [None, None]
+
+    def run() -> None:
+        _depth_at_last_thread.set(depth)
+        try:
+            outcome[0] = compute(*arguments)
+        except BaseException as error:
+            outcome[1] = error
+
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True)
+    thread.start()
+    thread.join()
+    if outcome[1] is not None:
+        raise outcome[1]
+    return outcome[0]
+
+
+def ancestors_without(name: str, s: Any) -> list[Any]:
+    """Those that have yet to work out this attribute. Oldest first, none of them recurses."""
+    lacking = []
+    while (s := s.parent) is not None and name not in vars(s):
+        lacking.append(s)
+    return lacking[::-1]
 
 
 class kept(Generic[T]):
@@ -129,7 +174,7 @@ class Subgraph:
         if self.parent is None or self.graph.directions is not None:
             return len(self.edges)
         added = self.graph.adjacent[self.vertices[-1]].intersection(self.vertices)
-        return self.parent.edge_count + len(added)
+        return self._inherited("edge_count", 0) + len(added)
 
     @kept
     def weight(self) -> float:
@@ -137,8 +182,7 @@ class Subgraph:
         weights = self.graph.weights
         if weights is None:
             return float(len(self.vertices))
-        before = 0.0 if self.parent is None else self.parent.weight
-        return float(before + sum(map(weights.item, self._added())))
+        return float(self._inherited("weight", 0.0) + sum(map(weights.item, self._added())))
 
     @kept
     def edge_weight(self) -> float:
@@ -148,7 +192,7 @@ class Subgraph:
     @kept
     def neighbors(self) -> frozenset[int]:
         """The vertices outside it that are adjacent to any of its own."""
-        before = frozenset() if self.parent is None else self.parent.neighbors
+        before: frozenset[int] = self._inherited("neighbors", frozenset())
         around = [self.graph.adjacent[vertex] for vertex in self._added()]
         return before.union(*around).difference(self.vertices)
 
@@ -156,8 +200,15 @@ class Subgraph:
     def common_neighbors(self) -> frozenset[int]:
         """The vertices that are adjacent to all of its own."""
         adjacent = self.graph.adjacent
-        before = adjacent[self.vertices[0]] if self.parent is None else self.parent.common_neighbors
+        before = self._inherited("common_neighbors", adjacent[self.vertices[0]])
         return before & adjacent[self.vertices[-1]]
+
+    def _inherited(self, name: str, of_none: T) -> T:
+        """Its parent's value of a property."""
+        if len(self.vertices) > _SHALLOW:
+            for ancestor in ancestors_without(name, self):
+                getattr(ancestor, name)
+        return of_none if self.parent is None else getattr(self.parent, name)
 
     def _added(self) -> tuple[int, ...]:
         return self.vertices[0 if self.parent is None else len(self.parent.vertices) :]
@@ -190,7 +241,7 @@ class EdgeSet(Subgraph):
 
     @kept
     def edge_weight(self) -> float:
-        before = 0.0 if self.parent is None else self.parent.edge_weight
+        before = self._inherited("edge_weight", 0.0)
         return before + self.graph.edge_weight(*self.edges[-1]) if self.edges else 0.0
 
 
