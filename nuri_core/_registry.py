@@ -28,6 +28,7 @@ KINDS = {
 FORMATS = [
     *("graphml", "gml", "gexf", "pajek", "node-link"),
     *("adjlist", "lad", "graph6", "dot", "dl", "ntriples", "xgmml", "cx"),
+    *("turtle", "lgl", "neo4j"),
     *("excel", "parquet", "arrow", "npz", "mat"),
 ]
 _OUR_PLUGINS = {

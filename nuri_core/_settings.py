@@ -21,9 +21,15 @@ LATER_OPTIONS = (
     "keep_vertices",
     "keep_edges",
     "show",
+    "separator",
+    "skip_blank_ends",
 )
 NODE_TABLES = ("attributes", "labels", "weights")
 MAX_WORKERS = 1024
+_SEPARATORS = {
+    **{"tab": "\t", "\\t": "\t", "space": " ", "blank": " "},
+    **{"comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"},
+}
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
 
@@ -61,6 +67,21 @@ class ReadOptions:
     )
     comments: bool | None = option(None, help="Whether a line that starts with # is a comment.")
     literal_names: bool = option(False, help="Keep 2 and 2.0 apart, and words among numbers.")
+    separator: str | None = option(
+        None, metavar="TEXT", help="What parts a table's fields, such as ';', tab or space."
+    )
+    skip_blank_ends: bool = option(False, help="Leave out rows with a blank end, and count them.")
+
+    def __attrs_post_init__(self) -> None:
+        if (text := self.separator) is None:
+            return
+        if not text or re.search(r'["\n\r\0\ud800-\udfff]', text):
+            raise InputError(
+                f"The option separator (--separator) must be text such as ';', tab or space, with "
+                f"no quote or line break, not {text!r}."
+            )
+        named = _SEPARATORS.get(text.lower().removesuffix("s"), text)
+        object.__setattr__(self, "separator", named)
 
 
 @attrs.frozen

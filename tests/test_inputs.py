@@ -31,10 +31,15 @@ def named_edges(graph):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind_of_file(name):
+    if not EXPECTED[name]["edges"]:
+        with pytest.raises(nuri.InputError, match="cell C3 holds the error #DIV/0!"):
+            nuri.read_graph(INPUTS / name)
+        return
     graph = nuri.read_graph(INPUTS / name, **EXPECTED[name].get("options", {}))
     got, order = named_edges(graph), tuple if graph.directed else sorted
     truth = {tuple(order(edge[:2])): edge[2:] for edge in EXPECTED[name]["edges"]}
     assert set(got) == set(truth)
+    assert len(set(map(str, graph.names))) == graph.vertex_count
     assert all(got[edge] == float(weight[0]) for edge, weight in truth.items() if weight)
 
 

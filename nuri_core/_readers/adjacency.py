@@ -10,9 +10,9 @@ from .._graph.attributes import Coded
 from .._graph.build import GraphData
 from .._numbers import is_number
 from .._types import Array
+from .column_names import surely_names_ends
 from .declared import check_count
 from .dialect import body_lines, dialect_of
-from .headers import surely_names_ends
 from .numbering import Numbering
 from .rows import Rows, read_rows
 from .source import Source
@@ -145,7 +145,7 @@ class SifReader:
         ends = {name for row in edges for name in row[2:]}
         if not edges or kinds & (starts | ends) or any(map(is_number, kinds)):
             return 0
-        if any(map(surely_names_ends, rows[:3])):
+        if any(map(surely_names_ends, rows[:3])) or {".", ";"} & ends:  # as RDF ends its lines
             return 0
         chained = not all(map(is_number, starts & ends))
         return 0.5 if kinds <= _SIF_TYPES or chained else 0
@@ -154,7 +154,9 @@ class SifReader:
         names, kinds = Numbering(), Numbering()
         sources, targets, done = [], [], 0
         tabs = any("\t" in line for line in source.head)
-        for rows in read_rows(source, delimiter="\t" if tabs else None, quotes=True):
+        given = source.options.separator and dialect_of(source).delimiter
+        delimiter = given if source.options.separator else "\t" if tabs else None
+        for rows in read_rows(source, delimiter=delimiter, quotes=True):
             rows = rows.without_comments(b"#")
             rows.require(rows.widths != 2, "a SIF line is `SOURCE TYPE TARGET...`, or one name")
             fields, row, place = rows.all_from(0)

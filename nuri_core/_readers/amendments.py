@@ -3,20 +3,21 @@
 import re
 import unicodedata
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from .._errors import counted, listing
-from .._graph.attributes import Coded
+from .._graph.attributes import Coded, as_coded
 from .._graph.build import GraphData
-from .._numbers import MISSING, is_number
+from .._numbers import MISSING, is_number, label_text
 from .._settings import ReadOptions
 from .._types import Array
-from .headers import ends_by_name
+from .column_names import are_partners, are_twins, ends_by_name
 from .numbering import number_integers
-from .roles import are_partners
 
 _WHOLE_NUMBER = re.compile(r"(0|[1-9]\d{0,17})(\.0+)?|[1-9](\.\d{1,15})?[eE]\+\d\d?")
+_ERRORS = {"#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}  # of a spreadsheet
 _COMPARED = 100_000
 _RATINGS = "This looks like ratings. If its columns number different things, pass --bipartite."
 
@@ -31,7 +32,9 @@ def drop_absent(data: GraphData, column: str, values: Array, options: ReadOption
         f"{counted(count, 'row')} with 0 or FALSE in column {column!r}",
         values.max() <= 1,
     )
-    if options.zero_edges is None and not (count > 1 and _lists_every_pair(data)):
+    # A column with nothing but zeros tells no pair from another.
+    tells = 1 < count < np.count_nonzero(np.asarray(data.sources) != data.targets)
+    if options.zero_edges is None and not (tells and _lists_every_pair(data)):
         data.notes += [f"{rows} counted as edges. If not, pass --no-zero-edges."] * bool(
             is_binary or count > 1
         )
@@ -81,8 +84,7 @@ def merge_spellings(data: GraphData, options: ReadOptions) -> None:
             )
             return
     data.notes += _near_twins(names[:_COMPARED])
-    short = names if min(map(len, names)) < 5 else []
-    if missing := [name for name in short if len(name) < 5 and name.lower() in MISSING]:
+    if missing := [x for x in names if x in _ERRORS or (len(x) < 5 and x.lower() in MISSING)]:
         data.notes.append(
             f"{missing[0]!r} was read as the name of a vertex, not as a missing value."
         )
@@ -92,6 +94,58 @@ def merge_spellings(data: GraphData, options: ReadOptions) -> None:
             data.notes.append(
                 f"Names stay as written, so these are no plain numbers: {listing(odd, 3)}."
             )
+
+
+def name_text(name: object) -> str:
+    """As a CSV file would have it, whatever its type."""
+    if isinstance(name, bytes):
+        return name.decode(errors="backslashreplace")
+    return label_text(
+        int(name)
+        if isinstance(name, Decimal) and float(name).is_integer() and name == int(name)
+        else name
+    )
+
+
+def _twins_in_type(names: Any) -> tuple[list[str], tuple[Any, Any]] | None:
+    """The text of each name, and two that have the same, if any do."""
+    if isinstance(names, np.ndarray) or len(set(map(type, names))) < 2:
+        return None
+    numbers = {name_text(x) for x in names if not isinstance(x, str)}
+    texts = [
+        whole if (whole := re.sub(r"^\s*(-?\d+)(\.0+)?\s*$", r"\1", text)) in numbers else text
+        for text in map(name_text, names)
+    ]
+    first: dict[str, Any] = {}
+    for text, name in zip(texts, names, strict=True):
+        if first.setdefault(text, name) is not name:
+            return texts, (first[text], name)
+    return None
+
+
+def merge_types(data: GraphData, options: ReadOptions) -> None:
+    """In a table, 2 and "2" are one vertex, as they are in a file."""
+    if not options.literal_names and (found := _twins_in_type(data.names)):
+        texts, (one, other) = found
+        if all(re.fullmatch(r"0|[1-9][0-9]{0,17}", text) for text in texts):
+            data.names, codes = number_integers(np.array(list(map(int, texts))))
+        else:
+            coded = as_coded(texts)
+            data.names, codes = coded.values, coded.codes
+        data.sources, data.targets = codes[data.sources], codes[data.targets]
+        data.notes.append(
+            f"{one!r} and {other!r}, and the like, were read as one vertex (--literal-names)."
+        )
+    if isinstance(data.names, list) and set(map(type, data.names)) == {str}:
+        merge_spellings(data, options)
+
+
+def doubt_types(data: GraphData, options: ReadOptions) -> list[str]:
+    """Python's own graphs and pairs keep them apart."""
+    found = None if options.literal_names else _twins_in_type(data.names)
+    return (
+        ["{!r} and {!r} differ in type, and are two vertices.".format(*found[1])] if found else []
+    )
 
 
 def _near_twins(names: list[str]) -> list[str]:
@@ -116,7 +170,8 @@ def doubt_one_kind(data: GraphData, source: str, target: str, options: ReadOptio
         return []
     if source.isdigit():  # there is no header
         return [_RATINGS] if _is_like_ratings(data) else []
-    if ends_by_name([source, target]) or are_partners(source, target) or not shares_names(data):
+    is_a_pair = are_partners(source, target) or are_twins(source, target)
+    if is_a_pair or ends_by_name([source, target]) or not shares_names(data):
         return []
     return [
         f"A number was taken for the same vertex under {source!r} and {target!r}. If those are "

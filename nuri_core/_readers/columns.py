@@ -12,6 +12,7 @@ from .._numbers import MISSING, NUMBER_RULE, label_text, to_numbers
 from .._options import flag
 from .._settings import ReadOptions
 from .._types import Array
+from .cells import thousands_mark, ungrouped
 
 VERTEX_LABELS = (
     *("class", "label", "type", "category", "group", "kind", "community", "cluster"),
@@ -78,7 +79,7 @@ def as_weights(values: Any, where: str) -> Array:
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         weights = values.astype(np.float64, copy=False)
     else:
-        weights = to_numbers(values)
+        weights = to_numbers(ungrouped(values, thousands_mark(values)))
     for position in np.flatnonzero(~np.isfinite(weights)).tolist():
         if label_text(values[position]).strip().lower() not in MISSING:
             raise InputError(f"{where} holds {values[position]!r}. A weight {NUMBER_RULE}.")

@@ -11,14 +11,17 @@ import numpy as np
 
 from .._graph.attributes import Attribute, Coded, Values, folded, typed
 from .._graph.build import BY_EDGES, GraphData
-from .._numbers import MISSING, NUMBER_RULE, is_number
+from .._numbers import MISSING, NUMBER_RULE, is_number, to_numbers
 from .._types import Array
 from .amendments import doubt_one_kind, drop_absent, merge_spellings
+from .cells import thousands_mark, ungrouped
+from .column_names import distinct_names, ends_by_name
 from .declared import apply_comment_counts, declare_vertices
-from .dialect import Dialect, dialect_of, usual_width
+from .dialect import SEPARATORS, Dialect, dialect_of, usual_width
 from .fields import PADDING, Fields
 from .files import StoredText
-from .headers import Heading, ends_by_name, find_heading
+from .headers import Heading, find_heading
+from .non_edges import NonEdges, notes_on
 from .numbering import Numbering, fields_of
 from .roles import JOINED_ENDS, YES_OR_NO, Column, choose_roles
 from .rows import Rows
@@ -28,8 +31,6 @@ _EDGE_DATA = re.compile(
     rb"(?<![ \t])[ \t]+\{(?:[^\n]*?['\"]weight['\"]: ?(?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$",
     re.MULTILINE,
 )
-_SEPARATORS = {None: "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
-_FOOTER = re.compile(r"(total|rows?|edges?|records?|count|end|eof)\W*", re.IGNORECASE)
 
 
 class EdgeListReader:
@@ -42,6 +43,11 @@ class EdgeListReader:
             raise source.error(
                 "there are only comments, and no edges. It may be cut off. If those lines are "
                 "edges, pass --no-comments"
+            )
+        given = source.options.separator
+        if dialect.delimiter and given and all(len(x.fields) < 2 for x in dialect.sample):
+            raise source.error(
+                f"no row is split by {given!r}. Check --separator", dialect.sample[0].number
             )
         if dialect.delimiter is None and _EDGE_DATA.search(source.head[-1].encode()):
             dialect = dialect_of(_without_edge_data(source))
@@ -75,7 +81,7 @@ class _Table:
             numeric = [x.fields for x in body if all(map(is_number, x.fields[2:]))]
             self.width = max([self.width, *(len(x) for x in numeric[1:] if len(x) <= 4)])
         self.notes = list(heading.notes)
-        self.names = self._column_names()
+        self.names = distinct_names(self._column_names(), self.notes)
         rows = dialect.spread_sample(body[0].number) if self.width > 2 else [x.fields for x in body]
         self.columns = [
             Column(name, [row[n] if n < len(row) else "" for row in rows])
@@ -88,10 +94,13 @@ class _Table:
             all(x < len(line.fields) and line.fields[x].isdigit() for x in self.ends)
             for line in body
         ]
-        self._skips_words = 4 * sum(numbered) >= 3 * len(body) and not self.options.literal_names
+        skips_words = 4 * sum(numbered) >= 3 * len(body) and not self.options.literal_names
+        self.others = NonEdges(dialect, heading, self.ends, self.width, skips_words)
 
     def read(self) -> GraphData:
         roles, vertices, labels = self.roles, Numbering(), Numbering()
+        needed = {*self.ends, roles.label, roles.weight, *roles.presence}
+        self.source._refuse_faulty(self.heading.body[0].number, needed)
         numbers: dict[int, list[Array]] = {}
         skipped: dict[str, list[int]] = {}
         for piece in self.dialect.rows_from(self.heading.body[0].number, self._piece):
@@ -105,7 +114,7 @@ class _Table:
             last = piece.rows
         names, codes = vertices.finish()
         if "remark" in skipped and isinstance(names, list) and not all(map(is_number, names)):
-            self._skips_words = False  # there are words among the names after all
+            self.others.skips_words = False  # there are words among the names after all
             return self.read()
         if not len(codes):
             raise self.source.error("there are no edges. It may be cut off")
@@ -126,8 +135,8 @@ class _Table:
         return data
 
     def read_column(self, position: int, skips_words: bool) -> Values:
-        cells, self._skips_words = Numbering(), skips_words
-        for rows, _ in self.dialect.rows_from(self.heading.body[0].number, self._edges_in):
+        cells, self.others.skips_words = Numbering(), skips_words
+        for rows, _ in self.dialect.rows_from(self.heading.body[0].number, self.others.edges_in):
             cells.add(rows.column(position))
         distinct, codes = cells.finish()
         return typed(
@@ -137,30 +146,23 @@ class _Table:
     def _other_columns(self, read: Collection[str]) -> dict[str, Attribute]:
         taken = {*self.ends, *(() if self.heading.names else (self.roles.label, self.roles.weight))}
         others = {x: n for n, x in enumerate(self.names) if x and n not in taken and x not in read}
-        stored = (StoredText(self.source), self.heading, self._skips_words) if others else ()
+        stored = (StoredText(self.source), self.heading, self.others.skips_words) if others else ()
         return {
             name: Attribute(functools.partial(_read_column, position, *stored), portable=True)
             for name, position in others.items()
         }
 
-    def _edges_in(self, rows: Rows) -> tuple[Rows, dict[str, Array]]:
-        """And the lines that are something else."""
-        skipped = {}
-        for kind, find in (("header", self._repeated_headers), ("remark", self._remarks_in)):
-            if (found := find(rows)) is not None and found.any():
-                skipped[kind], rows = rows.lines[found], rows.where(~found)
-        return rows, skipped
-
     def _piece(self, rows: Rows) -> _Piece:
-        rows, skipped = self._edges_in(rows)
+        rows, skipped = self.others.edges_in(rows)
         rows.require(
             rows.widths > max(self.ends),
-            "an edge needs two ends. If the file is whole, check its separators or --format",
+            "an edge needs two ends. If the file is whole, check --separator or --format, or pass "
+            "--skip-blank-ends",
         )
         rows.require(
             rows.widths <= self.width,
             f"there are more than the table's {self.width} fields. Quote a name that holds "
-            "the separator, or check --format",
+            "the separator, or check --separator and --format",
         )
         positions = {self.roles.weight, *self.roles.presence}
         ends = self._ends(rows)
@@ -184,7 +186,8 @@ class _Table:
         if not (filled := ends.lengths > 0).all():
             column = self.names[self.ends[int(filled.argmin()) % 2]]
             problem = (
-                f"an end of the edge is blank, in column {column!r}. Fill it in, or drop the row"
+                f"an end of the edge is blank, in column {column!r}. Fill it in, or pass "
+                "--skip-blank-ends"
             )
             rows.require(filled.reshape(-1, 2).all(axis=1), problem)
         return ends
@@ -193,6 +196,11 @@ class _Table:
         """Infinite where a cell is no number, unless the column must be weights."""
         column = rows.column(position)
         values, sound = column.numbers()
+        mark = self.columns[position].thousands
+        if mark or not sound.all():
+            mark = mark or thousands_mark(column.pick(np.flatnonzero(~sound)).strings())
+        if mark:
+            sound = np.isfinite(values := to_numbers(ungrouped(column.strings(), mark)))
         if not sound.all():
             words = map(str.lower, column.pick(np.flatnonzero(~sound)).strings())
             known = YES_OR_NO if self.columns[position].is_yes_or_no else {}
@@ -260,44 +268,8 @@ class _Table:
         if rows and full and unended and rows.widths[-1] < self.width:
             raise rows.error("the last line is cut short. Fetch the file again", -1)
 
-    def _repeated_headers(self, rows: Rows) -> Array | None:
-        """Where files were joined end to end."""
-        if not self.heading.names:
-            return None
-        same = np.ones(len(rows), dtype=np.bool_)
-        for end in self.ends:
-            name, column = self.names[end].encode(), rows.column(end)
-            same &= (column.lengths == len(name)) & (
-                column.buffer[column.starts] == (name or b" ")[0]
-            )
-            same[same] = [text == name for text in column.pick(np.flatnonzero(same)).texts()]
-        return same
-
-    def _remarks_in(self, rows: Rows) -> Array | None:
-        """Among numbers: rows with a word for each end, and footers such as `12 rows`."""
-        if not self._skips_words:
-            return None
-        starts = rows.fields.buffer.take(rows.fields.starts)
-        if ((starts - ord("0")) < 10).all():
-            return None
-        columns = [rows.column(end) for end in self.ends]
-        found = np.logical_or(*((x.buffer.take(x.starts) - ord("0") > 9) for x in columns))
-        pairs = zip(*(x.pick(np.flatnonzero(found)).strings() for x in columns), strict=True)
-        found[found] = [
-            any(map(_FOOTER.fullmatch, pair)) or not any(map(is_number, pair)) for pair in pairs
-        ]
-        return found
-
     def _remarks(self, data: GraphData, codes: Array, skipped: dict[str, list[int]]) -> list[str]:
-        options, names, notes = self.options, data.names, []
-        if lines := skipped.get("header"):
-            notes.append(f"Line {lines[0]} repeats the header, and was skipped.")
-        if lines := skipped.get("remark"):
-            more = f" and {len(lines) - 1:,} more" * (len(lines) > 1)
-            notes.append(
-                f"Line {lines[0]}{more} had words among numbers, and was skipped. If it is an "
-                "edge, pass --literal-names."
-            )
+        options, names, notes = self.options, data.names, notes_on(skipped)
         unsure = self.heading.names is None and options.header is None
         suspect = isinstance(names, list) or (
             self.dialect.delimiter and list(names[codes[:2]]) == [0, 1]
@@ -325,7 +297,8 @@ class _Table:
         text = data[: head if self.dialect.delimiter else 1 << 22].decode(errors="ignore")
         for match in re.finditer(row, text):
             words = re.split(separator, match[0][1:].strip())
-            if words != self.heading.names and any(map(is_number, words[:2])) == self._skips_words:
+            is_like_an_edge = any(map(is_number, words[:2])) == self.others.skips_words
+            if words != self.heading.names and is_like_an_edge:
                 return text.count("\n", 0, match.start()) + 1
         return None
 
@@ -336,7 +309,7 @@ class _Table:
         )
         lines.update({kind: len(each) for kind, each in skipped.items()})
         dialect = {
-            "separator": _SEPARATORS[self.dialect.delimiter],
+            "separator": SEPARATORS.get(self.dialect.delimiter) or repr(self.dialect.delimiter),
             "header": bool(self.heading.names),
         }
         columns = {

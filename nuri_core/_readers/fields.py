@@ -15,8 +15,9 @@ _HIGH_BYTES = ~_LOW_BYTES[::-1]
 class Fields:
     """Field i is `buffer[starts[i]:ends[i]]`."""
 
-    def __init__(self, buffer: Array, starts: Array, ends: Array) -> None:
+    def __init__(self, buffer: Array, starts: Array, ends: Array, has_blanks: bool = True) -> None:
         self.buffer, self.starts, self.ends = buffer, starts, ends
+        self.has_blanks = has_blanks  # False promises that no field is empty
         self._packed: Array | None = None
 
     def __len__(self) -> int:

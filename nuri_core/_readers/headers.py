@@ -6,24 +6,13 @@ from collections.abc import Sequence
 import attrs
 
 from .._graph.attributes import folded
-from .._numbers import is_number
+from .._numbers import MISSING, is_number
+from .cells import is_value
+from .column_names import ID_COLUMNS, STARTS, ends_by_name, may_name_columns, surely_names_ends
 from .dialect import Dialect, Line, usual_width
 from .rows import split_line
 
 _TITLE_LINES = 6
-_NOUN = r"(node|vertex|gene|protein|user|airport)?(id|name)?"
-_STARTS = re.compile(rf"(source|src|from|start|origin|sender|head|subject|parent|bait|ego){_NOUN}")
-_ENDS = re.compile(
-    r"(target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|tail|object|child|prey|alter)"
-    + _NOUN
-)
-_NUMBERED = re.compile(r"[^\W\d]+[01]|[^\W\d]{2,}[ax]")
-# `gene1 gene2` is a header, but `BRCA1 BRCA2` is an edge.
-_GENERIC = re.compile(
-    r"(v|x|id|var|col|.*(node|vertex|name|gene|protein|interactor|symbol|person|character|author"
-    r"|actor|user|item|entity|species|column)(id)?)."
-)
-ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
 
 
 @attrs.frozen
@@ -44,7 +33,7 @@ def find_heading(dialect: Dialect) -> Heading:
         names = lines[start].fields
         ends = ends_by_name(names)
         is_sure = ends and (
-            _STARTS.fullmatch(folded(names[ends[0]]))
+            STARTS.fullmatch(folded(names[ends[0]]))
             or _stands_out(lines[start], lines[start + 1 :])
         )
         if not is_sure and source.options.header is None:
@@ -73,29 +62,6 @@ def commented_header(dialect: Dialect, body: Sequence[Line]) -> list[str] | None
     )
 
 
-def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
-    """The positions of a pair such as source and target, or gene1 and gene2."""
-    keys = [folded(name) for name in names]
-    start = next((x for x, key in enumerate(keys) if _STARTS.fullmatch(key)), None)
-    end = next((x for x, key in enumerate(keys) if _ENDS.fullmatch(key)), None)
-    if start is not None and end is not None:
-        return start, end
-    for position, key in enumerate(keys):
-        if _NUMBERED.fullmatch(key) and (partner := key[:-1] + chr(ord(key[-1]) + 1)) in keys:
-            return position, keys.index(partner)
-    return None
-
-
-def surely_names_ends(fields: Sequence[str]) -> bool:
-    """Whether these are surely the names of columns, and not of vertices."""
-    ends = ends_by_name(fields)
-    if ends is None or any(map(is_number, fields)):
-        return False
-    first = folded(fields[ends[0]])
-    is_an_id = re.search(r"(?:[\W_][iI]|[a-z]I)[dD][\W_]?\w$", fields[ends[0]])  # unlike MID1
-    return bool(_STARTS.fullmatch(first) or _GENERIC.fullmatch(first) or is_an_id)
-
-
 def _start_of_table(dialect: Dialect) -> tuple[int, bool]:
     """The place in the sample of the table's first row, and whether that is a header."""
     lines, options = dialect.sample, dialect.source.options
@@ -121,12 +87,18 @@ def _is_known_header(dialect: Dialect, line: Line, body: Sequence[Line]) -> bool
     ends, keys = ends_by_name(line.fields), list(map(folded, line.fields))
     if ends is None or not surely_names_ends(line.fields):
         usual = len(keys) > 1 and (keys[0] in ID_COLUMNS[:2] or keys[1] == "target")
+        later = {field for row in body for field in row.fields[2:]}
+        usual |= (
+            len(keys) == usual_width(body)
+            and may_name_columns(line.fields)
+            and later.isdisjoint(line.fields)
+        )
         return (usual and not _recurs(line, body)) or (len(keys) > 2 and not line.fields[0])
     if len(line.fields) > usual_width(body) + 1 > 1 and dialect.delimiter is None:
         return False  # a title such as `Edges from the survey to be read`
     names = [line.fields[end] for end in ends]
     others = {field for row in body for field in row.fields}
-    if not _STARTS.fullmatch(folded(names[0])):  # `gene1 gene2` may be the first of many genes
+    if not STARTS.fullmatch(folded(names[0])):  # `gene1 gene2` may be the first of many genes
         stem = folded(names[0])[:-1]
         alike = re.compile(rf"{re.escape(stem)}(\d+|.)")
         return bool(body) and not any(alike.fullmatch(folded(other)) for other in others)
@@ -157,10 +129,13 @@ def _numeric(line: Line) -> bool:
 
 
 def _stands_out(line: Line, body: Sequence[Line]) -> bool:
-    """Whether `line` is all words, though some column below it is all numbers."""
+    """Whether `line` is all words, though some column below it is numbers, dates or the like."""
     if not body or any(map(is_number, line.fields)) or _recurs(line, body):
         return False
-    return not line.fields[0] or any(
-        all(position < len(row.fields) and is_number(row.fields[position]) for row in body)
-        for position in range(len(line.fields))
-    )
+    for position, name in enumerate(line.fields):
+        cells = [row.fields[position] if position < len(row.fields) else "" for row in body]
+        filled = [cell for cell in cells if cell.lower() not in MISSING]
+        is_word = name.lower() not in MISSING and not is_value(name)
+        if is_word and 2 * len(filled) > len(cells) and all(map(is_value, filled)):
+            return True
+    return not line.fields[0]

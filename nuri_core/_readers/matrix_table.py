@@ -9,9 +9,9 @@ import numpy as np
 from .._graph.build import GraphData
 from .._numbers import MISSING, is_number
 from .._types import Array
+from .column_names import ends_by_name, surely_names_ends
 from .declared import split_sides
 from .dialect import Dialect, Line, dialect_of
-from .headers import ends_by_name, surely_names_ends
 from .numbering import Numbering
 from .source import Source
 
@@ -36,6 +36,7 @@ class MatrixReader:
         if not dialect.sample:
             raise source.error("there are only comments. It may be cut off")
         shape = _shape(dialect) or _assumed_shape(dialect.sample)
+        source._refuse_faulty(shape.first.number - bool(shape.top))
         width = len(shape.top or shape.first.fields)
         side, height, (rows, columns, values) = _cells(dialect, shape, width)
         data = GraphData(names=np.arange(height), sources=rows, targets=columns)

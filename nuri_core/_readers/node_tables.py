@@ -1,7 +1,7 @@
 """`--labels`, `--weights` and `--attributes`: values for vertices, from a table or from Python."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -13,6 +13,9 @@ from .._graph.copies import altered, with_new_edges
 from .._graph.graph import Graph
 from .._numbers import is_number
 from .._settings import ReadOptions
+from .amendments import name_text
+from .cells import thousands_mark, ungrouped
+from .column_names import distinct_names
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_weights, named_column
 from .dialect import Line, dialect_of, usual_width
 from .headers import commented_header
@@ -28,6 +31,7 @@ class _Table:
     keys: Sequence[Any]
     columns: dict[str, Sequence[Any]]
     lines: Sequence[int] | None = None
+    check_column: Callable[[str], None] = lambda name: None  # refuses one that is faulty
 
     def place(self, row: int) -> str:
         return self.where if self.lines is None else f"{self.where}, line {self.lines[row]}"
@@ -39,6 +43,8 @@ def with_node_table(graph: Graph, use: str, given: Any, options: ReadOptions) ->
     numbers = _numbers(graph)
     table = _table(graph, use, given, options, numbers, notes)
     column = None if use == "attributes" else _value_column(table, use, options, notes)
+    if column is not None:
+        table.check_column(column)
     compared = list(table.columns) if column is None else [column]
     rows, unknown = _match(table, compared, numbers, graph.vertex_count)
     if unknown and len(unknown) == len(table.keys):
@@ -72,6 +78,8 @@ def _numbers(graph: Graph) -> dict[Any, int]:
     numbers: dict[Any, int] = {}
     for names in (graph.names, graph._ids):
         listed = names.tolist() if isinstance(names, np.ndarray) else names or ()
+        if not set(map(type, listed)) <= {int, str}:
+            numbers.update({name_text(name): vertex for vertex, name in enumerate(listed)})
         numbers.update({str(name): vertex for vertex, name in enumerate(listed)})
         numbers.update({name: vertex for vertex, name in enumerate(listed)})
     return numbers
@@ -84,7 +92,9 @@ def _table(
         return _read_column(graph, given, notes) or _read_table(given, known, notes)
     if is_frame(given):
         columns = frame_columns(given)
-        if type(getattr(given, "index", None)).__name__ == "Index":  # not pandas' row numbers
+        kind = type(index := getattr(given, "index", None)).__name__
+        # Not pandas' row numbers.
+        if kind in ("Index", "CategoricalIndex") or getattr(index, "name", None) is not None:
             columns = {"": list(given.index), **columns}
         key = _key_column(columns, known)
         return _Table(use, list(columns.pop(key, ())), columns)
@@ -156,12 +166,14 @@ def _read_table(source: Source, known: Any, notes: list[str]) -> _Table:
     has_header = _is_header(sample[0], sample[1:], known)
     names = sample[0].fields if has_header else commented_header(dialect, sample) or []
     names = names + [str(position + 1) for position in range(len(names), width)]
+    names = distinct_names(names, notes)
     if has_header and len(sample) > 2 and _is_second_header(sample[1], sample[2:], known):
         notes.append(f"Line {sample[1].number} of {source.name} was skipped as a second header.")
         sample = sample[1:]
     cells: list[list[str]] = [[] for _ in names]
     lines: list[int] = []
-    for rows in dialect.rows_from(sample[0].number + has_header):
+    body = sample[has_header:]
+    for rows in dialect.rows_from(body[0].number) if body else ():
         rows.require(rows.widths <= width, f"there are more than {width} fields. Quote the value")
         lines += rows.lines.tolist()
         for position, column in enumerate(cells):
@@ -170,7 +182,12 @@ def _read_table(source: Source, known: Any, notes: list[str]) -> _Table:
         raise source.error("there is a header, but no vertices. It may be cut off")
     columns: dict[str, Sequence[Any]] = dict(zip(names, cells, strict=True))
     key = _key_column(columns, known)
-    return _Table(source.name, columns.pop(key), columns, lines)
+
+    def check_column(name: str) -> None:
+        source._refuse_faulty(lines[0], [names.index(name)])
+
+    check_column(key)
+    return _Table(source.name, columns.pop(key), columns, lines, check_column)
 
 
 def _key_column(columns: Mapping[str, Any], known: Mapping[Any, int]) -> str:
@@ -179,7 +196,7 @@ def _key_column(columns: Mapping[str, Any], known: Mapping[Any, int]) -> str:
     candidates += [*list(columns)[:1], *[name for name in columns if name][:1]]
 
     def fit(name: str) -> int:
-        return len({cell for cell in map(str, columns[name][:1000]) if cell in known})
+        return len({cell for cell in map(name_text, columns[name][:1000]) if cell in known})
 
     return max(candidates, key=fit, default="")
 
@@ -232,14 +249,20 @@ def _match(
     """The row of each vertex, and of each name that the graph lacks."""
     rows: dict[int, int] = {}
     unknown: dict[Any, int] = {}
+    spellings: dict[str, Any] = {}
     for row, key in enumerate(table.keys):
-        if key is None or key == "":
+        if key is None or key == "" or key != key:
             raise InputError(
                 f"{table.place(row)}: the vertex is blank. Fill it in, or drop the row."
             )
-        vertex = numbers.get(key, numbers.get(str(key)))
-        if vertex is None and re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?e\+\d\d", str(key)):
-            vertex = numbers.get(float(key))  # as pandas and R spell whole numbers
+        if (vertex := numbers.get(key)) is None:
+            text = name_text(key)
+            if text not in numbers and re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+\d\d", text):
+                text = name_text(float(text))  # as pandas and R spell whole numbers
+            vertex = numbers.get(text, numbers.get(str(key)))
+            key = spellings.setdefault(
+                text, int(key) if isinstance(key, float) and key.is_integer() else key
+            )
         first = unknown.setdefault(key, row) if vertex is None else rows.setdefault(vertex, row)
         for values in map(table.columns.__getitem__, compared if first != row else ()):
             if values[first] != values[row]:
@@ -259,6 +282,7 @@ def _labels(values: list[Any], notes: list[str]) -> dict[str, Any]:
 
 
 def _weights(graph: Graph, table: _Table, values: list[Any], rows: list[Any]) -> dict[str, Any]:
+    values = list(ungrouped(values, thousands_mark(values)))
     for value, row in zip(values, rows, strict=True):
         if isinstance(value, str) and value and not is_number(value):
             raise InputError(f"{table.place(row)}: a weight must be a number, not {value!r}.")

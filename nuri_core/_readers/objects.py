@@ -10,13 +10,14 @@ import numpy as np
 
 from .._errors import InputError
 from .._graph.attributes import as_coded
-from .._graph.build import BY_EDGES, GraphData, check_room, has_one_way_entries
+from .._graph.build import GraphData, check_room, has_one_way_entries
 from .._numbers import label_text
 from .._settings import ReadOptions
 from .._types import Array
-from .amendments import doubt_one_kind, drop_absent
-from .headers import ends_by_name, surely_names_ends
-from .numbering import number_integers
+from .amendments import doubt_one_kind, doubt_types, drop_absent, merge_types
+from .column_names import distinct_names, ends_by_name, surely_names_ends
+from .ends import from_ends, in_order, with_both_ends
+from .non_edges import blank_ends_note
 from .roles import JOINED_ENDS, OTHER_COLUMNS, YES_OR_NO, Column, choose_roles
 
 _SAMPLE = 1500
@@ -29,6 +30,12 @@ _ACCEPTED = (
 
 def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     """The kind of object that `source` is, and its graph."""
+    kind, data = _read_object(source, options)
+    data.notes += doubt_types(data, options)
+    return kind, data
+
+
+def _read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     libraries = {cls.__module__.partition(".")[0] for cls in type(source).__mro__}
     if "networkx" in libraries and hasattr(source, "is_directed"):
         return "networkx", _from_networkx(source)
@@ -65,8 +72,8 @@ def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
         if square and (array := np.array(rows, dtype=object)).ndim == 2 and _binary_or_wide(array):
             return "array", _from_array(array.astype(np.float64), options)
         if len(rows) == 2 and all(_is_list(x) and len(x) == len(rows[0]) > 3 for x in rows):
-            return "array", _from_ends(*rows)
-        return "pairs", _from_rows(rows)
+            return "array", from_ends(*rows)
+        return "pairs", _from_rows(rows, options)
     raise InputError(f"A {type(source).__name__} is not a graph. {_ACCEPTED}")
 
 
@@ -87,12 +94,17 @@ def is_frame(source: object) -> bool:
 
 def frame_columns(frame: Any) -> dict[str, Any]:
     """Each column as an array of numbers, or else as a list with None for what is missing."""
-    names = list(frame.column_names if hasattr(frame, "column_names") else frame.columns)
-    if len(set(map(str, names))) < len(names):
-        raise InputError("Two columns of the data frame have the same name. Rename one.")
-    columns = {}
-    for name in names:
-        series = frame[name]
+    is_arrow, columns = hasattr(frame, "column_names"), {}
+    names = list(frame.column_names if is_arrow else frame.columns)
+    for position, name in enumerate(distinct_names(list(map(str, names)), [])):
+        is_twin = names.count(names[position]) > 1
+        series = (
+            frame[names[position]]
+            if not is_twin
+            else frame[position]
+            if is_arrow
+            else frame.iloc[:, position]
+        )
         missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
         values: Any = np.array(np.asarray(series))  # a copy, since the frame may change
         if missing.any() or values.dtype.kind not in "iuf":
@@ -100,7 +112,7 @@ def frame_columns(frame: Any) -> dict[str, Any]:
             values = [
                 None if absent else x for x, absent in zip(listed, missing.tolist(), strict=True)
             ]
-        columns[str(name)] = values
+        columns[name] = values
     return columns
 
 
@@ -116,16 +128,25 @@ def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
         for n, x in enumerate(cells)
     ]
     roles = choose_roles("The table", sample, True, options)
+    kept = with_both_ends(cells[roles.source], cells[roles.target], options)
+    if lacking := len(kept) - int(kept.sum()):
+        cells = [
+            x[kept] if isinstance(x, np.ndarray) else [*itertools.compress(x, kept)] for x in cells
+        ]
     ends = [cells[roles.source], cells[roles.target]]
+    if lacking:  # pandas makes floats of whole numbers that have a gap
+        ends = [np.array(x) if all(isinstance(y, float) for y in x) else x for x in ends]
     if roles.source == roles.target:
         ends = [[x and x[n] for x in map(JOINED_ENDS.fullmatch, map(str, ends[0]))] for n in (1, 3)]
-    data = _from_ends(*ends)
+    data = from_ends(*ends)
     data.edge_attributes = {
         x.name: cells[n]
         for n, x in enumerate(sample)
         if x.name and n not in (roles.source, roles.target)
     }
     data.notes = [note for note in roles.notes if not note.startswith(OTHER_COLUMNS)]
+    data.notes += [blank_ends_note(lacking)] * bool(lacking)
+    merge_types(data, options)
     data.notes += doubt_one_kind(data, names[roles.source], names[roles.target], options)
     if roles.presence:
         present = [_presence(cells[x]) for x in roles.presence]
@@ -148,7 +169,7 @@ def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
     if source and all(
         type(key) is tuple and len(key) == 2 and not _is_list(x) for key, x in source.items()
     ):
-        return _from_rows((*pair, value) for pair, value in source.items())
+        return _from_rows(((*pair, value) for pair, value in source.items()), options)
     if not all(map(_is_list, source.values())):
         raise InputError(
             f"A dict must give a list or a dict of neighbours for each vertex. {_ACCEPTED}"
@@ -163,14 +184,14 @@ def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
         for u, near in source.items()
         for v in near
     ]
-    data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(source))
+    data = from_ends([row[0] for row in rows], [row[1] for row in rows], list(source))
     data.edge_attributes = by_key([_edge_data(row[2]) for row in rows])
     return data
 
 
 def _from_numbered(nodes: Any, edges: Any, directed: bool, payloads: list[Any]) -> GraphData:
     rows = list(edges)
-    data = _from_ends([row[0] for row in rows], [row[1] for row in rows], list(nodes))
+    data = from_ends([row[0] for row in rows], [row[1] for row in rows], list(nodes))
     data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     data.vertex_attributes = {
         x: cells for x, cells in by_key(payloads).items() if cells != [None] * len(cells)
@@ -190,7 +211,7 @@ def _viewed_graph(edges: Any) -> Any:
 
 
 def _from_networkx(graph: Any) -> GraphData:
-    names = _ordered(list(graph))
+    names = in_order(list(graph))
     number = {node: position for position, node in enumerate(names)}
     edges = list(graph.edges(data=True))
     return GraphData(
@@ -280,7 +301,7 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
         rows, columns = np.nonzero(array)
         return _from_matrix(array.shape, rows, columns, array[rows, columns])
     if array.ndim == 2 and len(array) == 2 and array.shape[1] > 3:  # an edge index
-        return _from_ends(*array)
+        return from_ends(*array)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
             f"An array of the shape {array.shape} is not a graph. Give one row of source, target "
@@ -291,16 +312,20 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
             "This small square array could be edges or an adjacency matrix. "
             'Pass format="edgelist" or format="matrix".'
         )
-    data = _from_ends(array[:, 0], array[:, 1])
+    count = len(array)
+    if options.skip_blank_ends:
+        array = array[with_both_ends(array[:, 0], array[:, 1], options)]
+    data = from_ends(array[:, 0], array[:, 1])
+    data.notes += [blank_ends_note(count - len(array))] * (count > len(array))
     data.edge_attributes = {"weight": array[:, 2].copy()} if array.shape[1] == 3 else {}
-    if len(array) == 2 and array.dtype.kind in "iu":
+    if count == 2 and array.dtype.kind in "iu":
         data.notes.append(
             "Each row of the array was read as an edge. For an edge index, pass its transpose."
         )
     return data
 
 
-def _from_rows(edges: Iterable[Any]) -> GraphData:
+def _from_rows(edges: Iterable[Any], options: ReadOptions) -> GraphData:
     rows: list[tuple[Any, ...]] = []
     for edge in edges:
         row = (
@@ -309,7 +334,12 @@ def _from_rows(edges: Iterable[Any]) -> GraphData:
         if len(row) not in (2, 3):
             raise InputError(f"Edge {len(rows) + 1} is {edge!r}, not a pair. {_ACCEPTED}")
         rows.append(row)
-    data = _from_ends([row[0] for row in rows], [row[1] for row in rows])
+    count = len(rows)
+    if options.skip_blank_ends:
+        kept = with_both_ends([row[0] for row in rows], [row[1] for row in rows], options)
+        rows = list(itertools.compress(rows, kept))
+    data = from_ends([row[0] for row in rows], [row[1] for row in rows])
+    data.notes += [blank_ends_note(count - len(rows))] * (count > len(rows))
     data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     return data
 
@@ -318,50 +348,6 @@ def _edge_data(third: Any = None) -> Mapping[Any, Any]:
     if third is None or isinstance(third, Mapping):
         return third or {}
     return {"label" if isinstance(third, str) else "weight": third}
-
-
-def _from_ends(starts: Any, ends: Any, declared: Sequence[Any] = ()) -> GraphData:
-    names: Any
-    if isinstance(starts, np.ndarray) and isinstance(ends, np.ndarray) and _whole(starts, ends):
-        both = np.column_stack([starts.astype(np.int64), ends.astype(np.int64)])
-        names, codes = number_integers(both.ravel())
-        return GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
-    starts, ends = (x.tolist() if isinstance(x, np.ndarray) else x for x in (starts, ends))
-    try:
-        names = _ordered(
-            list(
-                dict.fromkeys(
-                    itertools.chain(
-                        declared, itertools.chain.from_iterable(zip(starts, ends, strict=True))
-                    )
-                )
-            )
-        )
-    except TypeError as error:
-        raise InputError(f"A vertex must be hashable, like a number or text ({error}).") from None
-    if any(name is None or name != name for name in names):
-        raise InputError("An end of an edge is missing (None or NaN). Drop those rows.")
-    number = {name: position for position, name in enumerate(names)}
-    return GraphData(
-        names=names,
-        sources=[number[x] for x in starts],
-        targets=[number[x] for x in ends],
-        introduced=BY_EDGES,
-    )
-
-
-def _whole(*arrays: Array) -> bool:
-    return all(
-        array.dtype.kind in "iuf"
-        and bool((np.abs(array) < 2**63).all())
-        and (array.dtype.kind != "f" or bool((array == np.floor(array)).all()))
-        for array in arrays
-    )
-
-
-def _ordered(names: list[Any]) -> list[Any]:
-    names = [int(name) if isinstance(name, np.integer) else name for name in names]
-    return sorted(names) if all(isinstance(name, int) for name in names) else names
 
 
 def by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:

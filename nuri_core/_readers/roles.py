@@ -1,9 +1,10 @@
 """Which columns of a table are the ends, the weight and the label of each edge.
 
-Options decide, and then well-known names. Failing those, the ends are the first two columns, unless
-the sample shows that those cannot be, and that two others are.
+Options decide, and then well-known names. Failing those, the ends are the first two columns. Either
+guess gives way only if the sample shows that those cannot be the ends, and that two others are.
 """
 
+import functools
 import itertools
 import re
 import shlex
@@ -16,26 +17,17 @@ from .._errors import InputError, listing
 from .._graph.attributes import find_column, folded
 from .._numbers import MISSING, is_number, to_number
 from .._settings import ReadOptions
+from .cells import MOMENT, thousands_mark, ungrouped
+from .column_names import ID_COLUMNS, are_partners, are_twins, ends_by_name
 from .columns import edge_columns, named_column
-from .headers import ID_COLUMNS, ends_by_name
 
 JOINED_ENDS = re.compile(r"(.+?) \(([^()]+)\) (.+)")  # Cytoscape's `A (type) B`
 YES_OR_NO = {
     **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), 1.0),
     **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), 0.0),
 }
-_PARTNERS = [
-    *(
-        ("source", "target"),
-        ("from", "to"),
-        ("start", "end"),
-        ("src", "dst"),
-        ("origin", "destination"),
-        ("send", "receive"),
-    ),
-    *(("a", "b"), ("1", "2"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
-]
 OTHER_COLUMNS = "Other columns, kept as attributes"
+_YEAR = re.compile(r"1[5-9]\d\d|20\d\d")
 _WIDEST = 60  # columns that are compared with one another
 _CHOOSE = "--source-column and --target-column"
 
@@ -59,7 +51,17 @@ class Column:
     def is_numeric(self) -> bool:
         """Whether most are numbers: a stray word is then an error, and no label."""
         present = [cell for cell in self.cells if cell in self.values]
-        return 2 * sum(map(is_number, present)) >= len(present)
+        return 2 * sum(map(is_number, ungrouped(present, self.thousands))) >= len(present)
+
+    @cached_property
+    def thousands(self) -> str | None:
+        return thousands_mark(self.values)
+
+    @cached_property
+    def is_time(self) -> bool:
+        """Whether most are dates, times or years. An open end may say `present`."""
+        count = sum(bool(MOMENT.fullmatch(x) or _YEAR.fullmatch(x)) for x in self.values)
+        return 3 * count >= 2 * len(self.values) > 0
 
     @property
     def is_yes_or_no(self) -> bool:
@@ -133,6 +135,9 @@ def _presence(columns: Sequence[Column], others: list[int], weight: int | None) 
     if tests == others:  # each is a kind of tie
         return tests
     tests = [x for x in tests if columns[x].is_yes_or_no]
+    live = [x for x in tests if any(YES_OR_NO[value.lower()] for value in columns[x].values)]
+    if live or (weight is not None and 0 in columns[weight].numbers):
+        tests = live  # a column of zeros gives way to any that may say yes
     return [weight] if weight is not None and (weight in tests or not tests) else tests[:1]
 
 
@@ -159,8 +164,10 @@ def _choose_ends(
     )
     if start == end:
         raise InputError(f"{where}: --source-column and --target-column must differ.")
-    if usual or chosen != [None, None]:
+    if chosen != [None, None]:
         return start, end
+    if usual:
+        return _despite_names(columns, usual, notes)
     for position, column in enumerate(columns):
         if (
             folded(column.name) in ("name", "sharedname")
@@ -171,6 +178,97 @@ def _choose_ends(
     return _by_evidence(where, columns, (start, end), has_header, notes)
 
 
+def _pairs(columns: Sequence[Column]) -> list[tuple[int, int]]:
+    return list(itertools.combinations([n for n, x in enumerate(columns[:_WIDEST]) if x.name], 2))
+
+
+def _options_for(columns: Sequence[Column], pair: tuple[int, int]) -> str:
+    a, b = (shlex.quote(columns[x].name) for x in pair)
+    return f"--source-column {a} --target-column {b}"
+
+
+def _read_from(columns: Sequence[Column], pair: tuple[int, int], reason: str = "") -> str:
+    a, b = (columns[x].name for x in pair)
+    return f"Edges were read from the columns {a!r} and {b!r}{reason}."
+
+
+def _despite_names(
+    columns: Sequence[Column], named: tuple[int, int], notes: list[str]
+) -> tuple[int, int]:
+    """`from` and `to` may be a span of time, and `source` may say where a fact came from."""
+    found = _instead_of_a_span(columns, named) or _instead_of_one(columns, named)
+    if found is None:
+        return named
+    rival, reason = found
+    used, other = (rival, named) if reason else (named, rival)
+    notes.append(
+        f"{_read_from(columns, used, reason)} To use others, pass {_options_for(columns, other)}."
+    )
+    return used
+
+
+def _instead_of_a_span(
+    columns: Sequence[Column], named: tuple[int, int]
+) -> tuple[tuple[int, int], str] | None:
+    """Two other columns that could be the ends, and the reason if they surely are."""
+    start, end = (columns[x] for x in named)
+    is_time = start.is_time and (end.is_time or len(end.values) < 3)
+    is_measured = any(x % 1 for x in start.numbers) and any(x % 1 for x in end.numbers)
+    rows = [(to_number(x), to_number(y)) for x, y in zip(start.cells, end.cells, strict=True)]
+    is_span = (is_time or bool(start.numbers)) and not any(x > y for x, y in rows)
+    free = [x for x in _pairs(columns) if not {*x} & {*named}]
+    free = [x for x in free if not any(columns[n].is_time for n in x)]
+    scores = {pair: _likeness(*(columns[x] for x in pair)) for pair in free}
+    best = max(free, key=lambda pair: scores[pair], default=None)
+    if best is None:
+        return None
+    if not scores[best]:  # two kinds of thing, such as people and firms, share no value
+        best = next((x for x in free if all(columns[n].can_be_an_end for n in x)), free[0])
+    a, b = (columns[x] for x in best)
+    is_paired, is_first = bool(ends_by_name([a.name, b.name])), max(best) < min(named)
+    is_alike = scores[best] > 0 or is_paired or are_partners(a.name, b.name)
+    ids, values = [*start.cells, *end.cells], [*a.cells, *b.cells]
+    # Such as the names or the types of the ends.
+    describes = len(set(zip(ids, values, strict=True))) == len(set(ids)) < 0.8 * len(ids)
+    if describes and start.values & end.values:
+        return None
+    is_unlike_ids = is_measured or (is_time and not start.numbers)
+    if is_span and folded(start.name) in ("start", "from"):
+        if (is_first and (is_time or (is_alike and is_measured))) or (is_unlike_ids and is_alike):
+            return best, f", since {start.name!r} and {end.name!r} hold a span"
+        if is_time or is_alike or is_first:
+            return best, ""
+    is_apart = not start.values & end.values
+    return (best, "") if scores[best] and (is_apart or is_first) else None
+
+
+def _instead_of_one(
+    columns: Sequence[Column], named: tuple[int, int]
+) -> tuple[tuple[int, int], str] | None:
+    """The same, where the named columns share no value, and another could replace one."""
+    if _overlap(*(columns[x] for x in named)):
+        return None
+    found = []
+    for side, (dropped, kept) in enumerate((named, named[::-1])):
+        for position, column in enumerate(columns[:_WIDEST]):
+            if position in named or not column.name or column.is_time:
+                continue
+            shared = len(column.values & columns[kept].values)
+            likeness = _likeness(column, columns[kept])
+            is_like_a_tag = len(columns[dropped].values) < len(column.values)
+            is_odd = position < max(named) and not side and column.can_be_an_end
+            is_odd &= not folded(column.name).endswith(("id", "key")) or named[0] > named[1]
+            if likeness or (
+                is_odd and (named[0] > named[1] or (is_like_a_tag and not column.numbers))
+            ):
+                is_sure = bool(likeness) and shared > 1 and is_like_a_tag
+                is_sure &= position < kept < dropped and not side
+                pair = (kept, position) if side else (position, kept)
+                reason = f", since {columns[dropped].name!r} shares no value with them"
+                found.append((-likeness, pair, reason * is_sure))
+    return min(found)[1:] if found else None
+
+
 def _by_evidence(
     where: str,
     columns: Sequence[Column],
@@ -178,15 +276,21 @@ def _by_evidence(
     has_header: bool,
     notes: list[str],
 ) -> tuple[int, int]:
-    def options_for(pair: tuple[int, int]) -> str:
-        a, b = (shlex.quote(columns[x].name) for x in pair)
-        return f"--source-column {a} --target-column {b}"
-
-    pairs = itertools.combinations([x for x, each in enumerate(columns[:_WIDEST]) if each.name], 2)
+    options_for, pairs = functools.partial(_options_for, columns), _pairs(columns)
+    own = _overlap(*(columns[x] for x in first))
+    for pair in pairs if has_header else ():  # a table that was joined with itself
+        one, other = (columns[x] for x in pair)
+        is_twin = are_twins(one.name, other.name) and one.cells != other.cells
+        is_likelier = is_twin and (
+            _overlap(one, other) > own if pair[0] == first[0] else _likeness(one, other) and not own
+        )
+        if is_likelier or (is_twin and pair == first):
+            notes.append(f"{_read_from(columns, pair)} To use others, pass {_CHOOSE}.")
+            return pair
     scores = {
         pair: _likeness(columns[pair[0]], columns[pair[1]]) for pair in pairs if pair != first
     }
-    own = _overlap(*(columns[x] for x in first)) if scores else 1.0
+    own = own if scores else 1.0
     own *= not all(any(x % 1 for x in columns[end].numbers) for end in first)  # two measurements
     rivals = sorted((x for x in scores if scores[x] > 2 * own + 0.1), key=lambda x: -scores[x])
     rivals = [x for x in rivals if scores[x] > 0.8 * scores[rivals[0]]]
@@ -197,11 +301,8 @@ def _by_evidence(
             raise InputError(
                 f"{where}: several pairs of columns could be the ends. Pass {choices}."
             )
-        a, b = (columns[x].name for x in min(rivals))
-        notes.append(
-            f"Edges were read from the columns {a!r} and {b!r}, since the first two share no "
-            f"values. For those, pass {options_for(first)}."
-        )
+        since = _read_from(columns, min(rivals), ", since the first two share no values")
+        notes.append(f"{since} For those, pass {options_for(first)}.")
         return min(rivals)
     is_key = len(columns[0].values) == len(columns[0].cells)
     if is_table_of_vertices and (is_key or own < 0.3 + (len(columns) == 2)):
@@ -211,11 +312,8 @@ def _by_evidence(
             f"beside the edges, or name two columns with {_CHOOSE}."
         )
     if rivals or (len(columns) > 2 and (has_header or own == 0)):
-        a, b = (columns[x].name for x in first)
-        other = options_for(rivals[0]) if rivals else _CHOOSE
-        notes.append(
-            f"Edges were read from the columns {a!r} and {b!r}. To use others, pass {other}."
-        )
+        choice = options_for(rivals[0]) if rivals else _CHOOSE
+        notes.append(f"{_read_from(columns, first)} To use others, pass {choice}.")
     return first
 
 
@@ -241,18 +339,4 @@ def _likeness(a: Column, b: Column) -> float:
         _overlap(a, b)
         + (shared > 1) * (0.1 * (not a.numbers) + 0.2 * is_coded_alike)
         + 0.5 * (shared > 0 and are_partners(a.name, b.name))
-    )
-
-
-def are_partners(a: str, b: str) -> bool:
-    """Like `from_station` and `to_station`."""
-    words = [
-        re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", x).lower()) for x in (a, b)
-    ]
-    unlike = [pair for pair in zip(*words, strict=False) if pair[0] != pair[1]]
-    return (
-        len(words[0]) == len(words[1])
-        and len(unlike) == 1
-        and unlike[0] in _PARTNERS
-        and not a.isdigit()
     )

@@ -1,6 +1,7 @@
 """Splitting text into rows and fields with array operations: the fast path of every reader."""
 
 import csv
+import functools
 import io
 import re
 from collections.abc import Callable, Iterator
@@ -104,6 +105,8 @@ def read_rows(
     data, start = source.data, source.offset_of(first_line)
     if quotes and data.find(b'"', start) >= 0:
         data, start, delimiter = _unquoted(source, start, first_line, delimiter), 0, _UNIT
+    elif delimiter and len(delimiter.encode()) > 1:
+        data, start, delimiter = data[start:].replace(delimiter.encode(), _UNIT.encode()), 0, _UNIT
 
     def split(start: int, end: int, line: int) -> Any:
         if end - start > MAX_LINE_BYTES:
@@ -159,7 +162,7 @@ def _split_at_blanks(text: bytes) -> tuple[Fields, Array, Array]:
     if len(after) != np.count_nonzero(newlines):  # there are blank lines, or trailing blanks
         after = np.searchsorted(starts, np.flatnonzero(newlines))
     widths = np.diff(after, prepend=0)
-    return Fields(buffer, starts, ends), after - widths, widths
+    return Fields(buffer, starts, ends, False), after - widths, widths
 
 
 def _split_at(text: bytes, delimiter: int) -> tuple[Fields, Array, Array]:
@@ -170,11 +173,12 @@ def _split_at(text: bytes, delimiter: int) -> tuple[Fields, Array, Array]:
     first = after - np.diff(after, prepend=0)
     if text.find(b" ", PADDING, -PADDING) >= 0 or (delimiter != _TAB and b"\t" in text):
         _trim(buffer, starts, ends)
-    filled = np.where(ends > starts, np.arange(1, len(ends) + 1), 0)
+    is_filled = ends > starts
+    filled = np.where(is_filled, np.arange(1, len(ends) + 1), 0)
     widths = np.maximum(np.maximum.reduceat(filled, first) - first, 0)  # less trailing separators
     if _LINE_IN_FIELD.encode() in text:
         buffer = np.where(buffer == ord(_LINE_IN_FIELD), _NEWLINE, buffer).astype(np.uint8)
-    return Fields(buffer, starts, ends), first, widths
+    return Fields(buffer, starts, ends, not is_filled.all()), first, widths
 
 
 def _trim(buffer: Array, starts: Array, ends: Array) -> None:
@@ -187,9 +191,17 @@ def _trim(buffer: Array, starts: Array, ends: Array) -> None:
 
 
 def _csv_reader(lines: Any, delimiter: str | None, strict: bool) -> Any:
-    if delimiter is None:
+    if delimiter and len(delimiter) > 1:
+        lines = map(functools.partial(_outside_quotes, delimiter), lines)
+        delimiter = _UNIT
+    elif delimiter is None:
         lines = (line.replace("\t", " ").lstrip(" ") for line in lines)
     return csv.reader(lines, delimiter=delimiter or " ", skipinitialspace=True, strict=strict)
+
+
+def _outside_quotes(delimiter: str, line: str) -> str:
+    """With a control code for each delimiter, since `csv` takes only one character."""
+    return re.sub(rf'("[^"]*")|{re.escape(delimiter)}', lambda match: match[1] or _UNIT, line)
 
 
 def _unquoted(source: Source, start: int, first_line: int, delimiter: str | None) -> bytes:

@@ -3,11 +3,11 @@
 import codecs
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextvars import ContextVar
 from functools import cached_property
 from pathlib import PurePath
-from typing import Protocol
+from typing import Any, Protocol
 
 from .._errors import InputError
 from .._graph.build import check_room
@@ -69,6 +69,8 @@ class Source:
         self.notes: list[str] = []
         self.path: str | None = None  # of a file that `raw` can be had from again
         self.lists_vertices = False  # whether it was given to --labels or --weights
+        # Cells of a sheet that are left blank in its text, by line and position: what each holds.
+        self.faulty_cells: dict[tuple[int, int], str] = {}
 
     @property
     def suffix(self) -> str:
@@ -125,6 +127,12 @@ class Source:
         shown = self.data[start : start + _SHOWN].split(b"\n")[0].decode(errors="ignore")
         shown = printable(shown.replace("\t", " "))
         return InputError(f"{self.name}, line {line}: {problem}.\n    {shown}")
+
+    def _refuse_faulty(self, first_line: int, positions: Container[Any] | None = None) -> None:
+        """Refuse a sheet's error in a cell that is needed."""
+        for (line, position), fault in self.faulty_cells.items():
+            if line >= first_line and (positions is None or position in positions):
+                raise self.error(f"{fault}. Mend the cell, or delete its row")
 
     def _as_utf8(self) -> bytes:
         raw, encoding = self.raw, self.options.encoding or _wide_encoding(self.raw)

@@ -34,6 +34,8 @@ class InputKeywords(TypedDict, total=False):
     zero_edges: bool | None
     comments: bool | None
     literal_names: bool
+    separator: str | None
+    skip_blank_ends: bool
 
 
 class SearchKeywords(InputKeywords, total=False):

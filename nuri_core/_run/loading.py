@@ -39,6 +39,7 @@ from .recognition import binary_format, recognize
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")
+_SEPARATED = ("edgelist", "matrix", "sif", "adjlist", "neo4j")
 _FOR_ANY_GRAPH = (
     *NODE_TABLES,
     "directed",
@@ -47,7 +48,7 @@ _FOR_ANY_GRAPH = (
     "keep_vertices",
     "keep_edges",
 )
-_FOR_NODE_TABLES = ("label_column", "weight_column", "name_column")
+_FOR_NODE_TABLES = ("label_column", "weight_column", "name_column", "separator")
 
 counting_lines = ContextVar("counting_lines", default=False)
 
@@ -126,7 +127,9 @@ def _open_table(path: Any, options: ReadOptions) -> object:
     """`FILE:NAME` is one sheet of a workbook."""
     file, _, sheet = os.fspath(path).rpartition(":")
     is_sheet = not os.path.exists(path) and os.path.isfile(os.path.expanduser(file))
-    reading = ReadOptions(encoding=options.encoding, sheet=sheet if is_sheet else None)
+    reading = ReadOptions(
+        encoding=options.encoding, separator=options.separator, sheet=sheet if is_sheet else None
+    )
     source = open_source(file if is_sheet else path, reading)
     source.lists_vertices = True
     return source if binary_format(source) is None else _read_with(recognize(source), source)
@@ -158,6 +161,9 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     check_data(source.name, data)
     if name == "excel":
         data.account.pop("dialect", None)  # which is only how its reader hands a sheet on
+    is_split = name in _SEPARATED or "dialect" in data.account or _has_node_table(options)
+    if options.separator and not is_split:
+        data.notes.append(f"--separator was not used, since the file was read as {name}.")
     if name in _MATRICES and not data.symmetric:
         data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
     if "rows" in data.account and counting_lines.get() and name == "edgelist":
@@ -179,8 +185,11 @@ def _read_with(name: str, source: Source) -> object:
         raise UserFunctionError(f"{source.name}: the reader {name} failed: {error!r}") from error
     if not isinstance(content, bytes):
         return content
-    table = Source(source.name, content, attrs.evolve(source.options, format=None, encoding=None))
-    table.notes = source.notes
+    separator = None if name == "excel" else source.options.separator  # a sheet has cells
+    options = attrs.evolve(source.options, format=None, encoding=None, separator=separator)
+    table = Source(source.name, content, options)
+    table.notes, table.faulty_cells = source.notes, source.faulty_cells
+    table.lists_vertices = source.lists_vertices
     return table
 
 

@@ -25,17 +25,23 @@ _TEXT_FORMATS = {
     "cx": r"\s*\[\s*\{\s*\"(numberVerification|CXVersion|metaData)",
     "dot": r"(\s*/[/*][^\n]*)*+\s*(strict )?(di)?graph\b[^\n,]*\s*\{",
     "dl": r"\s*dl[\s,]+n[rcm]?\s*=",
-    "ntriples": r"(\s*#[^\n]*)*+\s*(<\S+>|_:\S+)\s+<\S+>\s[^\n]*\.\s*(\n|$)",
+    "ntriples": r"(\s*#[^\n]*)*+\s*(<\S+>|_:\S+)\s+<\S+>\s[^\n]*\.\s*(#|\n|$)",
+    "turtle": r"(\s*#[^\n]*)*+\s*(@?(prefix\s+\S*:|base)\s*<|((<\S*>|\w*:\S+|a)\s+){2}\S+ [.;]\n)",
+    "lgl": r"# \S+\n(\S+( \S+)?\n)*?([^\W\d]\S*)( [-+.\de]+)?\n(.*\n)?# \3\n",
+    "neo4j": r'"?_id"?\W"?_labels\b[^\n]*_start[^\n]*\n"?\d',
     "graph6": r">>(graph|sparse)6<<",
 }
-_SUFFIXES = {".adjlist": "adjlist", ".lad": "lad", ".g6": "graph6", ".s6": "graph6"}
+_SUFFIXES = {
+    **{".adjlist": "adjlist", ".lad": "lad", ".g6": "graph6", ".s6": "graph6"},
+    **{".ttl": "turtle", ".lgl": "lgl"},
+}
 _UNREAD = {
     "a web page, or an error from a download": r"\s*(<!doctype html|<html|[45]\d\d:? [a-z ]+\s*$)",
     "XML or JSON of another kind": r"\s*(<[?!]|\[\s*[\[{])",
     "GDF": r"\s*nodedef>",
     "TGF": r"(\d+( .*)?\n)+#\n",
-    "LGL": r"((# \S+\n)++(\S+( \S+)?\n)++){3}",
 }
+_LIKE_LGL = re.compile(r"((# \S+\n)++(\S+( \S+)?\n)++){3}")
 
 
 def binary_format(source: Source) -> str | None:
@@ -73,6 +79,8 @@ def _refuse_known(source: Source, binary: str | None) -> None:
     for name in filter(None, (binary, *known, _SUFFIXES.get(source.suffix))):
         if name not in registry().parts["reader"]:
             raise InputError(f"{source.name}: this is {name}.{how_to_install('reader', name)}")
+    if _LIKE_LGL.match(opening):
+        raise source.error("this could be LGL. Pass --format lgl, or else --format edgelist")
     for kind, start in _UNREAD.items():
         if re.match(start, opening, re.IGNORECASE):
             raise source.error(

@@ -19,7 +19,6 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
-_KEPT = ("label", "weight", "class", "group", "type")  # the rest say how to draw it
 Attributes = dict[str, str]
 
 
@@ -117,7 +116,7 @@ class _Parser:
                 key = self._name()
                 found[key] = self._name() if self._accept("=") else "true"
                 self._accept(",", ";")
-        return {key: value for key, value in found.items() if key in _KEPT}
+        return found
 
     def _name(self) -> str:
         name = self._expect("name").text

@@ -7,11 +7,16 @@ from nuri_core.plugin import GraphData, Source
 from ._records import Records, starts_with
 
 _OPENING = r"((?:\s*(?:Creator|Version|#)[^\n]*)*+\s*graph\s*\[)"
-_TROUBLESOME = re.compile(r'(?m:^[ \t]*#.*)|"[^"]*"|(?<![\w.])(\d+)(?=[eE][-+]?\d+\b)')
+_TROUBLESOME = re.compile(
+    r'(?m:^[ \t]*#.*)|"[^"]*"|(?<![\w.])(\d+)(?=[eE][-+]?\d+\b)'
+    r"|\b(?!(?:id|label|source|target)\b)([A-Za-z]\w*\s+)([-+]?)(?i:(inf|infinity)|nan?)\b"
+)
 
 
 def _mended(match: re.Match[str]) -> str:
-    """networkx reads 1e-05 as 1, and fails on a string with a blank line in it."""
+    """networkx reads 1e-05 as 1, and fails on Inf, NaN and a string with a blank line in it."""
+    if match[2]:
+        return match[2] + (f"{match[3] or '+'}INF" if match[4] else "NAN")
     return (
         f"{match[1]}.0" if match[1] else match[0].replace("\n", " ") + "\n" * match[0].count("\n")
     )

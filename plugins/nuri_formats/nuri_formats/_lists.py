@@ -1,4 +1,4 @@
-"""Adjacency lists, LAD, and graph6 with sparse6."""
+"""Adjacency lists, LGL, LAD, and graph6 with sparse6."""
 
 import re
 from typing import Any
@@ -13,13 +13,14 @@ _COLON = re.compile(r"\s*([^:]+?)\s*(?::(?=\s|$|\d)|->)(.*)")
 _SIX = re.compile(rb"(>>(graph|sparse)6<<)?(:?)([?-~]+)\n*")
 
 
-def _rows(lines: list[str]) -> tuple[list[list[str]], bool]:
+def _rows(lines: list[str], separator: str | None) -> tuple[list[list[str]], bool]:
     """A vertex and its neighbours on each; and whether a colon always parts them."""
     lines = [line for line in lines if line.strip() and not line.startswith(("#", "%"))]
     matches = [_COLON.fullmatch(line) for line in lines]
     has_colons = all(matches)
     rests = [match[2] for match in matches if match] if has_colons else lines
     marks = [mark for mark in "\t,;" if any(mark in rest.strip() for rest in rests)]
+    marks = marks if separator is None else [separator] * bool(separator.strip(" "))
     rows = [
         [x for cell in rest.split(next(iter(marks), None)) if (x := cell.strip(" \t[]{}'\""))]
         for rest in rests
@@ -37,18 +38,18 @@ class AdjacencyListReader:
     def recognizes(self, source: Source) -> float:
         if source.suffix in (".adjlist", ".adj", ".adjacency"):
             return 0.65
-        rows, has_colons = _rows(source.head)
+        rows, has_colons = _rows(source.head, source.options.separator)
         firsts, widths = {row[0] for row in rows}, {len(row) for row in rows}
         if len(firsts) < len(rows) or len(widths) < 3 - has_colons or max(widths) < 3:
             return 0
         if len(source.head) >= 400 and len(source.data) < 1 << 24:
-            firsts = {row[0] for row in _rows(source.text.split("\n"))[0]}
+            firsts = {row[0] for row in _rows(source.text.split("\n"), source.options.separator)[0]}
         others = [name for row in rows for name in row[1:]]
         share = sum(name in firsts for name in others) / len(others)
         return 0.5 if share == 1 or has_colons else 0.3 if share > 0.6 else 0
 
     def read(self, source: Source) -> GraphData:
-        records, rows = Records(source), _rows(source.text.split("\n"))[0]
+        records, rows = Records(source), _rows(source.text.split("\n"), source.options.separator)[0]
         if any("{" in line and "':" in line for line in source.head):
             raise source.error(
                 "this adjacency list has data on its edges. Write it as an edge list"
@@ -65,6 +66,42 @@ class AdjacencyListReader:
             "Each line was read as a vertex and then its neighbours. If not, pass --format."
         )
         return records.graph(declared=False)
+
+
+class LglReader:
+    """`# VERTEX`, and then a line for each neighbour, perhaps with a weight."""
+
+    memory_per_byte = 60
+
+    def recognizes(self, source: Source) -> float:
+        rows = [line.split() for line in source.head if line.strip()]
+        if not rows or rows[0][0] != "#" or not all(map(_is_lgl, rows)):
+            return 0
+        heads = [row[1] for row in rows if row[0] == "#"]
+        near = [row for row in rows if row[0] != "#"]
+        # An edge list may have comments of one word, so this takes more.
+        is_unlike_edges = any(len(x) == 1 for x in near[:1]) and len(heads) > 1
+        recurs = any(x[0] in heads and not (x[0] + x[-1]).isdigit() for x in near)
+        return 0.9 * (source.suffix == ".lgl" or is_unlike_edges or (recurs and len(heads) > 1))
+
+    def read(self, source: Source) -> GraphData:
+        records, start = Records(source), None
+        for number, row in enumerate(map(str.split, source.text.split("\n")), 1):
+            if row and not (_is_lgl(row) and (start or row[0] == "#")):
+                problem = "LGL has `# VERTEX`, and then lines of a neighbour and perhaps a weight"
+                raise source.error(problem, number)
+            if row[:1] == ["#"]:
+                records.mention(start := row[1])
+            elif row:
+                records.mention(row[0])
+                records.add_edge(start, row[0], False, {"weight": row[1]} if row[1:] else {})
+        return records.graph()
+
+
+def _is_lgl(row: list[str]) -> bool:
+    if row[0] == "#":
+        return len(row) == 2
+    return len(row) == 1 or (len(row) == 2 and bool(re.fullmatch(r"[-+]?[\d.][-+\d.eE]*", row[1])))
 
 
 class LadReader:

@@ -55,6 +55,9 @@ class MatReader:
                 _square_matrices(files.loadmat(io.BytesIO(source.raw), simplify_cells=True))
             )
             matrix = found[chosen_part(source, list(found), "square matrix", _USUAL)]
+            source.notes.append(
+                "The vertices are numbered from 0. MATLAB counts from 1, so add 1 for their rows."
+            )
             return _checked(matrix if hasattr(matrix, "tocoo") else _sparse(matrix))
 
 

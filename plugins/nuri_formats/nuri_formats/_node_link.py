@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx, D3 and Cytoscape.js write it; and CX."""
+"""Node-link JSON, as networkx, D3, Cytoscape.js and VOSviewer write it; and CX."""
 
 import json
 from collections import defaultdict
@@ -7,6 +7,10 @@ from typing import Any
 from nuri_core.plugin import GraphData, Source
 
 from ._records import Records, refusing, starts_with
+
+_NODES, _LINKS = ("nodes", "items", "vertices"), ("links", "edges")
+_STARTS = ("source", "from", "source_id", "sourceId", "sourceID", "src")
+_ENDS = ("target", "to", "target_id", "targetId", "targetID", "dst")
 
 
 class NodeLinkReader:
@@ -18,15 +22,19 @@ class NodeLinkReader:
     def read(self, source: Source) -> GraphData:
         document = _parse(source)
         document = document if isinstance(document, dict) else {}
-        directed = document.get("directed", True) is not False
-        if isinstance(document.get("elements"), dict):
-            document = document["elements"]
-        nodes = _objects(source, document, "nodes")
-        links = _objects(source, document, "links" if "links" in document else "edges")
-        ends = [
-            (x.pop("source", x.pop("from", None)), x.pop("target", x.pop("to", None)))
-            for x in links
-        ]
+        for wrapper in ("network", "graph", "data", "elements"):
+            inner = document.get(wrapper)
+            if isinstance(inner, dict) and inner.keys() & _NODES and not document.keys() & _NODES:
+                document = document | inner
+        directed = document.get("directed", "items" not in document) is not False
+        nodes, links = (_objects(source, document, keys) for keys in (_NODES, _LINKS))
+        ends = [(_taken(x, _STARTS), _taken(x, _ENDS)) for x in links]
+        for record in (*nodes, *links) if "items" in document else ():  # VOSviewer's
+            for group in ("weights", "scores"):
+                if isinstance(record.get(group), dict):
+                    record |= {f"{group[:-1]} {x}": y for x, y in record.pop(group).items()}
+            if "strength" in record:
+                record.setdefault("weight", record["strength"])
         ids, records = _ids(source, nodes, ends), Records(source)
         for identifier, node in zip(ids, nodes, strict=True):
             records.add_node(identifier, node)
@@ -89,8 +97,15 @@ def _parse(source: Source) -> Any:
     return document
 
 
-def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[str, Any]]:
+def _taken(link: dict[str, Any], keys: tuple[str, ...]) -> Any:
+    return next((link.pop(key) for key in keys if key in link), None)
+
+
+def _objects(source: Source, document: Any, keys: tuple[str, ...]) -> list[dict[str, Any]]:
+    key = next((key for key in keys if key in document), keys[0])
     items = document.get(key)
+    if isinstance(items, dict) and all(isinstance(item, dict) for item in items.values()):
+        items = [{"id": name, **item} for name, item in items.items()]  # JSON Graph Format
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise source.error(
             f"node-link JSON needs `nodes` and `links` or `edges`, each a list of objects; "

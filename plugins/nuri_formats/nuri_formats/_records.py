@@ -10,6 +10,7 @@ import numpy as np
 import nuri_core as nuri
 from nuri_core.plugin import GraphData, Source
 
+_MOST_COLUMNS = 1000
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,17}")
 
 
@@ -29,7 +30,7 @@ def refusing(source: Source, kind: str) -> Iterator[None]:
     except BaseException as error:  # a panic in Rust is no Exception
         problem = f"this {kind} is damaged or cut off ({str(error)[:120]}). Export it again"
         raise source.error(
-            problem, getattr(error, "lineno", None) if kind == "N-Triples" else None
+            problem, getattr(error, "lineno", None) if kind in ("N-Triples", "Turtle") else None
         ) from None
 
 
@@ -97,16 +98,24 @@ class Records:
             names=np.array(list(map(int, ids)), dtype=np.int64) if numeric else ids,
             sources=sources,
             targets=targets,
-            vertex_attributes=_columns([self.nodes[identifier] for identifier in ids]),
-            edge_attributes=_columns([edge[3] for edge in edges]),
+            vertex_attributes=self._columns([self.nodes[x] for x in ids], "vertex"),
+            edge_attributes=self._columns([edge[3] for edge in edges], "edge"),
             introduced=[number[identifier] for identifier in self.nodes],
             symmetric=symmetric,
             directed=declared and not symmetric,
         )
 
-
-def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-    """Nested values, such as a drawing's coordinates, are left out."""
-    keys = dict.fromkeys(key for row in rows for key in row)
-    columns = {key: [row.get(key) for row in rows] for key in list(keys)[:1000]}
-    return {key: x for key, x in columns.items() if not any(isinstance(v, dict | list) for v in x)}
+    def _columns(self, rows: Sequence[Mapping[str, Any]], kind: str) -> dict[str, list[Any]]:
+        """Nested values, such as a drawing's coordinates, are left out."""
+        keys = list(dict.fromkeys(key for row in rows for key in row))
+        columns = {key: [row.get(key) for row in rows] for key in keys[:_MOST_COLUMNS]}
+        nested = [key for key, x in columns.items() if any(isinstance(v, dict | list) for v in x)]
+        if lost := nested + keys[_MOST_COLUMNS:]:
+            why = (
+                "hold several values" if lost == nested else f"come after {_MOST_COLUMNS:,} others"
+            )
+            self.source.notes.append(
+                f"Some {kind} attributes {why}, and were not kept: "
+                f"{', '.join(map(str, lost[:8]))}{'...' if lost[8:] else '.'}"
+            )
+        return {key: x for key, x in columns.items() if key not in nested}

@@ -1,5 +1,6 @@
 """Excel, Parquet and Arrow. The core gives the columns of each table their roles."""
 
+import contextlib
 import csv
 import io
 import re
@@ -7,6 +8,7 @@ from typing import Any
 
 from nuri_core.plugin import Source
 
+from ._faulty_cells import faulty_cells
 from ._records import check_expanded, chosen_part, refusing
 
 _CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>/]*>""")
@@ -32,7 +34,13 @@ class ExcelReader:
             usual = "node|vert" if source.lists_vertices else "edge|link|^ties|matrix"
             name = chosen_part(source, [x for x in sheets if sheets[x].height], "sheet", usual)
             rows = sheets[name].to_python(skip_empty_area=False)
+            faults = faulty_cells(source.raw, name)
         first, text = (sheets[name].start or (0, 0))[1], io.StringIO()
+        source.faulty_cells = {(row, x - first): fault for (row, x), fault in faults.items()}
+        if faults:
+            more = f", as were {len(faults) - 1:,} more" * (len(faults) > 1)
+            fault = next(iter(faults.values()))
+            source.notes.append(f"In {source.name}, {fault}. It was read as blank{more}.")
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         writer.writerows(map(_cell, row[first:]) for row in rows)
         return text.getvalue().encode()
@@ -91,13 +99,17 @@ class ArrowReader:
 
 
 def _flat(table: Any) -> Any:
-    """Less the columns that hold lists and the like."""
-    from pyarrow import types
+    """Less the columns that hold lists and the like. Hive and Impala write text as binary."""
+    import pyarrow
 
     table.validate(full=True)
-    names = [
-        x.name
-        for x in table.schema
-        if not (types.is_nested(x.type) or x.name.startswith("__index"))
-    ]
-    return table.select(names)
+    names, columns = [], []
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if pyarrow.types.is_nested(column.type) or name.startswith("__index"):
+            continue
+        if "binary" in str(column.type):
+            with contextlib.suppress(pyarrow.ArrowException):  # then it is no text
+                column = column.cast(pyarrow.large_string())
+        names.append(name)
+        columns.append(column)
+    return pyarrow.table(columns, names)

@@ -9,6 +9,7 @@ from nuri_core.plugin import GraphData, Source
 from ._records import Records, starts_with
 
 _PROLOGUE = r"\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>\s*)*+<(\w+:)?"
+_GEXF_OWN = ("label", "weight", "kind", "start", "end", "timestamp", "pid")
 _NUMBER_TYPES = ("int", "integer", "long", "float", "double")
 
 
@@ -55,7 +56,10 @@ class GexfReader:
                 edge.get("source"), edge.get("target"), directed, _gexf_data(edge, keys)
             )
         if graph.get("mode") == "dynamic":
-            source.notes.append("The graph changes over time; all its times were merged.")
+            source.notes.append(
+                "The graph changes over time; all its times were merged, and an attribute that "
+                "changes has its last value."
+            )
         return records.graph()
 
 
@@ -83,11 +87,12 @@ class XgmmlReader:
 
 def _xgmml_data(element: Any) -> dict[str, Any]:
     own = {name: element.get(name) for name in ("label", "weight") if element.get(name)}
-    return own | {
-        x.get("name"): x.get("value")
-        for x in element.findall("att")
-        if x.get("name") and x.get("value")
-    }
+    for item in element:
+        if item.tag == "graphics":
+            own["graphics"] = []
+        elif item.tag == "att" and item.get("name") and (item.get("value") or len(item)):
+            own[item.get("name")] = item.get("value") or []  # a list, which is reported
+    return own
 
 
 class _Keys:
@@ -188,8 +193,12 @@ def _gexf_keys(graph: Any, domain: str) -> _Keys:
 
 
 def _gexf_data(element: Any, keys: _Keys) -> dict[str, Any]:
-    own = {name: element.get(name) for name in ("label", "weight", "kind") if element.get(name)}
-    data = {**keys.defaults, **own}
+    data = keys.defaults | {name: element.get(name) for name in _GEXF_OWN if element.get(name)}
     for item in element.findall("attvalues/attvalue"):
         keys.set(data, item.get("for", item.get("id")), item.get("value", ""))
+    for item in element:
+        if item.tag in ("size", "thickness", "shape") and item.get("value"):
+            data.setdefault(item.tag, item.get("value"))
+        elif item.tag in ("color", "position", "spells", "parents"):
+            data.setdefault(item.tag, [])  # which is reported
     return data
