@@ -321,7 +321,7 @@ def _are_synonyms(columns: Sequence[Column], *pairs: tuple[int, int]) -> bool:
     """The same ends again, such as ids and then symbols."""
     a, b = (columns[pair[0]] for pair in pairs)
     is_one_to_one = len(set(zip(a.cells, b.cells, strict=True))) < 1.1 * len(a.values)
-    return is_one_to_one or all(are_partners(*(columns[x].name for x in pair)) for pair in pairs)
+    return is_one_to_one or all(are_partners(columns[x].name, columns[y].name) for x, y in pairs)
 
 
 def _overlap(a: Column, b: Column) -> float:

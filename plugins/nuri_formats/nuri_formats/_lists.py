@@ -17,7 +17,7 @@ def _rows(lines: list[str], separator: str | None) -> tuple[list[list[str]], boo
     """A vertex and its neighbours on each; and whether a colon always parts them."""
     lines = [line for line in lines if line.strip() and not line.startswith(("#", "%"))]
     matches = [_COLON.fullmatch(line) for line in lines]
-    has_colons = all(matches)
+    has_colons = all(matches) and not re.search(":|->", separator or "")
     rests = [match[2] for match in matches if match] if has_colons else lines
     marks = [mark for mark in "\t,;" if any(mark in rest.strip() for rest in rests)]
     marks = marks if separator is None else [separator] * bool(separator.strip(" "))
