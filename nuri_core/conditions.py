@@ -1,16 +1,20 @@
 """Conditions on the vertices and edges of a query, as `iso --where` has them."""
 
+import contextlib
+import functools
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ._conditions.ordering import NO_VALUE
 from ._conditions.tree import Comparison, Condition, Junction, Mask, Reference
 from ._conditions.tree import build_condition as _build_condition
 from ._conditions.tree import joined as _joined
+from ._errors import InputError
 from ._graph.attributes import Values, typed
 from ._graph.graph import Graph
+from ._graph.ordering import NO_VALUE, keys_of
+from ._notes import gathering
 
 __all__ = ["NO_VALUE", "Comparison", "Condition", "Junction", "Mask", "parse_conditions"]
 
@@ -28,10 +32,12 @@ def parse_conditions(
     ('a', [False, True, False])
     """
 
+    identities = functools.cache(lambda: _identities(graph))
+
     def resolve(reference: Reference) -> tuple[Hashable, Values]:
         _, name, owners = reference
         if not owners:
-            return subject_of(name), _identities(graph)
+            return subject_of(name), identities()
         return subject_of(*owners), graph._values("edge" if owners[1:] else "vertex", name)
 
     def named(reference: Reference, names: Sequence[Any]) -> Mask | None:
@@ -48,9 +54,11 @@ def parse_conditions(
 
 
 def _identities(graph: Graph) -> Values:
-    """Vertices compare by their names: as text, if two would be one number, or one is missing."""
+    """Vertices compare by their names: as text, unless each stands for a value of its own."""
     names = typed(graph.names)
-    if not names.missing.any() and len(np.unique(names.data)) == graph.vertex_count:
-        return names
+    with contextlib.suppress(InputError), gathering(doubts := dict[str, str]()):
+        (keys,) = keys_of(names, None, ordered=True)
+        if not doubts and NO_VALUE not in keys and np.diff(np.sort(keys)).all():
+            return names
     texts = list(map(str, graph.names))
-    return Values(np.arange(len(texts)), np.zeros(len(texts), np.bool_), texts)
+    return Values(np.arange(len(texts)), np.zeros(len(texts), np.bool_), texts, verbatim=True)

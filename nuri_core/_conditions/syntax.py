@@ -2,6 +2,7 @@
 
 import json
 import re
+from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from .._errors import InputError
@@ -28,7 +29,7 @@ _STRAYS = {
 
 class Literal(NamedTuple):
     at: int
-    value: int | float | str
+    value: int | Decimal | str
 
 
 class Reference(NamedTuple):
@@ -130,7 +131,9 @@ class Parser:
         if kind == "text":
             return Literal(at, text)
         if kind == "number" and self._next[:2] != ("sign", "."):
-            return Literal(at, int(text) if re.fullmatch(r"[-+]?\d{1,19}", text) else float(text))
+            if re.fullmatch(r"[-+]?\d{1,300}", text):
+                return Literal(at, int(text))
+            return Literal(at, Decimal(text if 0 < abs(float(text)) < 1e300 else float(text)))
         if kind == "word" and self._next[:2] == ("sign", "("):
             owners = self._edge(text, at)
             self._require(".")

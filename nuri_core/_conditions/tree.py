@@ -8,15 +8,17 @@ import contextlib
 import functools
 import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
 from .._errors import InputError
-from .._graph.attributes import Values, typed
+from .._graph.attributes import Values, missing_words
+from .._graph.notations import exact_array
+from .._graph.ordering import NO_VALUE, keys_of
 from .._types import Array
-from .ordering import NO_VALUE, keys_of
 from .syntax import Compound, Literal, Parser, Syntax, Test, pointing
 from .syntax import Reference as Reference
 
@@ -111,7 +113,7 @@ class _Builder:
     def _between(self, test: Test, left: Reference, right: Reference) -> Condition:
         (ours, first), (theirs, second) = self._resolved(left), self._resolved(right)
         with self._pointing(test.at):
-            a, b = keys_of([first, second], test.operator not in ("==", "!="))
+            a, b = keys_of(first, second, test.operator not in ("==", "!="))
         if ours == theirs:
             return Mask(ours, _FUNCTIONS[test.operator](a, b) & (a != NO_VALUE) & (b != NO_VALUE))
         names = (x.name if x.owners else "" for x in (left, right))
@@ -120,20 +122,24 @@ class _Builder:
     def _against_constants(self, test: Test, reference: Reference) -> Condition:
         constants = [x for x in (test.left, *test.right) if x is not reference]
         is_negated, is_ordered = test.operator in ("!=", "not in"), test.operator[0] in "<>"
+        names = [float(x[1]) if isinstance(x[1], Decimal) else x[1] for x in constants]
         with self._pointing(constants[0].at):
-            named = None if is_ordered else self.named(reference, [x[1] for x in constants])
+            named = None if is_ordered else self.named(reference, names)
         if named is not None:
             return joined("not", [named]) if is_negated else named
         subject, column = self._resolved(reference)
-        literals = [each for x in constants for each in _spellings(x, column)]
-        with self._pointing(test.at):
-            own, *keys = keys_of([column, *map(_as_column, literals)], is_ordered)
-        if is_ordered:
+        if column.texts is not None and any(isinstance(x, Reference) for x in constants):
+            absent = missing_words(column.texts)[column.data]  # NA is neither true nor false
+            column = attrs.evolve(column, missing=column.missing | absent)
+        literals = [each for x in constants for each in _spellings(x, column, is_ordered)]
+        passes, present = np.zeros(len(column.data), np.bool_), ~column.missing
+        for group in _as_columns(literals):
+            with self._pointing(test.at):
+                own, keys = keys_of(column, group, is_ordered)
             sides = (own, keys[0]) if reference is test.left else (keys[0], own)
-            passes = _FUNCTIONS[test.operator](*sides)
-        else:
-            passes = np.isin(own, np.concatenate(keys), invert=is_negated)
-        return Mask(subject, passes & ~column.missing)
+            passes |= _FUNCTIONS[test.operator](*sides) if is_ordered else np.isin(own, keys)
+            present &= own != NO_VALUE
+        return Mask(subject, (passes != is_negated) & present)
 
     def _is_constant(self, operand: Literal | Reference) -> bool:
         if isinstance(operand, Literal):
@@ -157,15 +163,24 @@ class _Builder:
         return pointing(self.text, self.option, at, problem)
 
 
-def _spellings(constant: Literal | Reference, column: Values) -> list[Any]:
+def _spellings(constant: Literal | Reference, column: Values, is_ordered: bool) -> list[Any]:
     """A bare `true` is 1 among numbers, and the word among texts."""
-    if isinstance(constant, Literal):
-        return [constant.value]
-    word = constant.name.lower()
-    return [_TRUTHS[word]] if column.texts is None else [word, word.title(), word.upper()]
+    if isinstance(constant, Reference):
+        word = constant.name.lower()
+        if column.texts is None:
+            return [_TRUTHS[word]]
+        return [word] if is_ordered else [word, word.title(), word.upper()]
+    value = constant.value
+    if not isinstance(value, Decimal):
+        return [value]
+    if column.data.dtype.kind == "f" or not float(value).is_integer() or abs(value) >= 2**64:
+        return [float(value)]
+    return [int(value) if value == int(value) else value]  # a float could be a neighbour of it
 
 
-def _as_column(value: Any) -> Values:
-    if isinstance(value, str):
-        return Values(np.zeros(1, np.int32), np.array([not value]), [value])
-    return typed([value if abs(value) < 2**63 else float(value)])
+def _as_columns(literals: Sequence[Any]) -> Iterator[Values]:
+    """The texts, and the numbers."""
+    if texts := [x for x in literals if isinstance(x, str)]:
+        yield Values(np.arange(len(texts)), np.array([not x for x in texts]), texts, True)
+    if numbers := [x for x in literals if not isinstance(x, str)]:
+        yield Values(exact_array(numbers), np.zeros(len(numbers), np.bool_), None, True)

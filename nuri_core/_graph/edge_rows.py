@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Array
 from .attributes import Attribute, Coded, Values, with_defaults
-from .text_order import text_keys
+from .ordering import NO_VALUE, keys_of
 
 COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
 
@@ -73,13 +73,15 @@ def rows_by_slot(table: EdgeTable, owners: Array, neighbors: Array) -> EdgeRows:
 
 def combined(values: Values, index: EdgeRows, how: str | None) -> tuple[Values, int | None]:
     """One value for each slot, from those of its rows; and a slot whose values differ, if any."""
-    present = ~values.missing[index.rows]
-    slots, data = index.slots()[present], values.data[index.rows[present]]
     if values.texts is not None and how in ("min", "max"):
-        keys = text_keys(set(filter(None, values.texts)), ordered=True)
-        order = np.argsort([keys.get(text, 0) for text in values.texts])
-        values = attrs.evolve(values, texts=[values.texts[x] for x in order])
-        data = np.argsort(order)[data]
+        (keys,) = keys_of(values, None, ordered=True)
+        by_text = np.zeros(len(values.texts), np.int64)
+        by_text[values.data[~values.missing]] = keys[~values.missing]
+        order = np.argsort(by_text, kind="stable")
+        texts = [values.texts[x] for x in order]
+        values = Values(np.argsort(order)[values.data], keys == NO_VALUE, texts)
+    present = ~values.missing[index.rows]
+    slots, data = index.slots()[present], values.widened()[index.rows[present]]
     firsts = np.flatnonzero(np.diff(slots, prepend=-1))
     sizes = np.diff(firsts, append=len(slots))
     differing = slots[data != np.repeat(data[firsts], sizes)]

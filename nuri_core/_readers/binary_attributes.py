@@ -33,7 +33,7 @@ def further_arrays(graph: Graph) -> dict[Key, Array]:
     ):
         for name, attribute in columns.items():
             values = attribute.values
-            arrays[kind, name, "data"] = _narrowed(values.data)
+            arrays[kind, name, "data"] = _narrowed(values)
             arrays[kind, name, "missing"] = np.packbits(values.missing)
             if values.texts is not None:
                 arrays[kind, name, "texts"] = np.frombuffer(pack(list(values.texts)), np.uint8)
@@ -77,7 +77,8 @@ def _fits(array: Array, part: str, length: int, limit: int | None) -> bool:
     return bool((np.isfinite(array) if limit is None else (array >= 0) & (array < limit)).all())
 
 
-def _narrowed(data: Array) -> Array:
+def _narrowed(values: Values) -> Array:
+    data = values.widened() if values.data.dtype.kind == "O" else values.data
     kind = data.dtype
     if kind.kind == "i":
         largest = max(-int(data.min(initial=0)), int(data.max(initial=0)))
@@ -88,7 +89,8 @@ def _narrowed(data: Array) -> Array:
 def _values(file: str, length: int, data: Array, missing: Array, packed: Array | None) -> Values:
     try:
         texts = None if packed is None else unpack(packed.tobytes())
-        data = data.astype(np.int64 if data.dtype.kind == "i" else np.float64, casting="safe")
+        if data.dtype not in (np.float16, np.float32, np.uint64):
+            data = data.astype(np.int64 if data.dtype.kind == "i" else np.float64, casting="safe")
         are_texts = texts is None or (
             all(type(text) is str for text in texts) and np.isin(data, range(len(texts))).all()
         )

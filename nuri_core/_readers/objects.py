@@ -107,7 +107,8 @@ def frame_columns(frame: Any) -> dict[str, Any]:
         )
         missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
         values: Any = np.array(np.asarray(series))  # a copy, since the frame may change
-        if missing.any() or values.dtype.kind not in "iuf":
+        is_narrow = values.dtype in (np.float16, np.float32)  # which a list would forget
+        if (missing.any() and not is_narrow) or values.dtype.kind not in "iuf":
             listed = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
             values = [
                 None if absent else x for x, absent in zip(listed, missing.tolist(), strict=True)

@@ -16,6 +16,7 @@ from .._errors import OUT_OF_MEMORY, NuriError, StorageError
 from .._graph.copies import without_vertices
 from .._graph.graph import Graph
 from .._log import log
+from .._notes import gathering
 from .._options import declared, values_of
 from .._registry import how_to_install, registry
 from .._results import Result, Results, Stats
@@ -128,7 +129,8 @@ class Driver:
         return self._stopper.loading() if unread else contextlib.nullcontext()
 
     def _expansion(self, graph: Graph) -> Expansion:
-        computation = self._stopper.interruptible(prepared, self.computation, graph)
+        with gathering(self._notes):
+            computation = self._stopper.interruptible(prepared, self.computation, graph)
         made: Expansion = self._call(
             self.parts.expansion, Search(graph, computation, self.settings)
         )

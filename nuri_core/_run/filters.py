@@ -12,36 +12,40 @@ from .._graph.build import merge_rows
 from .._graph.copies import altered, reordered, with_new_edges
 from .._graph.edge_rows import EdgeTable
 from .._graph.graph import Graph
+from .._notes import gathering
 from .._types import Array
 
 
-def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, str]:
-    """Returns the rows that pass, and a note that says how many they are."""
-    passes = _passing(table.columns(), "edge", condition)
+def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, list[str]]:
+    """Returns the rows that pass, and notes that say how many they are."""
+    passes, notes = _passing(table.columns(), "edge", condition)
     note = f"--keep-edges kept {np.count_nonzero(passes):,} of {counted(len(passes), 'row')}."
-    return table.take(passes), note
+    return table.take(passes), [note, *notes]
 
 
 def keep_edges(graph: Graph, condition: str) -> Graph:
     """For a graph that is already built."""
     graph.edge_rows()  # which refuses one that has lost its rows
-    table, note = passing_rows(graph._rows, condition)
-    return _filtered(_merged_again(graph, table), f"--keep-edges {condition}", note)
+    table, notes = passing_rows(graph._rows, condition)
+    return _filtered(_merged_again(graph, table), f"--keep-edges {condition}", notes)
 
 
 def keep_vertices(graph: Graph, condition: str) -> Graph:
-    kept = np.flatnonzero(_passing(graph._vertex_columns, "vertex", condition))
-    if not len(kept):
-        raise InputError(f"--keep-vertices: no vertex passes {condition!r}. Loosen it.")
+    passes, notes = _passing(graph._vertex_columns, "vertex", condition)
+    if not len(kept := np.flatnonzero(passes)):
+        problem = f"--keep-vertices: no vertex passes {condition!r}. Loosen it."
+        raise InputError(" ".join([problem, *notes]))
     smaller = reordered(graph, kept)
     if smaller.multi_relational and smaller._table is not None:  # it may be so no longer
         smaller = _merged_again(smaller, smaller._table)
     count = counted(graph.vertex_count, "vertex", "vertices")
     note = f"--keep-vertices kept {len(kept):,} of {count}."
-    return _filtered(smaller, f"--keep-vertices {condition}", note)
+    return _filtered(smaller, f"--keep-vertices {condition}", [note, *notes])
 
 
-def _passing(columns: Mapping[str, Attribute], kind: str, condition: str) -> Array:
+def _passing(
+    columns: Mapping[str, Attribute], kind: str, condition: str
+) -> tuple[Array, list[str]]:
     def resolve(reference: Reference) -> tuple[str, Values]:
         if reference.owners:
             raise InputError(f"Here a column stands alone: write `{reference.name}`.")
@@ -52,9 +56,10 @@ def _passing(columns: Mapping[str, Attribute], kind: str, condition: str) -> Arr
         return kind, columns[name].values
 
     option = "--keep-vertices" if kind == "vertex" else "--keep-edges"
-    tree = build_condition(condition, option, resolve)
+    with gathering(notes := dict[str, str]()):
+        tree = build_condition(condition, option, resolve)
     assert isinstance(tree, Mask)  # as it has only one subject
-    return tree.passes
+    return tree.passes, list(notes)
 
 
 def _merged_again(graph: Graph, table: EdgeTable) -> Graph:
@@ -63,6 +68,6 @@ def _merged_again(graph: Graph, table: EdgeTable) -> Graph:
     )
 
 
-def _filtered(graph: Graph, option: str, note: str) -> Graph:
-    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, note))
+def _filtered(graph: Graph, option: str, notes: list[str]) -> Graph:
+    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, *notes))
     return altered(graph, origin=origin, _filters=(*graph._filters, option))

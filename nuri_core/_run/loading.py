@@ -224,8 +224,8 @@ def graph_from(
     table = edge_table(data, columns, own.directed)
     if options.keep_edges is None:
         return build_graph(data, columns, table, _noted(origin, data), own.directed)
-    passing, note = passing_rows(table, options.keep_edges)
-    data.notes.append(note)
+    passing, notes = passing_rows(table, options.keep_edges)
+    data.notes += notes
     if "rows" in data.account:
         data.account["lines"]["filtered row"] = data.account["rows"] - len(passing.sources)
         data.account["rows"] = len(passing.sources)
