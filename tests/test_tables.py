@@ -113,6 +113,7 @@ def test_long_cells_of_several_lines_go_past_the_sample(read):
             [YEARS, LATER, *([f"n{x}" for x in y] for y in (YEARS, LATER))],
             "",
         ),
+        ("street area from to", [list("uvwxyz"), TAGS, YEARS, LATER], "--source-column street"),
         ("source target since", [STARTS, ENDS, DAYS[:6]], ""),
         ("id source target", [[f"e{n}" for n in WEIGHTS], TAGS, ENDS], ""),
     ],
@@ -314,3 +315,50 @@ def test_no_column_is_lost_to_its_twin(read, tmp_path):
     assert (graph.attribute("n_2").tolist(), graph.edge_attribute("t_2")[0]) == ([2, 4], 6)
     twins = pandas.DataFrame(zip(STARTS, ENDS, strict=True), columns=["name", "name"])
     assert set(edges(nuri.read_graph(twins, directed=True))) == EDGES
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("id,w\nann,1\nbob,2\nTotal,3\n", "Line 4 of"),
+        ("id;w\nann;1\nbob;2\n;3\n", "held totals"),
+        ("```csv\nid,w\nann,1\nbob,2\n```\n", ""),
+    ],
+)
+def test_what_follows_a_node_table_is_no_vertex(text, remark, read, tmp_path):
+    (tmp_path / "nodes").write_text(text)
+    graph = read("ann,bob\n", weights=tmp_path / "nodes")
+    assert (graph.weights.tolist(), remark in notes(graph)) == ([1, 2], True)
+
+
+def test_near_twins_in_a_node_table_get_a_remark(read, tmp_path):
+    (tmp_path / "nodes").write_text("id,team\nann,red\nBob,RED\nTotal,blue\n")
+    graph = read("ann,bob\n", labels=tmp_path / "nodes")
+    assert graph.names == ("ann", "bob", "Bob", "Total")
+    assert "'Bob' and 'bob' are two vertices" in notes(graph)
+    assert "'red' and 'RED' are two labels" in notes(graph)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("a,b,1\nsum,mean,5\n", ("a", "b")),
+        ("ann,bob,NA\ncy,dee,2\n", ("ann", "bob")),
+        ("Ann,Main\nCy,1 St\n", ("Ann", "Main")),
+        ("My nice network\nAnn van Lee;Bob\nBob de Ray;Cy\n", ("Ann van Lee", "Bob")),
+        ("a\tb\t100,200,300\nb\tc\t101,201,301\n", ("a", "b")),
+        ("from,to,source,destination\nann,bob,web,mail\nbob,cy,app,mail\n", ("ann", "bob")),
+    ],
+)
+def test_a_mere_likeness_changes_nothing(text, first, read):
+    found = edges(read(text))
+    assert (len(found), found[first]) == (2, 1)
+
+
+def test_a_sheets_error_as_an_end_gets_a_remark(read):
+    assert "The error #REF! was read" in notes(read("from,to\nann,bob\nbob,#REF!\n"))
+
+
+def test_a_weight_is_no_target(read):
+    with pytest.raises(nuri.InputError, match="no target"):
+        read("source,weight\nann,2\nbob,3\n")

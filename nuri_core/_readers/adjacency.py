@@ -145,7 +145,8 @@ class SifReader:
         ends = {name for row in edges for name in row[2:]}
         if not edges or kinds & (starts | ends) or any(map(is_number, kinds)):
             return 0
-        if any(map(surely_names_ends, rows[:3])) or {".", ";"} & ends:  # as RDF ends its lines
+        is_rdf = 2 * sum(row[-1] in ".;," for row in edges) > len(edges)
+        if is_rdf or any(map(surely_names_ends, rows[:3])):
             return 0
         chained = not all(map(is_number, starts & ends))
         return 0.5 if kinds <= _SIF_TYPES or chained else 0

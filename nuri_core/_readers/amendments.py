@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -17,7 +18,6 @@ from .column_names import are_partners, are_twins, ends_by_name
 from .numbering import number_integers
 
 _WHOLE_NUMBER = re.compile(r"(0|[1-9]\d{0,17})(\.0+)?|[1-9](\.\d{1,15})?[eE]\+\d\d?")
-_ERRORS = {"#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}  # of a spreadsheet
 _COMPARED = 100_000
 _RATINGS = "This looks like ratings. If its columns number different things, pass --bipartite."
 
@@ -83,8 +83,9 @@ def merge_spellings(data: GraphData, options: ReadOptions) -> None:
                 f"{listing(odd, 3)} and the like were read as whole numbers (--literal-names)."
             )
             return
-    data.notes += _near_twins(names[:_COMPARED])
-    if missing := [x for x in names if x in _ERRORS or (len(x) < 5 and x.lower() in MISSING)]:
+    data.notes += near_twins(names)
+    short = names if min(map(len, names)) < 5 else []
+    if missing := [name for name in short if len(name) < 5 and name.lower() in MISSING]:
         data.notes.append(
             f"{missing[0]!r} was read as the name of a vertex, not as a missing value."
         )
@@ -136,7 +137,7 @@ def merge_types(data: GraphData, options: ReadOptions) -> None:
         data.notes.append(
             f"{one!r} and {other!r}, and the like, were read as one vertex (--literal-names)."
         )
-    if isinstance(data.names, list) and set(map(type, data.names)) == {str}:
+    if len(data.names) and all(type(x) is str and _WHOLE_NUMBER.fullmatch(x) for x in data.names):
         merge_spellings(data, options)
 
 
@@ -148,12 +149,12 @@ def doubt_types(data: GraphData, options: ReadOptions) -> list[str]:
     )
 
 
-def _near_twins(names: list[str]) -> list[str]:
+def near_twins(names: Sequence[str], kind: str = "vertices") -> list[str]:
     seen: dict[str, str] = {}
-    for name in names:
+    for name in names[:_COMPARED]:
         first = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         if first != name and len(name) > 2:
-            return [f"Names stay as written, so {first!a} and {name!a} are two vertices."]
+            return [f"Names stay as written, so {first!a} and {name!a} are two {kind}."]
     return []
 
 

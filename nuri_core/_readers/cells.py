@@ -15,7 +15,7 @@ _DATE = (
 )
 MOMENT = re.compile(rf"({_DATE})(,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
 _AMOUNT = re.compile(
-    r"[-+(]?([$€£¥] ?|[A-Z]{3} )?-?\d[\d.,' ]*([$€£¥%]| [A-Za-z]{1,3})?\)?|(?i:true|false|yes|no)"
+    r"[-+(]?([$€£¥] ?|[A-Z]{3} )?-?\d[\d.,' ]*([$€£¥%]| [A-Z]{3})?\)?|(?i:true|false|yes|no)"
 )
 # By the mark between thousands.
 _GROUPED = {

@@ -7,7 +7,7 @@ from .._graph.attributes import folded
 from .._numbers import is_number
 
 ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
-# The earlier pair wins, since the later ones also name times, and the subject of a message.
+# Words of one pair go together. The last pair is the least sure, since it also names times.
 _END_WORDS = (
     ("source|src", "target|tgt|trg|dst|dest|destination"),
     ("from", "to"),
@@ -36,7 +36,8 @@ _TWO_PARTIES = re.compile(
 )
 _ABOUT_AN_EDGE = re.compile(
     r"(edge)?(weight|value|score|label|type|relation|relationship|interaction|amount|count|date"
-    r"|time|timestamp|datetime|year|category|description|notes?|comments?|status|tags)"
+    r"|time|timestamp|datetime|year|category|description|notes?|comments?|status|tags"
+    r"|day|month|memo|price|cost|distance|duration|quantity|rating)"
 )
 
 
@@ -55,7 +56,7 @@ def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
     ]
     if not (any_two := named(STARTS, _ENDS)):
         return next(iter(numbered), None)
-    matched = [pair for patterns in _NAMED[:-1] for pair in named(*patterns)]
+    matched = sorted(pair for patterns in _NAMED[:-1] for pair in named(*patterns))
     generic = [x for x in numbered if _GENERIC.fullmatch(keys[x[0]]) and x[0] < min(any_two[0])]
     return [*matched, *generic, *named(*_NAMED[-1]), *any_two][0]
 

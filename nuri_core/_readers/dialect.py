@@ -10,7 +10,7 @@ import numpy as np
 
 from .._numbers import is_number
 from .._types import Array
-from .column_names import surely_names_ends
+from .column_names import may_name_columns, surely_names_ends
 from .rows import Rows, read_rows, split_line
 from .source import Source
 
@@ -203,7 +203,8 @@ def _is_split_at_blanks(lines: list[str], rivals: list[str]) -> bool:
         return True
     if any(x in " ".join(row[:2]) or x == row[2][0] for row in rows for x in rivals):
         return False
-    return has_header or not {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
+    is_named = has_header and may_name_columns(rows[0])
+    return is_named or not {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
 
 
 def _blank_numbers(line: str) -> bool:

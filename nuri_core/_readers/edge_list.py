@@ -31,6 +31,7 @@ _EDGE_DATA = re.compile(
     rb"(?<![ \t])[ \t]+\{(?:[^\n]*?['\"]weight['\"]: ?(?:np\.\w+\()?([^,})\n]+))?[^\n]*\}$",
     re.MULTILINE,
 )
+_SHEET_ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
 
 
 class EdgeListReader:
@@ -270,6 +271,9 @@ class _Table:
 
     def _remarks(self, data: GraphData, codes: Array, skipped: dict[str, list[int]]) -> list[str]:
         options, names, notes = self.options, data.names, notes_on(skipped)
+        if isinstance(names, list) and b"#" in self.source.data:
+            errors = [x for x in _SHEET_ERRORS if x in names]
+            notes += [f"The error {x} was read as the name of a vertex." for x in errors]
         unsure = self.heading.names is None and options.header is None
         suspect = isinstance(names, list) or (
             self.dialect.delimiter and list(names[codes[:2]]) == [0, 1]

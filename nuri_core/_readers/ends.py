@@ -66,7 +66,7 @@ def with_both_ends(starts: Any, ends: Any, options: ReadOptions) -> Array:
     for cells in (starts, ends):
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
             kept &= cells == cells
-        else:
+        elif set(map(type, cells)) != {str} or not all(map(str.strip, cells)):
             kept &= np.array(
                 [bool(x.strip() if type(x) is str else x is not None and x == x) for x in cells],
                 np.bool_,

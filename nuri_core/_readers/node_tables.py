@@ -13,12 +13,13 @@ from .._graph.copies import altered, with_new_edges
 from .._graph.graph import Graph
 from .._numbers import is_number
 from .._settings import ReadOptions
-from .amendments import name_text
+from .amendments import name_text, near_twins
 from .cells import thousands_mark, ungrouped
 from .column_names import distinct_names
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_weights, named_column
 from .dialect import Line, dialect_of, usual_width
 from .headers import commented_header
+from .non_edges import TOTAL, is_sum
 from .objects import by_key, frame_columns, is_frame
 from .source import Source
 
@@ -57,6 +58,8 @@ def with_node_table(graph: Graph, use: str, given: Any, options: ReadOptions) ->
         rows += unknown.values()
         count = counted(len(unknown), "vertex", "vertices")
         notes.append(f"{count} in {table.where} had no edge: {listing(unknown, 3)}.")
+        added_first = [*unknown, *graph.names[: -len(unknown)]]
+        notes += near_twins([name for name in added_first if isinstance(name, str)])
     parts = _names(graph, table, column, rows, options)
     places = np.array([-1 if row is None else row for row in rows])
     added = {x: Attribute.of(cells).take(places) for x, cells in table.columns.items() if x}
@@ -140,19 +143,24 @@ def _read_column(graph: Graph, source: Source, notes: list[str]) -> _Table | Non
         return None
     cells = [(n, x.strip().strip('"')) for n, x in enumerate(source.text.split("\n"), 1)]
     cells = [x for x in cells[sample[0].number - 1 :] if x[1] and not x[1].startswith("%")]
-    ids = graph.names if graph._ids is None else graph._ids
+    ids: Any = graph.names if graph._ids is None else graph._ids
     if len(cells) == graph.vertex_count + 1 and not is_number(cells[0][1]):
         notes.append(f"Line {cells.pop(0)[0]} of {source.name} was read as a header.")
-    if len(cells) != graph.vertex_count or not isinstance(ids, np.ndarray):
+    if len(cells) != graph.vertex_count or not _are_numbers(ids):
+        own = f"has {graph.vertex_count:,}" if _are_numbers(ids) else "has names"
         raise source.error(
             f"it has one value on each of {len(cells):,} lines. That needs a graph with so many "
-            f"numbered vertices, and this has {graph.vertex_count:,}. Put each vertex first"
+            f"numbered vertices, and this {own}. Put each vertex first, or check --separator"
         )
     notes.append(
-        f"The lines of {source.name} went to the vertices in numeric order, from {ids.min()}."
+        f"The lines of {source.name} went to the vertices in numeric order, from {min(ids)}."
     )
     lines, values = zip(*cells, strict=True)
-    return _Table(source.name, sorted(ids.tolist()), {"value": values}, lines)
+    return _Table(source.name, sorted(map(int, ids)), {"value": values}, lines)
+
+
+def _are_numbers(ids: Any) -> bool:
+    return isinstance(ids, np.ndarray) or all(type(x) is int for x in ids)
 
 
 def _read_table(source: Source, known: Any, notes: list[str]) -> _Table:
@@ -182,12 +190,23 @@ def _read_table(source: Source, known: Any, notes: list[str]) -> _Table:
         raise source.error("there is a header, but no vertices. It may be cut off")
     columns: dict[str, Sequence[Any]] = dict(zip(names, cells, strict=True))
     key = _key_column(columns, known)
+    if _ends_in_totals(columns, key, known):
+        notes.append(f"Line {lines.pop()} of {source.name} held totals, and was skipped.")
+        columns = {name: column[:-1] for name, column in columns.items()}
 
     def check_column(name: str) -> None:
         source._refuse_faulty(lines[0], [names.index(name)])
 
     check_column(key)
     return _Table(source.name, columns.pop(key), columns, lines, check_column)
+
+
+def _ends_in_totals(columns: Mapping[str, Any], key: str, known: Mapping[Any, int]) -> bool:
+    """Whether the last row is called `Total` or nothing, and sums up the others."""
+    name = columns[key][-1]
+    if len(columns[key]) < 3 or name in known or (name and not TOTAL.fullmatch(name)):
+        return False
+    return any(is_sum(x[-1], x[:-1]) for heading, x in columns.items() if heading != key)
 
 
 def _key_column(columns: Mapping[str, Any], known: Mapping[Any, int]) -> str:
@@ -278,6 +297,7 @@ def _labels(values: list[Any], notes: list[str]) -> dict[str, Any]:
     if "" in coded.values:
         count = int(np.count_nonzero(coded.codes == coded.values.index("")))
         notes.append(f"{counted(count, 'vertex', 'vertices')} had no label, and got the empty one.")
+    notes += near_twins(coded.values, "labels")
     return {"labels": coded.codes.astype(np.int32), "label_names": tuple(coded.values)}
 
 

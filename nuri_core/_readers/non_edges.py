@@ -17,7 +17,7 @@ from .headers import Heading
 from .rows import Rows
 
 _FOOTER = re.compile(r"(total|rows?|edges?|records?|count|end|eof)\W*", re.IGNORECASE)
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(.* )?(sub-?)?total(s|e|es)?\b.*|\(?\d+ (rows?|records?|edges)\b.*"
     r"|(sum|summe|somme|suma|gesamt\w*|totaal|all|overall|average|mean|count)\W*",
     re.IGNORECASE,
@@ -72,7 +72,7 @@ class NonEdges:
         if found.any():
             blank = rows.where(found)
             cells = zip(*(blank.column(x).strings() for x in {0, *self.ends}), strict=True)
-            found[found] = [any(map(_TOTAL.fullmatch, row)) for row in cells]
+            found[found] = [any(map(TOTAL.fullmatch, row)) for row in cells]
         last = rows.where(slice(-1, None)).all_from(0)[0]
         if not found[-1] and last.lengths.any() and self._sums_up(last.strings()):
             found[-1] = rows.lines[-1] == self._last_line
@@ -80,17 +80,18 @@ class NonEdges:
 
     def _sums_up(self, cells: list[str]) -> bool:
         ends = [cells[x] if x < len(cells) else "" for x in self.ends]
-        named = [x for x in ends if x.lower() not in MISSING and not _TOTAL.fullmatch(x)]
+        named = [x for x in ends if x.lower() not in MISSING and not TOTAL.fullmatch(x)]
         above = [line.fields for line in self.heading.body[:-1]]
-        is_short = len(cells) < self.width and bool(_TOTAL.fullmatch(cells[0]))  # `Total 9`
-        if not named and any(map(_TOTAL.fullmatch, ends)):
-            return not any(x in row for row in above for x in ends if x)
+        is_short = len(cells) < self.width and bool(TOTAL.fullmatch(cells[0]))  # `Total 9`
+        if not named and any(map(TOTAL.fullmatch, ends)):
+            is_one = len({x for x in ends if x.lower() not in MISSING}) == 1  # and so no edge
+            return is_one and not any(x in row for row in above for x in ends if x)
         if (all(ends) and not is_short) or any(x in row[:2] for row in above for x in named):
             return False
         if not named and any(map(is_number, cells)) and len(above) >= 100:  # too many to add up
             return True
         return len(above) > 1 and any(
-            _is_sum(cells[-1] if is_short else cell, [row[n] for row in above if n < len(row)])
+            is_sum(cells[-1] if is_short else cell, [row[n] for row in above if n < len(row)])
             for n, cell in enumerate([*cells, ""])
             if n not in self.ends
         )
@@ -115,7 +116,7 @@ class NonEdges:
         return found
 
 
-def _is_sum(total: str, cells: list[str]) -> bool:
+def is_sum(total: str, cells: list[str]) -> bool:
     cells = [total, *cells]
     first, *rest = map(to_number, ungrouped(cells, thousands_mark(cells)))
     return first != 0 and math.isclose(first, sum(x for x in rest if x == x), rel_tol=1e-6)

@@ -18,7 +18,7 @@ from .._graph.attributes import find_column, folded
 from .._numbers import MISSING, is_number, to_number
 from .._settings import ReadOptions
 from .cells import MOMENT, thousands_mark, ungrouped
-from .column_names import ID_COLUMNS, are_partners, are_twins, ends_by_name
+from .column_names import ID_COLUMNS, STARTS, are_partners, are_twins, ends_by_name
 from .columns import edge_columns, named_column
 
 JOINED_ENDS = re.compile(r"(.+?) \(([^()]+)\) (.+)")  # Cytoscape's `A (type) B`
@@ -55,7 +55,8 @@ class Column:
 
     @cached_property
     def thousands(self) -> str | None:
-        return thousands_mark(self.values)
+        is_lists = all(re.fullmatch(r"\d+(,\d+)+", x) for x in self.values)
+        return None if is_lists and self.name.isdigit() else thousands_mark(self.values)
 
     @cached_property
     def is_time(self) -> bool:
@@ -216,6 +217,8 @@ def _instead_of_a_span(
     is_measured = any(x % 1 for x in start.numbers) and any(x % 1 for x in end.numbers)
     rows = [(to_number(x), to_number(y)) for x, y in zip(start.cells, end.cells, strict=True)]
     is_span = (is_time or bool(start.numbers)) and not any(x > y for x, y in rows)
+    if start.values & end.values and min(named) < 2 and not (is_span and (is_time or is_measured)):
+        return None
     free = [x for x in _pairs(columns) if not {*x} & {*named}]
     free = [x for x in free if not any(columns[n].is_time for n in x)]
     scores = {pair: _likeness(*(columns[x] for x in pair)) for pair in free}
@@ -232,9 +235,11 @@ def _instead_of_a_span(
     describes = len(set(zip(ids, values, strict=True))) == len(set(ids)) < 0.8 * len(ids)
     if describes and start.values & end.values:
         return None
-    is_unlike_ids = is_measured or (is_time and not start.numbers)
     if is_span and folded(start.name) in ("start", "from"):
-        if (is_first and (is_time or (is_alike and is_measured))) or (is_unlike_ids and is_alike):
+        # Years could be ids, so they take more evidence than dates do.
+        is_dated = is_time and not start.numbers
+        is_sure = is_dated or (is_time and (is_first or is_paired)) or is_measured
+        if (is_sure and is_alike) or (is_dated and is_first):
             return best, f", since {start.name!r} and {end.name!r} hold a span"
         if is_time or is_alike or is_first:
             return best, ""
@@ -248,24 +253,22 @@ def _instead_of_one(
     """The same, where the named columns share no value, and another could replace one."""
     if _overlap(*(columns[x] for x in named)):
         return None
-    found = []
-    for side, (dropped, kept) in enumerate((named, named[::-1])):
-        for position, column in enumerate(columns[:_WIDEST]):
-            if position in named or not column.name or column.is_time:
-                continue
-            shared = len(column.values & columns[kept].values)
-            likeness = _likeness(column, columns[kept])
-            is_like_a_tag = len(columns[dropped].values) < len(column.values)
-            is_odd = position < max(named) and not side and column.can_be_an_end
-            is_odd &= not folded(column.name).endswith(("id", "key")) or named[0] > named[1]
-            if likeness or (
-                is_odd and (named[0] > named[1] or (is_like_a_tag and not column.numbers))
-            ):
-                is_sure = bool(likeness) and shared > 1 and is_like_a_tag
-                is_sure &= position < kept < dropped and not side
-                pair = (kept, position) if side else (position, kept)
-                reason = f", since {columns[dropped].name!r} shares no value with them"
-                found.append((-likeness, pair, reason * is_sure))
+    source, target = (columns[x] for x in named)
+    is_reversed, found = named[0] > named[1], []
+    for position, column in enumerate(columns[:_WIDEST]):
+        if position in named or not column.name or column.is_time:
+            continue
+        likeness, is_richer = _likeness(column, target), len(column.values) > len(source.values)
+        is_decisive = position < named[1] < named[0] and len(column.values & target.values) > 1
+        reason = f", since {source.name!r} shares no value with them"
+        # Drugs and their targets share no value either, so then only the order gives a hint.
+        is_id = bool(column.numbers) or folded(column.name).endswith(("id", "key"))
+        is_hinted = is_reversed or (is_richer and column.can_be_an_end and not is_id)
+        if likeness or (is_hinted and position < max(named)):
+            is_sure = likeness > 0 and is_richer and is_decisive
+            found.append((-likeness, (position, named[1]), reason * is_sure))
+        elif likeness := _likeness(source, column):
+            found.append((-likeness, (named[0], position), ""))
     return min(found)[1:] if found else None
 
 
@@ -311,6 +314,11 @@ def _by_evidence(
             f"{columns[0].name!r}, and no source and target. Give it to --labels or --weights "
             f"beside the edges, or name two columns with {_CHOOSE}."
         )
+    if (
+        STARTS.fullmatch(folded(columns[first[0]].name))
+        and folded(columns[first[1]].name) == "weight"
+    ):
+        raise InputError(f"{where}: it has a source and a weight, but no target. Pass {_CHOOSE}.")
     if rivals or (len(columns) > 2 and (has_header or own == 0)):
         choice = options_for(rivals[0]) if rivals else _CHOOSE
         notes.append(f"{_read_from(columns, first)} To use others, pass {choice}.")

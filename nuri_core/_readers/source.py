@@ -88,6 +88,8 @@ class Source:
             )
         if b"\r" in data:
             data = re.sub(rb"\r\r\n", b"\n", data).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if data.startswith(b"```"):  # as pasted from Markdown
+            data = re.sub(rb"\A```\w*$|^```(?=\s*\Z)", b"", data, flags=re.MULTILINE)
         return data if data.isascii() else _without_no_break_spaces(data)
 
     @property
