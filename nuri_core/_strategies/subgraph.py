@@ -92,7 +92,7 @@ def _with_room(compute: Callable[..., Any], *arguments: Any) -> Any:
 def ancestors_without(name: str, s: Any) -> list[Any]:
     """Those that have yet to work out this attribute. Oldest first, none of them recurses."""
     lacking = []
-    while (s := s.parent) is not None and name not in vars(s):
+    while (s := getattr(s, "parent", None)) is not None and name not in vars(s):
         lacking.append(s)
     return lacking[::-1]
 
@@ -108,7 +108,12 @@ class kept(Generic[T]):
     def __get__(self, instance: Any, owner: object = None) -> T:
         if instance is None:
             return self  # type: ignore[return-value]
-        value = self._compute(instance)
+        try:
+            value = self._compute(instance)
+        except RecursionError:  # it builds on its parent's, and that on many more
+            for ancestor in ancestors_without(self._name, instance):
+                setattr(ancestor, self._name, self._compute(ancestor))
+            value = self._compute(instance)
         setattr(instance, self._name, value)
         return value
 
@@ -174,7 +179,7 @@ class Subgraph:
         if self.parent is None or self.graph.directions is not None:
             return len(self.edges)
         added = self.graph.adjacent[self.vertices[-1]].intersection(self.vertices)
-        return self._inherited("edge_count", 0) + len(added)
+        return self.parent.edge_count + len(added)
 
     @kept
     def weight(self) -> float:
@@ -182,7 +187,8 @@ class Subgraph:
         weights = self.graph.weights
         if weights is None:
             return float(len(self.vertices))
-        return float(self._inherited("weight", 0.0) + sum(map(weights.item, self._added())))
+        before = 0.0 if self.parent is None else self.parent.weight
+        return float(before + sum(map(weights.item, self._added())))
 
     @kept
     def edge_weight(self) -> float:
@@ -192,7 +198,7 @@ class Subgraph:
     @kept
     def neighbors(self) -> frozenset[int]:
         """The vertices outside it that are adjacent to any of its own."""
-        before: frozenset[int] = self._inherited("neighbors", frozenset())
+        before = frozenset() if self.parent is None else self.parent.neighbors
         around = [self.graph.adjacent[vertex] for vertex in self._added()]
         return before.union(*around).difference(self.vertices)
 
@@ -200,15 +206,8 @@ class Subgraph:
     def common_neighbors(self) -> frozenset[int]:
         """The vertices that are adjacent to all of its own."""
         adjacent = self.graph.adjacent
-        before = self._inherited("common_neighbors", adjacent[self.vertices[0]])
+        before = adjacent[self.vertices[0]] if self.parent is None else self.parent.common_neighbors
         return before & adjacent[self.vertices[-1]]
-
-    def _inherited(self, name: str, of_none: T) -> T:
-        """Its parent's value of a property."""
-        if len(self.vertices) > _SHALLOW:
-            for ancestor in ancestors_without(name, self):
-                getattr(ancestor, name)
-        return of_none if self.parent is None else getattr(self.parent, name)
 
     def _added(self) -> tuple[int, ...]:
         return self.vertices[0 if self.parent is None else len(self.parent.vertices) :]
@@ -241,7 +240,7 @@ class EdgeSet(Subgraph):
 
     @kept
     def edge_weight(self) -> float:
-        before = self._inherited("edge_weight", 0.0)
+        before = 0.0 if self.parent is None else self.parent.edge_weight
         return before + self.graph.edge_weight(*self.edges[-1]) if self.edges else 0.0
 
 
