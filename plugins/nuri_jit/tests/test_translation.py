@@ -203,11 +203,12 @@ def test_these_go_back_to_python(tmp_path, fallbacks):
 def test_the_order_of_a_set_decides_what_raises(tmp_path, fallbacks):
     bodies = [
         "any(6 // (w % 3) > 2 for w in g.adjacent[v])",
+        "any(6 // (w % 3) > 2 for w in g.adjacent[v] - {u})",
         "all(self.by_label[g.label(w)] > 0 for w in s.neighbors)",
         "any(g.edge_weight(u, w) > 1 for w in set(s) | {9, 40} if w != u)",
         "3 in (6 // (w % 3) for w in {x * 8 for x in s})",
         "{6}.issuperset(map(lambda w: 6 // (w % 3), s.neighbors))",
-        "any(6 // x == 3 for w in g.adjacent[v] for x in (w % 3 + 1, w % 5))",
+        "any(6 // x == 3 for w in s.neighbors for x in (w % 3 + 1, w % 5))",
         "any(all(6 // ((w + x) % 4) > 2 for x in s) for w in iter(s.neighbors))",
         "max((w % 4, w if w % 3 else None) for w in g.adjacent[v])[0]",
         "min((w % 4, g.label(w) if w % 3 else None) for w in g.adjacent[v])[0]",

@@ -71,6 +71,7 @@ class Pass:
     mutations: int = 0
     set_loops: int = 0  # written in Python's order
     scans: tuple[int, ...] = ()  # the first line of each open loop that is not in Python's order
+    may_stop_early: bool = False  # inside `any` or `all`
     streams_used: int = 0
     views: list[Site] = attrs.Factory(list)  # of this statement: lazy sets over changeable ones
     numbers: Iterator[int] = attrs.Factory(itertools.count)

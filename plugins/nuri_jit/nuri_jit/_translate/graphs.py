@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .context import emit, let, new_name, new_site, require, suite
+from .context import current, emit, let, new_name, new_site, require, suite
 from .inference import widen
 from .inputs import GRAPH, load
 from .numbers import Number, boolean, integer, real, vertex_of, whole
@@ -116,6 +116,10 @@ class Adjacent(VertexSet):
 
     def scan(self, body: Body) -> None:
         each_vertex(f"neighbors_of({self.vertex.code})", body)
+
+    def each(self, body: Body, ordered: bool = True) -> None:
+        """Its order is kept once it is found, and a loop in that order can always stop early."""
+        super().each(body, ordered or (current().may_stop_early and has_known_order()))
 
     def in_order(self, body: Body) -> None:
         require(str(int(has_known_order())))

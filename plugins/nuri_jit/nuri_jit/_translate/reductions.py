@@ -5,7 +5,19 @@ import re
 import sys
 from collections.abc import Callable
 
-from .context import Block, block, current, emit, leave, leave_if, let, new_site, require, suite
+from .context import (
+    Block,
+    block,
+    changed_to,
+    current,
+    emit,
+    leave,
+    leave_if,
+    let,
+    new_site,
+    require,
+    suite,
+)
 from .inference import Variable, branch, convert, flag, is_flagged, shape_at, unify, widen
 from .numbers import Number, boolean, integer, number
 from .operators import binary, ordering
@@ -172,7 +184,8 @@ def search_for(wanted: bool) -> Callable[[Value], Value]:
                     exits.append(len(state.lines))
                     leave(loop)
 
-            items.each(look, ordered=False)
+            with changed_to(may_stop_early=True):
+                items.each(look, ordered=False)
             if starts and any(_may_raise(x) for x, _ in state.lines[starts[0] : exits[-1]]):
                 for at in exits:
                     text, where = state.lines[at]
