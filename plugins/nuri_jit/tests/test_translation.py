@@ -195,6 +195,10 @@ def test_these_go_back_to_python(tmp_path, fallbacks):
         "items = (w for w in s)\nreturn sum(items) + sum(items)",
         "if u > 3:\n    x = 1\nreturn x",
         "items = set(s)\nfor w in items:\n    items.add(w + 100)\nreturn 1",
+        "t = []\ndef f():\n    for w in s:\n        yield t.append(w)\nnext(f())\nreturn len(t)",
+        "x = 0\ndef f():\n    for w in s:\n        yield w + x\nfor y in f():\n    x += y\nreturn x",
+        "t = []\nfold(itertools.islice((t.append(w) or w for w in s), 1))\nreturn len(t)",
+        "t = []\nlist(zip([1], (t.append(w) or w for w in s)))\nreturn len(t)",
         "return len([0] * (20_000_000 if len(s) == 1 and v == 1 else 1))",
     ]
     assert all(shares_in_python(tmp_path, bodies, fallbacks).values())

@@ -19,6 +19,7 @@ from . import prelude
 from .arrays import Array, as_array, new_array
 from .context import Refusal, emit, let, new_name, require, suite
 from .dicts import DEFAULTS, new_dict
+from .generators import ahead
 from .inputs import Known
 from .numbers import Number, boolean, integer, number, real, unary, whole
 from .operators import binary
@@ -94,7 +95,7 @@ def _enumerate(items: Value, start: Value = NONE) -> Value:
 
 def _zip(first: Value, *rest: Value, strict: Value = NONE) -> Value:
     def run(body: Body, _: bool) -> None:
-        columns, position = [indexed(each) for each in (first, *rest)], let("0", "i")
+        columns, position = [indexed(ahead(each)) for each in (first, *rest)], let("0", "i")
         lengths = [each.length() for each in columns]
         require(f"not {strict.truth()} or {' == '.join([*lengths, lengths[0]])}")
         emit(f"spend({lengths[0]})")
@@ -231,6 +232,10 @@ def _in_prelude(name: str) -> Lowering:
     return lambda *arguments, **named: call_prelude(name, *arguments, **named)
 
 
+def _lazy(name: str) -> Lowering:
+    return lambda *arguments, **named: call_prelude(name, *map(ahead, arguments), **named)
+
+
 def _of_array(method: str) -> Lowering:
     return lambda items: new_array(items).attribute(method).call((), {})
 
@@ -241,7 +246,7 @@ _PLAIN_LOOPS: dict[Any, str] = {
     heapq: "nlargest nsmallest",
     bisect: "bisect_left bisect_right",
     functools: "reduce",
-    itertools: "accumulate pairwise chain islice",
+    itertools: "chain",
 }
 _OPERATORS = {"add": ast.Add, "sub": ast.Sub, "mul": ast.Mult, "and_": ast.BitAnd, "or_": ast.BitOr}
 
@@ -273,6 +278,7 @@ LOWERINGS: dict[Any, Lowering] = {
     collections.Counter: _dict("counter"),
     collections.defaultdict: _defaultdict,
     collections.deque: _sequence("deque"),
+    **{getattr(itertools, x): _lazy(x) for x in ("accumulate", "pairwise", "islice")},
     itertools.combinations: _combinations,
     itertools.permutations: _permutations,
     itertools.product: _product,

@@ -69,6 +69,7 @@ class Pass:
     node: Hashable = None
     sites: Counter[Hashable] = attrs.Factory(Counter)
     mutations: int = 0
+    writes: Counter[str] = attrs.Factory(Counter)  # to variables, by name
     set_loops: int = 0  # written in Python's order
     scans: tuple[int, ...] = ()  # the first line of each open loop that is not in Python's order
     may_stop_early: bool = False  # inside `any` or `all`

@@ -6,7 +6,7 @@ import contextlib
 import types
 from collections.abc import Iterator
 
-from .context import Refusal, fall_back
+from .context import Refusal, current, fall_back
 from .inference import Variable
 from .inputs import Source, load
 from .sources import assigned_names
@@ -38,6 +38,7 @@ class Scope:
     def write(self, name: str, value: Value) -> None:
         owner, value = self.owner(name), value.settled()
         assert owner is not None
+        current().writes[name] += 1
         if name in owner._variables:
             owner._variables[name].set(value)
         if name not in owner._lasting:

@@ -24,6 +24,7 @@ from .context import (
     suite,
 )
 from .expressions import Expressions, Keywords
+from .generators import replay
 from .inference import Variable, branch, flag
 from .operators import comparison, in_place, negated
 from .scopes import Scope
@@ -96,6 +97,7 @@ class Statements(Expressions):
     _result: Variable
     _end: Block
     _yielded: List | None = None
+    _generator: Stream
     _loops: tuple[tuple[Block, Block], ...] = ()  # where `continue` and `break` go
 
     def run(self, definition: Definition, arguments: Mapping[str, Value], finish: Finish) -> Value:
@@ -105,6 +107,7 @@ class Statements(Expressions):
         body, nodes = definition.body, list(walk_scope(definition))
         if any(isinstance(node, ast.Yield | ast.YieldFrom) for node in nodes):
             self._yielded, self._finish = new_list(), Expressions.value
+            self._generator = replay(self.scope, arguments.values(), self._yielded)
             self._run(body)
             return finish(self, ast.Name("", lineno=definition.lineno))
         if [x for x in nodes if isinstance(x, ast.Return)] == body[-1:]:
@@ -161,7 +164,7 @@ class Statements(Expressions):
 
     def _name(self, node: ast.Name) -> Value:
         if self._yielded is not None and not node.id:
-            return Stream(self._yielded.each)
+            return self._generator
         return super()._name(node)
 
     def _yield(self, node: ast.Yield) -> Value:
