@@ -48,6 +48,7 @@ class Stopper:
         self._signalled = self._interruptible = self._ticking = False
         self._replaced: dict[int, Any] = {}
         self._helper = DaemonPool(1)
+        self.flags: dict[int, Any] = {}  # that kernels poll, by their `id`
 
     def __enter__(self) -> Self:
         self._token = _current.set(self)
@@ -63,6 +64,8 @@ class Stopper:
         self._ticking = False
         for number, handler in self._replaced.items():
             signal.signal(number, handler)
+        for flag in list(self.flags.values()):
+            flag[0] = 1
         self._helper.close()
         _current.reset(self._token)
 
@@ -105,6 +108,20 @@ class Stopper:
             yield
         finally:
             self._limit = limit + self.seconds() - started
+
+    @contextlib.contextmanager
+    def until_signal(self) -> Iterator[None]:
+        """A block that gets `Stopped` on a signal, whatever has stopped the search before."""
+        if not self._signalled:
+            self.reason, self._stopped_at = None, math.inf
+        self._interruptible = True
+        try:
+            with self.loading():
+                if self._signalled:
+                    raise Stopped
+                yield
+        finally:
+            self._interruptible = False
 
     def interruptible(self, work: Callable[..., T], *arguments: Any) -> T:
         """Run Python code, which gets `Stopped` wherever it is once it is overdue."""
@@ -165,6 +182,22 @@ def run_abandonably(work: Callable[..., T], *arguments: Any) -> T:
     if stopper is None or threading.current_thread().daemon:  # that thread can be left already
         return work(*arguments)
     return stopper.abandonable(work, *arguments)
+
+
+def run_stoppably(flag: Any, kernel: Callable[..., T], *arguments: Any) -> T:
+    """Call a kernel that cannot always hand its work back within a budget.
+
+    A search that is stopped does not wait for it. When the search ends, `flag[0]` is set, and the
+    kernel should then return at once, with anything.
+
+    Examples
+    --------
+    >>> run_stoppably([0], max, 2, 3)
+    3
+    """
+    if (stopper := _current.get()) is not None:
+        stopper.flags[id(flag)] = flag
+    return run_abandonably(kernel, *arguments)
 
 
 def _is_importing(frame: FrameType | None) -> bool:

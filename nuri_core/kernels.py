@@ -8,6 +8,7 @@ from ._kernels.fixed_point import FixedPoint
 from ._kernels.machine_code import compile_ir
 from ._kernels.scoreboard import Scoreboard
 from ._kernels.strategy import CompiledExpansion
+from ._stopping import run_stoppably
 
 __all__ = [
     "Bytes",
@@ -22,4 +23,5 @@ __all__ = [
     "Struct",
     "compile_ir",
     "compiling",
+    "run_stoppably",
 ]

@@ -120,7 +120,7 @@ class Graph:
     _source_order: Array | None  # of a small graph: the vertices in the order of its source
     _renumbered: bool  # whether its source lists the vertices in another order
     _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
-    _indexes: dict[Hashable, Any]
+    _indexes: dict[tuple[Any, Any], Any]  # by class and options
     _attributes: Mapping[str, Attribute]  # of vertices
     _table: EdgeTable | None  # None if the slots say all that its rows would
     _in_slots: Mapping[str, str]  # then: for each attribute, the array that holds it
@@ -235,6 +235,22 @@ class Graph:
         assert rows.labels is not None
         codes = set(rows.labels[rows.at(slot)].tolist())
         return tuple(self.edge_label_names[code] for code in sorted(codes))
+
+    def relation_weights(self, *labels: str) -> Array:
+        """As `edge_weights`, but of only the rows with one of these labels; 0 if there is none.
+
+        Examples
+        --------
+        >>> rows = [(0, 1, {"label": "gap", "weight": 1}), (0, 1, {"label": "chem", "weight": 72})]
+        >>> nuri.Graph(rows).relation_weights("gap").tolist()
+        [1.0, 1.0]
+        """
+        index, weights = self.edge_rows(), self._rows.weights
+        if weights is None or index.labels is None:
+            raise InputError("The graph's edges need both labels and weights.")
+        codes = [code for code, name in enumerate(self.edge_label_names) if name in labels]
+        merged, _ = combined(Values(weights, ~np.isin(index.labels, codes)), index, "max")
+        return np.where(merged.missing, 0.0, merged.data)
 
     @property
     def attribute_names(self) -> tuple[str, ...]:

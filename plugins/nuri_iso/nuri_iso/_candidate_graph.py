@@ -40,7 +40,9 @@ def ranked_vertices(graph: nuri.Graph, options: Iso) -> Array:
         return vertices[np.argsort(narrow, kind="stable")]  # radix sort, if narrow enough
     if options.score == "vertex-weight":
         return vertices[np.lexsort((vertices, -options.weights.units[vertices]))]
-    heaviest = np.maximum.reduceat(np.append(options.weights.units, 0), graph.offsets[:-1])
+    units = options.weights.units
+    by_slot = units.reshape(-1, len(graph.neighbors)).max(axis=0) if len(units) else units
+    heaviest = np.maximum.reduceat(np.append(by_slot, 0), graph.offsets[:-1])
     return vertices[np.lexsort((vertices, -heaviest[vertices]))]
 
 
@@ -152,14 +154,21 @@ def fitting_tables(
 def _edge_tables(graph: nuri.Graph, options: Iso, slots: Array, reverse: Array) -> dict[str, Array]:
     query, roles = options.shape, range(options.shape.size)
     pairs = list(itertools.product(roles, roles))
-    outward = options.weights.units[slots] if options.score == "edge-weight" else slots[:0]
-    rows = [outward]
-    if graph.directed and len(outward):
-        rows += [outward[reverse], outward + outward[reverse]]
+    # For each pair of query vertices: the blocks that weigh its arc, and its arc back.
+    starts = options.terms.starts if options.terms.by_edges else {}
+    blocks = [
+        (starts.get((x, y)), starts.get((y, x)) if graph.directed else None) for x, y in pairs
+    ]
+    distinct = [each for each in dict.fromkeys(blocks) if each != (None, None)]
+    edge_gains = np.zeros((len(distinct), len(slots)), np.int64)
+    for row, block in zip(edge_gains, distinct, strict=True):
+        for start, own in zip(block, (slots, slots[reverse]), strict=True):
+            row += 0 if start is None else options.weights.units[start + own]
+    rows = [distinct.index(each) if each in distinct else 0 for each in blocks]
     return {
         **fitting_tables(graph, query, pairs, slots, reverse),
-        "edge_gains": np.concatenate(rows),
-        "gain_rows": np.array([_gain_row(query, *x) * graph.directed * len(slots) for x in pairs]),
+        "edge_gains": edge_gains.ravel(),
+        "gain_rows": np.array(rows) * len(slots),
     }
 
 
@@ -176,8 +185,3 @@ def _classes(graph: nuri.Graph, query: Query, slots: Array) -> Array:
         if number % _TESTS_AT_ONCE == 0 or number == len(tests) > _TESTS_AT_ONCE:
             classes = np.unique(classes, return_inverse=True)[1]
     return classes
-
-
-def _gain_row(query: Query, x: int, y: int) -> int:
-    """0 for an arc from x to y, 1 for one back, 2 for both."""
-    return ((x, y) in query.arcs) + 2 * ((y, x) in query.arcs) - 1

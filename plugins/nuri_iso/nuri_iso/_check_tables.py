@@ -13,7 +13,7 @@ from ._query import Query
 from ._where import ACCEPTS, QueryEdge, vertices_of
 
 _EMPTY: Any = np.empty(0, np.int64)
-_NO_CHECKS = Checks(0, *[_EMPTY] * 9, most_rows=0)  # type: ignore[misc]
+_NO_CHECKS = Checks(0, *[_EMPTY] * 10, most_rows=0, stopped=_EMPTY)  # type: ignore[misc]
 _MAX_LINKED_EDGES = 63
 
 
@@ -37,6 +37,7 @@ def make_checks(graph: nuri.Graph, query: Query, vertices: Array, slots: Array) 
         total=len(firsts),
         needs=masks_of(map(vertices_of, where.checks)),
         uses=masks_of(map(where.edges_of, where.checks)),
+        depends=masks_of(where.dependencies),
         firsts=np.array(firsts),
         tests=np.array(tables.tests).ravel(),
         keys=np.concatenate(tables.keys, dtype=np.int64),
@@ -45,6 +46,7 @@ def make_checks(graph: nuri.Graph, query: Query, vertices: Array, slots: Array) 
         row_ends=ends,
         rows=rows,
         most_rows=int((ends - starts).max(initial=0)),
+        stopped=np.zeros(1, np.int64),
     )
 
 

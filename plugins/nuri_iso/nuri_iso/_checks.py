@@ -10,7 +10,7 @@ from ._layout import EDGE_WIDTH, PASSED, TEST_WIDTH, CandidateGraph, Checks, Wor
 
 @jit.helper
 def forward_check(graph: CandidateGraph, workspace: Workspace, sizes: Int64s, x: int) -> None:
-    """x was just assigned. Narrow each vertex that is now the last of some check."""
+    """x was just assigned. Narrow each vertex that is the last of some check that depends on x."""
     checks, values, assigned, due = (
         graph.checks,
         workspace.binding.values,
@@ -20,7 +20,7 @@ def forward_check(graph: CandidateGraph, workspace: Workspace, sizes: Int64s, x:
     values[x] = workspace.images[x]
     for check in range(checks.total):
         left = checks.needs[check] & ~assigned
-        due |= left if checks.needs[check] >> x & 1 and bit_count(left) == 1 else 0
+        due |= left if checks.depends[check] >> x & 1 and bit_count(left) == 1 else 0
     while due:
         y, due = lowest_bit(due), without_lowest_bit(due)
         members, places = (
@@ -68,7 +68,7 @@ def _bind(graph: CandidateGraph, workspace: Workspace, placed: int, edges: int) 
     """Search for one row for each of `edges`, with which all their checks hold."""
     checks, binding = graph.checks, workspace.binding
     levels, level = _find_rows(graph, workspace, edges), 0
-    while 0 <= level < levels:
+    while 0 <= level < levels and not checks.stopped[0]:
         edge, cursor = binding.edges[level], binding.cursors[level]
         if cursor == binding.ends[level]:
             binding.cursors[level], level = binding.starts[level], level - 1

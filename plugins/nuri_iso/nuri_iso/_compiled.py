@@ -29,7 +29,6 @@ from ._plan import Plan
 from ._results import ResultMaker
 from ._search import search as search_kernel
 from ._subproblem import DIVING, Subproblem
-from ._symmetry import ordering_constraints
 from ._ties import exact_bound
 
 MANY_VERTICES = 9  # a query with fewer is never taken to be hard
@@ -59,7 +58,7 @@ class CompiledIso(CompiledExpansion[Iso]):
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
-        before = ordering_constraints(options.shape.structure)
+        before = options.shape.before
         if not options.shape.problems:
             vertices = self._contenders(ranked_vertices(self.search.graph, options), before, cutoff)
         nodes = self._start(vertices, before, cutoff)
@@ -185,15 +184,9 @@ class CompiledIso(CompiledExpansion[Iso]):
             workspace.penalties[: plan.graph.penalised] = 0
             workspace.penalties[ranks] = penalties
         extras = 1 if plan.is_hard or plan.graph.checks.total else None  # see `Extras`
-        return search_kernel(
-            plan.graph,
-            workspace,
-            board,
-            candidates,
-            problem.match(),
-            Budgets(budget, extra * budget),
-            extras,
-        )
+        budgets = Budgets(budget, extra * budget)
+        made: int = plan.run(search_kernel, board, candidates, problem.match(), budgets, extras)
+        return made
 
     def _handed_back(self, problem: Subproblem, cutoff: Cutoff) -> list[_Rest]:
         """What the kernel left of `problem`, the deepest first."""

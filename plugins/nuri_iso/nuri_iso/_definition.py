@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -10,9 +10,10 @@ import attrs
 import nuri_core as nuri
 from nuri_core.plugin import Description
 
-from ._indexes import NONE, BestNearby, gains
+from ._indexes import NONE, BestNearby
 from ._query import ANY, Query
-from ._where import QueryEdge
+from ._scores import Terms
+from ._where import vertices_of
 
 Edge = tuple[int, int]
 Roles = tuple[int, ...]  # the query vertex that each of a subgraph's vertices stands for
@@ -46,18 +47,24 @@ class Iso:
 
     shape: Query = attrs.field(init=False, default=None, repr=False)
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
+    terms: Terms = attrs.field(init=False, default=None, repr=False)
     weights: Any = attrs.field(init=False, default=None, repr=False)
     nearby: Any = attrs.field(init=False, default=None, repr=False)
 
     def prepare(self, graph: nuri.Graph) -> None:
         self.shape = Query(self.query, graph, self.induced, self.where)
         self.required = frozenset(map(graph.number, self.containing))
-        terms = len(self.shape.edges) if self.score == "edge-weight" else self.shape.size
-        self.weights = gains(graph, self.score, terms)
+        self.terms = Terms(graph, self.shape, self.score)
+        self.weights = self.terms.weights
 
     @property
     def checkpoint_version(self) -> int:
-        return 1 if self.weights.exact else 2  # version 1 rounded
+        """Version 1 rounded. Up to 2, a row could be mistaken for another of its pair."""
+        where = self.shape.where
+        shares_rows = where.dependencies != list(map(vertices_of, where.checks))
+        if self.terms.by_label or (shares_rows and where.most_rows > 1):
+            return 3
+        return 1 if self.weights.exact else 2
 
     @property
     def lone_vertices(self) -> bool:
@@ -74,17 +81,14 @@ class Iso:
         return len(s.edges), self.bound(s)
 
     def score_of(self, s: nuri.Subgraph) -> Any:
-        return self.weights.total(self._places(s.graph, s.vertices, s.edges))
-
-    def score_of_images(self, graph: nuri.Graph, images: Sequence[int]) -> Any:
-        edges = ((images[x], images[y]) for x, y in self.shape.edges)
-        return self.weights.total(self._places(graph, images, edges))
+        return max(map(self.terms.total, self._passing(s) if self.terms.by_edges else [s.vertices]))
 
     @nuri.fact
     def bound(self, s: nuri.Subgraph) -> Any:
         """The greatest over its mappings, since its first edge may match any of the query's."""
-        rest = max((self._best_rest(s, roles) for roles in self.mappings(s)), default=NONE)
-        return -math.inf if rest < NONE // 2 else self.weights.score(self._units(s) + rest)
+        rests = ((roles, self._best_rest(s, roles)) for roles in self.mappings(s))
+        units = [self._units(s, roles) + rest for roles, rest in rests if rest > NONE // 2]
+        return self.weights.score(max(units)) if units else -math.inf
 
     @nuri.fact
     def mappings(self, s: nuri.Subgraph) -> list[Roles]:
@@ -100,7 +104,7 @@ class Iso:
         ]
 
     def describe(self, s: nuri.Subgraph) -> Description:
-        return self.describe_images(s.graph, next(self._passing(s)))
+        return self.describe_images(s.graph, max(self._passing(s), key=self.terms.total))
 
     def describe_images(self, graph: nuri.Graph, images: Sequence[int]) -> Description:
         mapping = dict(zip(self.shape.names, map(graph.name, images), strict=True))
@@ -110,17 +114,16 @@ class Iso:
             fields["edge_rows"] = self._rows(images)
         return Description(images, edges, fields)
 
+    def question_notes(self, graph: nuri.Graph) -> list[str]:
+        return self.shape.problems + self.shape.remarks
+
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
-        if results:
-            by_edges = self.score == "edge-weight"
-            from_labels = by_edges and graph.edge_weights is None
-            if by_edges and self.shape.where.edges and graph.origin.repeated_edges:
-                return [*self.shape.remarks, _BY_LARGEST]
-            return (
-                self.shape.remarks + ["Numeric edge labels were summed as weights."] * from_labels
-            )
-        if self.shape.problems:
-            return self.shape.problems
+        if results and self.terms.by_edges:
+            if self.shape.where.edges and graph.origin.repeated_edges:
+                return [_BY_LARGEST]
+            return ["Numeric edge labels were summed as weights."] * (graph.edge_weights is None)
+        if results or self.shape.problems:
+            return []
         if len(self.required) > self.shape.size:
             return ["--containing names more vertices than the query has."]
         if max(map(len, self.shape.beside)) > graph.degrees.max(initial=0):
@@ -130,28 +133,58 @@ class Iso:
         labelled = any(test.label != ANY for test in self.shape.tests)
         return hints + ["Edge labels had to match: see --ignore-edge-labels."] * labelled
 
-    def _passing(self, s: nuri.Subgraph) -> Iterator[list[int]]:
-        """The images of each mapping of a whole match that has no forbidden edge, and passes."""
-        shape, graph = self.shape, s.graph
-        for roles in self.mappings(s):
-            images = [vertex for _, vertex in sorted(zip(roles, s.vertices, strict=True))]
-            joined = (
-                shape.meets(shape.demand(x, y), graph.slot(images[x], images[y]))
-                for x, y in itertools.permutations(roles, 2)
-                if (x, y) not in shape.arcs and images[y] in graph.adjacent[images[x]]
+    def best_mapping(self, graph: nuri.Graph, images: Roles) -> Roles:
+        """Of all the mappings that give the same match, one with the best score."""
+        shape = self.shape
+        arcs = {(images[x], images[y]) for x, y in shape.arcs}
+
+        def extended(own: Roles) -> Iterator[Roles]:
+            if (x := len(own)) == shape.size:
+                yield own
+                return
+            for v in images:
+                if (
+                    v not in own
+                    and shape.fitting(x, v)
+                    and all(fits(x, v, *z) for z in enumerate(own))
+                ):
+                    yield from extended((*own, v))
+
+        def fits(x: int, v: int, y: int, w: int) -> bool:
+            return not (shape.before[x] >> y & 1 and v < w) and all(
+                edge in arcs and self._meets(graph, pair, edge)
+                for pair, edge in (((x, y), (v, w)), ((y, x), (w, v)))
+                if pair in shape.arcs
             )
-            if all(joined) and shape.where.binding(images) is not None:
-                yield images
+
+        return max((x for x in extended(()) if self._passes(graph, x)), key=self.terms.total)
+
+    def _passing(self, s: nuri.Subgraph) -> Iterator[list[int]]:
+        """The images of the mappings of a whole match that pass: one, if all score the same."""
+        every = ([v for _, v in sorted(zip(x, s.vertices, strict=True))] for x in self.mappings(s))
+        passing = (images for images in every if self._passes(s.graph, images))
+        return itertools.islice(passing, None if self.terms.by_mapping else 1)
+
+    def _passes(self, graph: nuri.Graph, images: Sequence[int]) -> bool:
+        """Whether a mapping with all its edges has no forbidden one, and meets the conditions."""
+        shape = self.shape
+        joined = (
+            shape.meets(shape.demand(x, y), graph.slot(images[x], images[y]))
+            for x, y in itertools.permutations(range(shape.size), 2)
+            if (x, y) not in shape.arcs and images[y] in graph.adjacent[images[x]]
+        )
+        return all(joined) and shape.where.binding(images) is not None
 
     def _rows(self, images: Sequence[int]) -> list[list[int]]:
         """For each edge: the row that it was bound to, or else all that it could stand for."""
-        where, rows = self.shape.where, []
-        bound = where.binding(images) or {}
-        for pair, labels in self.shape.edge_labels.items():
-            edges = [QueryEdge(*pair, label) for label in labels] or [QueryEdge(*pair, None)]
-            each = [[bound[x]] if x in bound else where.rows_of(x, images).tolist() for x in edges]
-            rows.append(list(itertools.chain(*each)))
-        return rows
+        where = self.shape.where
+        rows = {
+            x: where.rows_of(x, images).tolist() for each in self.shape.query_edges for x in each
+        }
+        if any(len(rows[x]) > 1 for x in where.linked_edges):
+            bound = where.binding(images) or {}
+            rows |= {x: [bound[x]] for x in where.linked_edges}
+        return [[row for x in each for row in rows[x]] for each in self.shape.query_edges]
 
     def _with_edge(self, graph: Any, vertices: Roles, roles: Roles, edge: Edge) -> list[Roles]:
         """The ways to extend one mapping over one more edge."""
@@ -169,12 +202,11 @@ class Iso:
         shape = self.shape
         return not shape.tests or bool(shape.meets(shape.demands[pair], graph.slot(*edge)))
 
-    def _units(self, s: nuri.Subgraph) -> int:
-        return sum(map(self.weights.units.item, self._places(s.graph, s.vertices, s.edges)))
-
-    def _places(self, graph: nuri.Graph, vertices: Sequence[int], edges: Iterable[Edge]) -> Any:
-        """Where the weights of a match are."""
-        return [graph.slot(*edge) for edge in edges] if self.score == "edge-weight" else vertices
+    def _units(self, s: nuri.Subgraph, roles: Roles) -> int:
+        role = dict(zip(s.vertices, roles, strict=True))
+        arcs = ((role[u], role[v]) for u, v in s.edges)
+        places = self.terms.places({x: v for v, x in role.items()}, arcs)
+        return sum(map(self.weights.units.item, places))
 
     def _best_rest(self, s: nuri.Subgraph, roles: Roles) -> int:
         shape = self.shape

@@ -1,36 +1,17 @@
 """The vertex indexes that matching uses."""
 
-import weakref
 from typing import Literal
 
 import attrs
 import numpy as np
 
 import nuri_core as nuri
-from nuri_core.kernels import ExactWeights
 from nuri_core.plugin import Array
 
-from ._query import ANY, MAX_QUERY_VERTICES, edge_values
+from ._query import ANY, MAX_QUERY_VERTICES
+from ._scores import gains
 
 NONE = -(1 << 56)  # the gain of a vertex that is not there
-_gains: weakref.WeakKeyDictionary[nuri.Graph, dict[tuple[str, int], ExactWeights]]
-_gains = weakref.WeakKeyDictionary()
-
-
-def gains(graph: nuri.Graph, score: str, terms: int) -> ExactWeights:
-    """What each vertex or, for `edge-weight`, each slot adds to a score of so many terms."""
-    known, key = (
-        _gains.setdefault(graph, {}),
-        (score, MAX_QUERY_VERTICES if score == "degree" else terms),
-    )
-    if key not in known:
-        values = graph.degrees if score == "degree" else graph.weights
-        if score == "edge-weight":
-            values = edge_values(graph)
-        if values is None:
-            raise nuri.InputError("--score vertex-weight needs weights. Give them with --weights.")
-        known[key] = ExactWeights(values, key[1])
-    return known[key]
 
 
 @attrs.define

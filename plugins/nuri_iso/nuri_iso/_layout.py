@@ -31,6 +31,7 @@ class Checks(NamedTuple):
     total: int
     needs: Int64s  # the query vertices of each check, as a mask
     uses: Int64s  # its query edges, likewise
+    depends: Int64s  # the query vertices of all the checks that it must share rows with
     firsts: Int64s  # its first test
     tests: Int64s
     keys: Int64s  # by rank, or by row
@@ -39,6 +40,7 @@ class Checks(NamedTuple):
     row_ends: Int64s
     rows: Int64s
     most_rows: int  # of one slot
+    stopped: Int64s  # one flag, on which a search for rows gives up
 
 
 class Binding(NamedTuple):

@@ -2,12 +2,13 @@
 
 import functools
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 import nuri_core as nuri
-from nuri_core.kernels import Scoreboard
+from nuri_core.kernels import Scoreboard, run_stoppably
 from nuri_core.plugin import Array, Cutoff
 
 from ._candidate_graph import make_candidate_graph
@@ -52,6 +53,13 @@ class Plan:
     @functools.cached_property
     def roles(self) -> Roles:
         return make_roles(self._query, self.graph.vertices)
+
+    def run(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a kernel that checks conditions, with the graph and this thread's workspace."""
+        arguments = self.graph, self.workspace, *arguments
+        if self._query.where.binds_slowly:
+            return run_stoppably(self.graph.checks.stopped, kernel, *arguments)
+        return kernel(*arguments)
 
     def ranks_of(self, vertices: Sequence[int]) -> tuple[int, ...]:
         return tuple(
@@ -113,5 +121,5 @@ class Plan:
             candidates = self._bounded(candidates.where(enough))
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
         self.workspace.state.is_hard, self.workspace.state.is_dive = True, False
-        probe(self.graph, self.workspace, candidates, self._empty, order, _PROBING_WORK)
+        self.run(probe, candidates, self._empty, order, _PROBING_WORK)
         return bounded_candidates(self.graph, self.workspace)

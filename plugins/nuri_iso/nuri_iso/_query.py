@@ -11,7 +11,7 @@ import nuri_core as nuri
 from nuri_core.plugin import Array
 
 from ._symmetry import Structure, ordering_constraints
-from ._where import Where, asked_labels, form_of, vertices_of
+from ._where import QueryEdge, Where, asked_labels, form_of, vertices_of
 
 MAX_QUERY_VERTICES = 64
 ANY = -1  # the wildcard
@@ -103,6 +103,17 @@ class Query:
         return Structure.of(colours, {x: (self.relation(*x), forms.get(x)) for x in pairs})
 
     @functools.cached_property
+    def query_edges(self) -> list[list[QueryEdge]]:
+        """For each of `edges`: one for each of its labels."""
+        every = self.edge_labels.items()
+        return [[QueryEdge(*x, y) for y in labels] or [QueryEdge(*x, None)] for x, labels in every]
+
+    @functools.cached_property
+    def before(self) -> list[int]:
+        """For each vertex, a mask of the symmetric ones whose images come first."""
+        return ordering_constraints(self.structure)
+
+    @functools.cached_property
     def is_ambiguous(self) -> bool:
         """Whether two mappings that are no symmetry of each other might give one match."""
         mixed_vertices, mixed_edges = self._mixed
@@ -122,7 +133,7 @@ class Query:
             for y in self.beside[x]
         }
         shape = Structure.of([ANY] * self.size if mixed_vertices else self.labels, links)
-        return ordering_constraints(shape) != ordering_constraints(self.structure)
+        return ordering_constraints(shape) != self.before
 
     @functools.cached_property
     def cycle_counts(self) -> Array:
@@ -261,20 +272,3 @@ class Query:
                 f"{has if known else f'It has none at all. {remedy}'}."
             )
         return codes
-
-
-def edge_values(graph: nuri.Graph) -> Any:
-    """The weight of each slot. A v/e file's third column counts as weights if it is numbers."""
-    if graph.edge_weights is not None:
-        return graph.edge_weights
-    try:
-        numbers = np.array(graph.edge_label_names, dtype=np.float64)
-    except ValueError:
-        numbers = np.empty(0)
-    if graph.edge_labels is None or not len(numbers) or not np.isfinite(numbers).all():
-        raise nuri.InputError(
-            "--score edge-weight needs edge weights, and the graph has none. Add a column of "
-            "them, or name one with --edge-weight-column."
-        )
-    graph.require_single_edge_labels()
-    return numbers[graph.edge_labels]

@@ -22,7 +22,14 @@ class ResultMaker:
 
     def best(self, plan: Plan, board: Scoreboard) -> list[Found]:
         scores, ranks = board.results()
-        return self._one_by_one(scores, plan.graph.vertices[ranks])
+        found, where = (
+            self._one_by_one(scores, plan.graph.vertices[ranks]),
+            self._options.shape.where,
+        )
+        if where.binds_slowly:  # while a stop can still break in
+            for _, identity, images in found:
+                where.keep_binding(images or identity)
+        return found
 
     def every(self, plan: Plan, board: Scoreboard) -> Sequence[Found]:
         """Each match once, and as arrays where that loses nothing."""
@@ -33,22 +40,24 @@ class ResultMaker:
         )
         if query.is_ambiguous:
             kept = np.empty(len(scores), np.uint8)
-            mark_least(plan.graph, plan.workspace, plan.roles, ranks.ravel(), kept)
+            plan.run(mark_least, plan.roles, ranks.ravel(), kept)
             scores, ranks = scores[kept > 0], ranks[kept > 0]
         if self._settings.count:
             return [many_results(None, len(scores))]
         # An older checkpoint may hold a match by another of its mappings.
         may_be_held = query.has_wildcards_among_labels and self._settings.checkpoint
-        if weights.exact and len(scores) and not may_be_held:
+        if weights.exact and len(scores) and not (may_be_held or self._options.terms.by_mapping):
             return ResultRows(scores, plan.graph.vertices[ranks], weights.score, tuple)
         return self._one_by_one(scores.tolist(), plan.graph.vertices[ranks])
 
     def _one_by_one(self, scores: list[int], vertices: Array) -> list[Found]:
         options, matches = self._options, list(map(tuple, vertices.tolist()))
-        if options.weights.exact:
+        if options.terms.by_mapping:
+            matches = [options.best_mapping(self._graph, images) for images in matches]
+        if options.weights.exact and not options.terms.by_mapping:
             totals = list(map(options.weights.score, scores))
         else:
-            totals = [options.score_of_images(self._graph, images) for images in matches]
+            totals = list(map(options.terms.total, matches))
         found = zip(totals, matches, strict=True)
         if not self.by_edges:
             return [(score, images, None) for score, images in found]

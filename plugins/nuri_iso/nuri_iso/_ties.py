@@ -13,7 +13,6 @@ import nuri_core as nuri
 from nuri_core.plugin import Array
 
 from ._definition import Iso
-from ._query import edge_values
 
 
 def exact_bound(graph: nuri.Graph, options: Iso, domains: Sequence[Array]) -> Any:
@@ -38,11 +37,11 @@ def _best_vertices(graph: nuri.Graph, options: Iso, domains: Sequence[Array]) ->
 
 def _best_edges(graph: nuri.Graph, options: Iso, domains: Sequence[Array]) -> list[int]:
     """For each query edge, the heaviest slot that leads from one domain to the other."""
-    values, chosen = edge_values(graph), []
+    values, chosen = options.terms.edge_values, []
     for x, y in options.shape.edges:
         starts, ends = graph.offsets[domains[x]], graph.offsets[domains[x] + 1]
         lengths = ends - starts
         slots = np.repeat(ends - lengths.cumsum(), lengths) + np.arange(lengths.sum())
-        slots = slots[np.isin(graph.neighbors[slots], domains[y])]
+        slots = options.terms.starts[x, y] + slots[np.isin(graph.neighbors[slots], domains[y])]
         chosen += slots[np.argsort(values[slots])[-1:]].tolist()
     return chosen

@@ -19,6 +19,7 @@ ACCEPTS = {
     **{"<": (1, 0, 0), "<=": (1, 1, 0), "==": (0, 1, 0)},
     **{"!=": (1, 0, 1), ">=": (0, 1, 1), ">": (0, 0, 1)},
 }
+_FEW_BINDINGS = 10_000
 
 
 class QueryEdge(NamedTuple):
@@ -30,6 +31,7 @@ class QueryEdge(NamedTuple):
 class Where:
     def __init__(self, texts: Sequence[str], query: nuri.Graph, graph: nuri.Graph) -> None:
         self._query, self._graph = query, graph
+        self._kept: dict[tuple[int, ...], dict[Any, int] | None] = {}
         parts = parse_conditions(texts, "--where", graph, self._subject)
         # What speaks of one subject narrows its candidates. The rest is checked during the search.
         self.masks: dict[Any, Array] = {x.subject: x.passes for x in parts if isinstance(x, Mask)}
@@ -40,12 +42,28 @@ class Where:
         for edge in self.edges:
             self.masks[edge] = self.masks.get(edge, True) & self._with_label(edge.label)
 
-    def last_edge(self, check: Condition) -> int:
-        """Its position among `linked_edges`, or -1."""
-        return max(self.edges_of(check), default=-1)
-
     def edges_of(self, check: Condition) -> set[int]:
         return {self.linked_edges.index(x) for x in subjects_of(check) if type(x) is QueryEdge}
+
+    @functools.cached_property
+    def dependencies(self) -> list[set[int]]:
+        """For each check: its vertices, and those of the checks that shared edges join it to."""
+        groups = [(self.edges_of(check), vertices_of(check)) for check in self.checks]
+        for edge in range(len(self.linked_edges)):
+            edges, vertices = zip(*(each for each in groups if edge in each[0]), strict=True)
+            merged = set().union(*edges), set().union(*vertices)
+            groups = [merged if edge in each[0] else each for each in groups]
+        return [vertices for _, vertices in groups]
+
+    @functools.cached_property
+    def most_rows(self) -> int:
+        """Of one pair, if there are rows to bind."""
+        return int(np.diff(self._graph.edge_rows().starts).max(initial=0)) if self.edges else 0
+
+    @property
+    def binds_slowly(self) -> bool:
+        """Whether there can be more ways to choose one match's rows than a step has time for."""
+        return bool(self.most_rows ** len(self.linked_edges) > _FEW_BINDINGS)
 
     @functools.cached_property
     def cuts(self) -> list[bool]:
@@ -65,18 +83,19 @@ class Where:
 
     def binding(self, images: Sequence[int]) -> dict[Any, int] | None:
         """A value for each subject, with which every check passes; or None."""
+        if self._kept and (kept := self._kept.get(tuple(images))):
+            return kept
         values: dict[Any, Any] = dict(enumerate(images))
-        due: dict[int, list[Condition]] = {}
-        for check in self.checks:
-            due.setdefault(self.last_edge(check), []).append(check)
+        if not all(_holds(check, values) for check in self._due[-1]):
+            return None
+        choices = [self.rows_of(edge, images) for edge in self.linked_edges]
         failed: set[tuple[int, int]] = set()
 
         def bind(position: int) -> bool:
-            if position == len(self.linked_edges):
+            if position == len(choices):
                 return True
-            edge = self.linked_edges[position]
-            rows = self.rows_of(edge, images)
-            for check in due.get(position, ()):
+            edge, rows = self.linked_edges[position], choices[position]
+            for check in self._due[position]:
                 rows = rows[_holds(check, {**values, edge: rows})]
             for values[edge] in rows.tolist():
                 if (position, values[edge]) not in failed and bind(position + 1):
@@ -84,7 +103,18 @@ class Where:
                 failed.update([(position, values[edge])] * self.cuts[position])
             return False
 
-        return values if all(_holds(x, values) for x in due.get(-1, ())) and bind(0) else None
+        return values if bind(0) else None
+
+    def keep_binding(self, images: tuple[int, ...]) -> None:
+        self._kept[images] = self.binding(images)
+
+    @functools.cached_property
+    def _due(self) -> dict[int, list[Condition]]:
+        """The checks by the position of their last linked edge, or -1."""
+        due: dict[int, list[Condition]] = {x: [] for x in range(-1, len(self.linked_edges))}
+        for check in self.checks:
+            due[max(self.edges_of(check), default=-1)].append(check)
+        return due
 
     def _with_label(self, label: str | None) -> Any:
         labels = self._graph.edge_rows().labels
