@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import pluggy
 
+from ._catalogue import LATER_NAMES, OURS, how_to_install
 from ._errors import InputError, did_you_mean, listing
 from ._hookspecs import Hooks
 from ._log import warn
@@ -24,33 +25,6 @@ KINDS = {
     "reader": "readers",
     "output": "outputs",
 }
-
-FORMATS = [
-    *("graphml", "gml", "gexf", "pajek", "node-link"),
-    *("adjlist", "lad", "graph6", "dot", "dl", "ntriples", "xgmml", "cx"),
-    *("turtle", "lgl", "neo4j"),
-    *("excel", "parquet", "arrow", "npz", "mat"),
-]
-_OUR_PLUGINS = {
-    "clique": {"computation": ["clique"]},
-    "patterns": {"computation": ["patterns"]},
-    "census": {"computation": ["census"]},
-    "iso": {"computation": ["iso"]},
-    "jit": {"expansion": ["compiled-vertex", "compiled-edge", "compiled-subset"]},
-    "sets": {"computation": ["plex", "near-clique", "heavy-clique", "biclique"]},
-    "diskqueue": {"queue": ["virtual", "diskcache"]},
-    "dask": {"executor": ["dask"]},
-    "formats": {"reader": FORMATS},
-    "report": {"output": ["html"]},
-}
-# Someone else's part may have had one of these names first, and so keeps it.
-_LATER_NAMES = {
-    "expansion": ["subset", "compiled-census", *_OUR_PLUGINS["jit"]["expansion"]],
-    "computation": ["census", *_OUR_PLUGINS["sets"]["computation"]],
-    "reader": FORMATS[5:],
-}
-_OURS = {"nuri-core", *(f"nuri-{name}" for name in _OUR_PLUGINS)}
-OUR_PACKAGES = {name.replace("-", "_") for name in _OURS}
 
 
 @attrs.frozen
@@ -73,7 +47,7 @@ class Registry:
         """Load each installed plugin. pluggy's own loader would stop at the first broken one."""
         points = [(*_distribution(point), point) for point in metadata.entry_points(group="nuri")]
         # Our own come first, so that a stranger's clash cannot change what `nuri clique` means.
-        for name, version, point in sorted(points, key=lambda p: (p[0] not in _OURS, p[0])):
+        for name, version, point in sorted(points, key=lambda p: (p[0] not in OURS, p[0])):
             try:
                 self.add(point.load(), name, version)
             except (Exception, SystemExit) as error:
@@ -103,7 +77,7 @@ class Registry:
         first = self.parts[kind].setdefault(name, part)
         # A file from --load has no version. It may be the source of a plugin that is installed.
         is_edited = not part.version and first.version and first.cls.__name__ == part.cls.__name__
-        if name in _LATER_NAMES.get(kind, ()) if first.plugin in _OURS else is_edited:
+        if name in LATER_NAMES.get(kind, ()) if first.plugin in OURS else is_edited:
             self.parts[kind][name] = part
         elif first.cls is not part.cls:
             self._report(
@@ -137,18 +111,6 @@ def _distribution(point: metadata.EntryPoint) -> tuple[str, str]:
     text = point.dist and (point.dist.read_text("METADATA") or point.dist.read_text("PKG-INFO"))
     name, version = (re.search(rf"(?m)^{x}: *(\S+)", text or "") for x in ("Name", "Version"))
     return name[1] if name else point.name, version[1] if version else ""
-
-
-def how_to_install(kind: str, name: str) -> str:
-    """A sentence on how to get one of our own parts; nothing for any other."""
-    for plugin, parts in _OUR_PLUGINS.items():
-        if name in parts.get(kind, ()):
-            folders = [f"./plugins/nuri_{x}" for x in (*["jit"] * (plugin == "sets"), plugin)]
-            return (
-                f" It comes with the plugin nuri-{plugin}: in a clone of Nuri, "
-                f"run `pip install . {' '.join(folders)}`."
-            )
-    return ""
 
 
 @functools.cache

@@ -10,8 +10,9 @@ from typing import Any
 
 import click
 
+from .._catalogue import how_to_install
 from .._errors import OUT_OF_MEMORY, InputError, NuriError, UserFunctionError, did_you_mean, listing
-from .._registry import how_to_install, registry
+from .._registry import registry
 from .._version import __version__
 from .checking import check
 from .compiling import compile_kernels

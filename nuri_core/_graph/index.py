@@ -31,6 +31,7 @@ class VertexIndex:
     graph: Graph
     _values: dict[tuple[Any, ...], Any]
     _arrays: dict[tuple[Any, ...], Array]
+    _depends: Mapping[str, str | None]  # digests of all but the graph that decides its values
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For a cluster's workers. attrs would send a subclass's options, and not its values."""

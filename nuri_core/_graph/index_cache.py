@@ -5,20 +5,18 @@ import inspect
 import shutil
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._digests import changed
 from .._log import log
 from .._machine import cache_folder
 from .._packing import pack, unpack
 from .._store import open_store
-
-if TYPE_CHECKING:
-    from .index import VertexIndex
+from .index import VertexIndex, set_all
 
 SLOW_SECONDS = 0.5
-_FORMAT = 1
+_FORMAT = 2
 _DIGEST_BYTES = 32
 
 enabled: ContextVar[bool] = ContextVar("index_cache", default=True)
@@ -32,7 +30,7 @@ def clear() -> None:
     shutil.rmtree(folder(), ignore_errors=True)
 
 
-def load(index: "VertexIndex", options: object) -> bool:
+def load(index: VertexIndex, options: object) -> bool:
     """Fill `index` from disk. False if there is no sound copy."""
     if not enabled.get() or not _own_folder(index).exists() or not _source(index):
         return False
@@ -44,7 +42,10 @@ def load(index: "VertexIndex", options: object) -> bool:
         body = entry[_DIGEST_BYTES:]
         if hashlib.sha256(body).digest() != entry[:_DIGEST_BYTES]:
             raise ValueError("wrong checksum")
-        values, arrays = unpack(body)
+        values, arrays, depends = unpack(body)
+        if changed(depends, index._depends) or depends.keys() != index._depends.keys():
+            return False
+        set_all(index, {"_depends": depends})
         index._arrays.update({key: np.frombuffer(data, kind) for key, kind, data in arrays})
         index._values.update(values)
     except Exception as error:
@@ -55,12 +56,12 @@ def load(index: "VertexIndex", options: object) -> bool:
     return True
 
 
-def save(index: "VertexIndex", options: object) -> None:
+def save(index: VertexIndex, options: object) -> None:
     if not enabled.get() or not _source(index):
         return
     try:
         arrays = [(key, each.dtype.str, each.tobytes()) for key, each in index._arrays.items()]
-        body = pack((index._values, arrays))
+        body = pack((index._values, arrays, index._depends))
         if unpack(pack(index._values)) != index._values:  # lists would come back as tuples
             raise ValueError("its values are not numbers, strings or tuples")
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -70,19 +71,19 @@ def save(index: "VertexIndex", options: object) -> None:
         log("index not cached", index=type(index).__name__, error=repr(error))
 
 
-def _own_folder(index: "VertexIndex") -> Path:
+def _own_folder(index: VertexIndex) -> Path:
     """One store for each index and size of graph, so that most misses need no fingerprint."""
     name = hashlib.sha256(type(index).__qualname__.encode()).hexdigest()[:16]
     return folder() / f"{name}-{index.graph.vertex_count}-{len(index.graph.neighbors)}"
 
 
-def _key(index: "VertexIndex", options: object) -> bytes:
+def _key(index: VertexIndex, options: object) -> bytes:
     cls, fingerprint = type(index), index.graph._fingerprint
     parts = (_FORMAT, fingerprint, cls.__module__, cls.version, _source(index), repr(options))
     return hashlib.sha256(pack(parts)).digest()
 
 
-def _source(index: "VertexIndex") -> str | None:
+def _source(index: VertexIndex) -> str | None:
     """An author who edits an index may forget its version. One with no source is never kept."""
     try:
         return inspect.getsource(type(index))

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import os
+import shutil
 import struct
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -11,9 +12,11 @@ from typing import Any, BinaryIO, Self
 import numpy as np
 
 from .._atomic import check_writable, replacing
+from .._catalogue import OUR_PACKAGES
+from .._digests import CODE, Digests, changed, dependencies, digests, own_attributes, steady
 from .._engine.engine import Engine
 from .._engine.expansion import Expansion, Search, Step
-from .._errors import InputError
+from .._errors import InputError, listing
 from .._graph.graph import Graph
 from .._log import log
 from .._options import declared, flag, options_of, values_of
@@ -51,6 +54,14 @@ def _identity_of(name: str, search: Search, parts: Parts) -> dict[str, Any]:
     return unpack(pack(identity))  # type: ignore[no-any-return]
 
 
+def _given_by(computation: object) -> tuple[Digests, Digests]:
+    """Its attributes that are no options, and the code and constants that it uses."""
+    cls = type(computation)
+    own = {} if cls.__module__.partition(".")[0] in OUR_PACKAGES else own_attributes(computation)
+    fields = {name: value for name, value in own.items() if name not in options_of(cls)}
+    return digests(fields), digests(dependencies(computation))
+
+
 def _defaults(search: Search) -> dict[str, Any]:
     """Options that are newer than a checkpoint had their defaults in its search."""
     options = options_of(type(search.computation)).items()
@@ -65,7 +76,8 @@ def encode_found(expansion: Expansion, found: Found) -> Plain:
 class Checkpoint:
     """Locks its path while open."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, computation: object) -> None:
+        """`computation` is as the user gave it, before `prepare`."""
         from filelock import FileLock  # slow to import
 
         self.path = path
@@ -73,6 +85,7 @@ class Checkpoint:
         self._header: dict[str, Any] | None = None
         self._identity: dict[str, Any] = {}
         self._computation_version = 1
+        self._computation, self._given = computation, _given_by(computation)
         self._graph: Graph | None = None
         self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=0)
 
@@ -109,18 +122,39 @@ class Checkpoint:
             if (ours := self._identity.get(key)) != theirs:
                 detail = "" if key in ("graph", "--query") else f" ({theirs!r}, not {ours!r})"
                 raise self._refuse(f"belongs to a search with another {key}{detail}", "Use that")
-        for kind, name, digest in self._header.get("attributes", ()):
-            if _digest(search.graph, kind, name) != digest:
+        for kind, name, theirs in self._header.get("attributes", ()):
+            if _digest(search.graph, kind, name) != theirs:
                 what = f"other values of {name!r}" if name else "other rows of edges"
                 raise self._refuse(f"belongs to a search with {what}", "Use those")
-        self.note = f"Resumed from {self.path}."
-        if self._header.get("computation_version", 1) != self._computation_version:
+        self._compare_definitions(name, self._header)
+        return self._header
+
+    def _compare_definitions(self, name: str, header: dict[str, Any]) -> None:
+        self.note, (fields, constants) = f"Resumed from {self.path}.", self._given
+        unset = dict.fromkeys([*fields, *header.get("fields", ())], "")
+        if header.get("computation_version", 1) != self._computation_version:
             self._header = None
             self.note = (
                 f"{self.path} was saved by a version of {name} that scored otherwise, and may "
                 "have pruned true results. So the search started again."
             )
-        return self._header
+        elif "fields" not in header:
+            if fields:
+                self.note += (
+                    f" It is an older one, so the attributes of {name} could not be checked: "
+                    f"{listing(fields)}. If they differ from that search's, delete it."
+                )
+        elif other := changed(unset | header["fields"], {**unset, **fields}):
+            raise self._refuse(f"belongs to a {name} with another {listing(other)}", "Use that")
+        elif other := changed(header["constants"], constants):
+            self._header, kept = None, self.path.with_name(f"{self.path.name}.old")
+            with self.path.open("rb") as old, replacing(kept) as file:
+                shutil.copyfileobj(old, file)
+            what = listing("its code" if x == CODE else x for x in other)
+            self.note = (
+                f"Since {self.path} was saved, {name} has changed in: {what}. So the search "
+                f"started again. The earlier one is kept as {kept}."
+            )
 
     def restore(self, engine: Engine, call: Callable[..., Any]) -> bool:
         """Put the saved search into `engine`, once. False if it is to start from its roots."""
@@ -146,8 +180,11 @@ class Checkpoint:
         self, engine: Engine | None, rounds: list[Plain], candidates: int, spilled: int
     ) -> None:
         """Replace the file. With no engine, the next round of `--disjoint` has not begun."""
+        fields, constants = map(steady, self._given, _given_by(self._computation))
         header = {
             "identity": self._identity,
+            "fields": fields,
+            "constants": constants,
             "computation_version": self._computation_version,
             "attributes": self._attributes_used(engine),
             "between_rounds": engine is None,
@@ -158,12 +195,12 @@ class Checkpoint:
             "candidates": candidates,
             "spilled": spilled,
         }
-        digest = hashlib.sha256()
+        checksum = hashlib.sha256()
         with replacing(self.path, locked=True) as file:
             for piece in _pieces(itertools.chain([header], _contents(engine) if engine else ())):
-                digest.update(piece)
+                checksum.update(piece)
                 file.write(piece)
-            file.write(digest.digest())
+            file.write(checksum.digest())
         log("checkpoint saved", path=str(self.path), nodes=len(engine.queue) if engine else 0)
 
     def _attributes_used(self, engine: Engine | None) -> list[Plain]:
@@ -245,8 +282,8 @@ def _frames(file: BinaryIO) -> Iterator[Plain]:
 def _is_whole(file: BinaryIO) -> bool:
     left = file.seek(0, os.SEEK_END) - _DIGEST_BYTES
     file.seek(0)
-    digest = hashlib.sha256()
+    checksum = hashlib.sha256()
     while left > 0 and (block := file.read(min(left, 1 << 20))):
-        digest.update(block)
+        checksum.update(block)
         left -= len(block)
-    return file.read() == digest.digest()
+    return file.read() == checksum.digest()

@@ -4,10 +4,11 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+from .._catalogue import OUR_PACKAGES
 from .._errors import InputError, NuriError, UserFunctionError, did_you_mean
 from .._graph.graph import Graph
 from .._options import Option, build, check_values, declared, option, options_of, values_of
-from .._registry import OUR_PACKAGES, registry
+from .._registry import registry
 from .._settings import LATER_OPTIONS, ReadOptions, Settings
 from .queries import load_query
 

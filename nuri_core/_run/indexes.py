@@ -1,9 +1,10 @@
 """Getting a graph's vertex index."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .._digests import Digests, changed, dependencies, digests, own_attributes, steady
 from .._errors import InputError, NuriError, UserFunctionError
 from .._graph import index_cache
 from .._graph.graph import Graph
@@ -25,7 +26,8 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
         index = graph._indexes[key]
         graph._consulted.update(getattr(index, "_consulted", ()))  # whoever uses it uses those too
         return index
-    set_all(index, {"graph": graph, "_values": {}, "_arrays": {}})
+    depends = _depends(cls, chosen)
+    set_all(index, {"graph": graph, "_values": {}, "_arrays": {}, "_depends": depends})
     if not index_cache.load(index, chosen):
         started, consulted = time.perf_counter(), graph._consulted.copy()
         try:
@@ -37,8 +39,21 @@ def index_of(graph: Graph, which: str | type[VertexIndex], options: Mapping[str,
         seconds = time.perf_counter() - started
         log("index built", index=cls.__name__, seconds=round(seconds, 3))
         set_all(index, {"_consulted": (used := list(graph._consulted - consulted))})
+        set_all(index, {"_depends": steady(depends, _depends(cls, chosen))})
         # The cache knows a graph by a digest that covers no attribute.
         if seconds >= index_cache.SLOW_SECONDS and not used:
             index_cache.save(index, chosen)
     graph._indexes[key] = index
     return index
+
+
+def drop_outdated(graph: Graph) -> None:
+    """In a notebook, an index's constants may change between two searches of one graph."""
+    for key, index in list(graph._indexes.items()):
+        if changed(index._depends, _depends(*key)):
+            graph._indexes.pop(key, None)
+
+
+def _depends(cls: type[VertexIndex], options: Iterable[tuple[str, Any]]) -> Digests:
+    blank = build(cls, dict(options))
+    return digests(dependencies(blank) | own_attributes(blank))

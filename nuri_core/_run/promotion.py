@@ -6,9 +6,10 @@ from typing import Any
 
 import attrs
 
+from .._catalogue import how_to_install
 from .._engine.expansion import Search
 from .._errors import InputError
-from .._registry import how_to_install, registry
+from .._registry import registry
 from .._settings import Settings
 from .._strategies.functions import FunctionExpansion
 from .parts import Parts

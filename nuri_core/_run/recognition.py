@@ -2,10 +2,11 @@
 
 import re
 
+from .._catalogue import how_to_install
 from .._errors import InputError
 from .._readers.source import Source
 from .._readers.tagged import is_binary_dimacs
-from .._registry import how_to_install, registry
+from .._registry import registry
 
 # How the formats of nuri-formats begin, so that its absence can be named.
 _BINARY_FORMATS = {
