@@ -6,7 +6,7 @@ KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,census clique iso jit patterns
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
-.PHONY: demo test checked lint packaging docs coverage bench
+.PHONY: demo test checked soak lint packaging docs coverage bench
 
 demo: .venv/installed
 	$(BIN)/nuri compile
@@ -20,6 +20,12 @@ test: .venv/test
 checked: .venv/test
 	NURI_CHECKED=1 NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
 	NURI_CHECKED=1 $(BIN)/pytest -q -n 2 --dist worksteal $(KERNEL_TESTS)
+
+# Random questions against independent answers. CASE and SEED repeat one that failed.
+MINUTES ?= 1
+soak: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/python -m tests.soak --minutes $(MINUTES) $(addprefix --seed ,$(SEED)) $(addprefix --case ,$(CASE))
 
 lint: .venv/test
 	$(BIN)/ruff check .
