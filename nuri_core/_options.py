@@ -24,6 +24,7 @@ def option(
     help: str = "",
     minimum: float | None = None,
     metavar: str | None = None,
+    writes: bool = False,
 ) -> Any:
     """Declare an option, as a field of an attrs class.
 
@@ -41,6 +42,8 @@ def option(
         The least number that is allowed.
     metavar
         What `--help` calls the value.
+    writes
+        Whether it is the `Path` of a file to write, which must be writable and none of the inputs.
 
     Examples
     --------
@@ -54,7 +57,7 @@ def option(
     return attrs.field(
         default=default,
         kw_only=True,
-        metadata={"help": help, "minimum": minimum, "metavar": metavar},
+        metadata={"help": help, "minimum": minimum, "metavar": metavar, "writes": writes},
     )
 
 
@@ -70,6 +73,7 @@ class Option:
     help: str
     minimum: float | None
     metavar: str | None
+    writes: bool
 
     @property
     def flag(self) -> str:
@@ -194,6 +198,7 @@ def _describe(cls: type[Any], field: "attrs.Attribute[Any]") -> Option:
         help=field.metadata.get("help", ""),
         minimum=field.metadata.get("minimum"),
         metavar=field.metadata.get("metavar"),
+        writes=field.metadata.get("writes", False),
     )
 
 

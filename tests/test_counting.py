@@ -302,3 +302,32 @@ def test_public_counts(shared):
         assert nuri.count(graph, "iso", query=TRIANGLE).total == counts["3"]
         square = nuri.count(graph, "iso", query="a - b - c - d - a - c, b - d")
         assert square.total == counts["4"]
+
+
+def test_a_stream_to_a_json_file_names_jsonl(cli, tmp_path):
+    (tmp_path / "g.txt").write_text("1 2\n2 3\n")
+    assert ".jsonl" in cli("clique", "g.txt", "--stream", "-o", "x.json").err
+    assert len((tmp_path / "x.json").read_text().splitlines()) == 2
+    assert "best named" not in cli("clique", "g.txt", "--stream", "-o", "x.jsonl").err
+
+
+@pytest.mark.parametrize("stored", ["count = true", "stream = true", "all = true", "k = 2"])
+def test_a_flag_replaces_the_keys_of_a_job_that_it_cannot_go_with(stored, cli, tmp_path):
+    (tmp_path / "g.txt").write_text("1 2\n2 3\n3 4\n")
+    (tmp_path / "job.toml").write_text(f'computation = "clique"\ngraph = "g.txt"\n{stored}')
+    assert len(cli("run", "job.toml", "-k", 1, "--json").json["results"]) == 1
+    assert len(cli("run", "job.toml", "--all", "--json").json["results"]) == 3
+    assert cli("run", "job.toml", "--count", "--json").json["total"] == 3
+
+
+def test_a_count_of_nothing_says_why():
+    assert "Lower --min-size" in nuri.count([(1, 2)], "clique", min_size=3).notes[0]
+    assert not nuri.count([(1, 2)], "clique", min_size=2).notes
+
+
+@pytest.mark.parametrize("mode", ["--all", "--stream"])
+def test_no_heading_is_a_formula(mode, cli, tmp_path):
+    (tmp_path / "g.txt").write_text("a b\n")
+    (tmp_path / "n.csv").write_text("id,=1+1\na,x\nb,y\n")
+    cli("clique", "g.txt", "--attributes", "n.csv", "--show", "=1+1", mode, "-o", "out.csv")
+    assert ",'=1+1" in (tmp_path / "out.csv").read_text().splitlines()[0]

@@ -179,3 +179,26 @@ def test_a_dollar_in_a_folders_name_is_a_dollar(queue, cli, monkeypatch, tmp_pat
     assert run.json["stats"]["spilled"]
     assert scores_in(run.out) == truth
     assert sorted(x.name for x in tmp_path.rglob("*")) == ["$WHERE", "graph.txt"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "census g.csv --attributes nodes.csv --per-vertex nodes.csv",
+        "census g.csv --labels nodes.csv --per-vertex link.csv",
+        "census g.csv --per-vertex g.csv",
+        "census g.csv --per-vertex new.csv -o new.csv",
+        "clique g.csv --attributes nodes.csv --stream -o link.csv",
+        "iso g.csv --query q.csv -o q.csv",
+        "run job.json -o job.json",
+    ],
+)
+def test_no_output_takes_the_place_of_another_file_of_the_search(arguments, cli, tmp_path):
+    files = dict.fromkeys(["g.csv", "q.csv"], "source,target\na,b\nb,c\n")
+    files |= {"nodes.csv": "id,label\na,x\n", "job.json": 'computation = "clique"\ngraph = "g.csv"'}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "link.csv").hardlink_to(tmp_path / "nodes.csv")
+    run = cli(*arguments.split())
+    assert (run.status, "is also" in run.err) == (2, True)
+    assert {name: (tmp_path / name).read_text() for name in files} == files

@@ -6,22 +6,25 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from .._atomic import check_writable, replacing
+from .._atomic import replacing
 from .._engine.expansion import Expansion
 from .._engine.rows import ResultRows
-from .._errors import InputError, StorageError
+from .._errors import InputError, NuriError, StorageError
 from .._graph.graph import Graph
-from .._outputs.files import JsonOutput, Output, tally_csv, tally_json, write_output
+from .._outputs.files import CsvOutput, JsonOutput, Output, tally_csv, tally_json, write_output
 from .._outputs.streams import CsvLines, JsonLines, TextLines
 from .._outputs.table import table_lines, tally_lines
 from .._registry import registry
 from .._results import Results, verdict
 from .._run.ranking import reported, result_of
-from .._stopping import Stopped
+from .._stopping import Stopped, check_stop
 from .._tally import count_verdict, tally_of
 from .._types import Found
 from .streams import discard
 from .terminal import terminal_width
+
+_TOO_MANY_TO_HOLD = 5_000_000
+_BATCH = 128  # results that a stream describes between two looks at the clock
 
 
 class RankingDelivery:
@@ -30,11 +33,26 @@ class RankingDelivery:
     def __init__(self, path: Path | None, json: bool) -> None:
         self.path, self.json = path, json
         self.suffix = path.suffix[1:].lower() if path else ""
+        self.problem: NuriError | None = None  # in writing the file
+        self.printed: Iterable[str] = ()
         if path is not None:
             self._check_suffix(path)
-            check_writable(path, "-o")
 
     def write(self, results: Results) -> None:
+        """Write the file. What is to be printed is made now too, if it is not too much to hold."""
+        try:
+            self._save(results)
+        except NuriError as error:
+            self.problem = error
+        lines = self.lines(results)
+        self.printed = list(lines) if len(results) < _TOO_MANY_TO_HOLD else lines
+
+    def rehearse(self, results: Results) -> None:
+        list(self.lines(results))
+        if self.path is not None:  # another kind may cost as much for a few results as for many
+            (CsvOutput if self.suffix == "csv" else JsonOutput)().render(results)
+
+    def _save(self, results: Results) -> None:
         if self.path is not None:
             write_output(self._output(), self.path, results)
 
@@ -63,7 +81,7 @@ class RankingDelivery:
 class TallyDelivery(RankingDelivery):
     suffixes = ("json", "csv")
 
-    def write(self, results: Results) -> None:
+    def _save(self, results: Results) -> None:
         if self.path is not None:
             with replacing(self.path) as file:
                 file.write((tally_csv if self.suffix == "csv" else tally_json)(tally_of(results)))
@@ -103,13 +121,16 @@ class StreamDelivery(RankingDelivery):
         ):
             scores, codes = results.levels()
             text += self._format.lines(results, list(map(reported, scores)), codes, first)
-        else:
-            ranked = enumerate(results, self._written + 1)
-            text += "".join(self._format.line(result_of(expansion, x, graph, n)) for n, x in ranked)
-        self._put(text)
-        self._written += len(results)
+            self._put(text, len(results))
+            return
+        for start in range(0, len(results), _BATCH):
+            ranked = enumerate(results[start : start + _BATCH], self._written + 1)
+            lines = [self._format.line(result_of(expansion, x, graph, n)) for n, x in ranked]
+            self._put(text * (not start) + "".join(lines), len(lines))
+            if start + _BATCH < len(results):
+                check_stop()
 
-    def write(self, results: Results) -> None:
+    def _save(self, results: Results) -> None:
         if self.path is not None:
             self._put("")  # an empty stream replaces an old file too
             with contextlib.suppress(OSError):  # all that could be written has been flushed
@@ -120,6 +141,11 @@ class StreamDelivery(RankingDelivery):
 
     def verdict(self, results: Results) -> str:
         return count_verdict(results.status, self._written, "written")
+
+    @property
+    def notes(self) -> list[str]:
+        advice = f"{self.path} has one JSON value to a line. Such a file is best named .jsonl."
+        return [advice] * (self.suffix == "json")
 
     def _format_for(self, graph: Graph) -> JsonLines:
         if self.suffix == "csv":
@@ -133,10 +159,11 @@ class StreamDelivery(RankingDelivery):
             )
         return self._file or sys.stdout
 
-    def _put(self, text: str) -> None:
+    def _put(self, text: str, count: int = 0) -> None:
         try:
             self._open().write(text)
             self._open().flush()
+            self._written += count
         except OSError as error:
             if self.path is None:
                 discard(sys.stdout)

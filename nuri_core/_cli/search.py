@@ -2,13 +2,13 @@
 
 import functools
 import inspect
-import os
 from pathlib import Path
 from typing import Any
 
+import attrs
 import click
 
-from .._errors import InputError, NuriError
+from .._errors import NuriError
 from .._outputs.table import summary_lines
 from .._results import Results
 from .._run.computation import general_options, own_options
@@ -19,6 +19,14 @@ from .streams import check_standard_output, print_lines, say
 from .terminal import listen_to_logs, live_display
 
 _STATUSES = {None: 0, "time_limit": 0, "SIGINT": 130}
+_RANKING = ("k", "with_ties", "disjoint")
+# The keys of a job that an option on the command line cannot go with, and so replaces.
+_OVERRIDDEN = {
+    **dict.fromkeys(_RANKING, ("all", "count", "stream")),
+    "all": (*_RANKING, "count", "stream"),
+    "count": (*_RANKING, "stream"),
+    "stream": (*_RANKING, "count"),
+}
 
 
 def computation_command(name: str, cls: type[Any]) -> click.Command:
@@ -41,17 +49,17 @@ def computation_command(name: str, cls: type[Any]) -> click.Command:
 
 
 def _search_with_flags(name: str, /, **values: Any) -> int:
-    return _search(computation=name, **given(values))
+    return _search(None, computation=name, **given(values))
 
 
 def _run_job(job: str, **values: Any) -> int:
     from .jobs import read_job  # brings the TOML parser
 
     chosen, stored = given(values), read_job(Path(job))
-    for one, other in (("k", "all"), ("all", "k"), ("count", "k"), ("stream", "k")):
-        if one in chosen:
+    for one, others in _OVERRIDDEN.items():
+        for other in others if chosen.get(one) else ():
             stored.pop(other, None)
-    return _search(**{**stored, **chosen})
+    return _search(job, **{**stored, **chosen})
 
 
 run = SectionedCommand(
@@ -63,6 +71,8 @@ run = SectionedCommand(
 
 
 def _search(
+    job_file: str | None,
+    /,
     computation: str,
     graph: str,
     json: bool = False,
@@ -79,26 +89,19 @@ def _search(
     )
     delivery = kind(path, json)
     stream = delivery if isinstance(delivery, StreamDelivery) else None
-    if path is not None:
-        _refuse_overwriting_input(path, [graph, *options.values()])
-    else:
+    if path is None:
         check_standard_output()
-    problems: list[NuriError] = []
-
-    def write(results: Results) -> None:
-        try:
-            delivery.write(results)
-        except NuriError as error:
-            problems.append(error)
-
     with live_display(not quiet and not (stream and path is None)) as listener:
-        job = Job.load(name, instance, settings, graph, options)
-        results = job.run(job.driver(listener, write, stream.emit if stream else None))
+        job = Job.load(name, instance, settings, graph, options, path, job_file)
+        results = job.run(job.driver(listener, delivery, stream.emit if stream else None))
     if stream and stream.reader_left:
         return 0
+    problems = [delivery.problem] if delivery.problem else []
+    if stream:
+        results = attrs.evolve(results, notes=(*results.notes, *stream.notes))
     written = path and not problems and not (stream and results._failure)
     try:
-        read_to_the_end = print_lines(delivery.lines(results))
+        read_to_the_end = print_lines(delivery.printed)
     except NuriError as error:
         problems.append(error)
         read_to_the_end = True
@@ -111,12 +114,6 @@ def _search(
     for problem in dict.fromkeys(map(str, filter(None, (results._failure, *problems)))):
         say(f"Error: {problem}")
     return 1 if problems or results._failure else _STATUSES.get(results._stopped_by, 1)
-
-
-def _refuse_overwriting_input(path: Path, inputs: list[Any]) -> None:
-    for each in inputs:
-        if isinstance(each, str | Path) and os.path.realpath(each) == os.path.realpath(path):
-            raise InputError(f"-o: {path} is also an input of this search. Name another file.")
 
 
 def _summarize(results: Results, outcome: str, json: bool, quiet: bool) -> None:

@@ -1,14 +1,12 @@
 """The subcommands that do not search."""
 
 import json as json_module
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .._atomic import check_writable
 from .._errors import InputError, counted, listing
 from .._graph import index_cache
 from .._graph.graph import Graph
@@ -16,7 +14,8 @@ from .._options import options_of
 from .._readers.binary import write_binary
 from .._registry import KINDS, registry
 from .._run.loading import counting_lines, load_graph
-from .._settings import ReadOptions
+from .._run.overwriting import check_outputs
+from .._settings import NODE_TABLES, ReadOptions
 from .._text import plain, printable
 from .flags import complete_path, flags_for, given
 from .streams import say
@@ -97,9 +96,9 @@ def _account_lines(account: dict[str, Any], directed: bool) -> Iterator[str]:
 @click.argument("out", metavar="OUT.nuri", type=Path, shell_complete=complete_path)
 def convert(graph: str, out: Path, **options: Any) -> None:
     """Write a binary form that opens at once."""
-    if out.suffix.lower() != ".nuri" or os.path.realpath(out) == os.path.realpath(graph):
+    if out.suffix.lower() != ".nuri":
         raise InputError(f"{out}: name a new file that ends in .nuri, the only form written.")
-    check_writable(out, "convert")
+    check_outputs({"convert": out}, [graph, *map(options.get, NODE_TABLES)])
     loaded = _read(graph, options)
     write_binary(loaded, out)
     say(f"Wrote {out}: {loaded.vertex_count:,} vertices, {loaded.edge_count:,} edges.")

@@ -1,5 +1,6 @@
 """Where results go. The top k is one sink; these are for when every result is wanted."""
 
+import heapq
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -22,6 +23,11 @@ class Sink:
         """How many results it holds."""
         return 0
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has had no result, kept or not."""
+        return not len(self)
+
     def offer(self, results: Sequence[Found]) -> None:
         raise NotImplementedError
 
@@ -31,6 +37,10 @@ class Sink:
     def results(self) -> Sequence[Found]:
         """Those that it holds, best first."""
         return ()
+
+    def best(self, count: int) -> Sequence[Found]:
+        """So many of its best, without the time that it takes to sort them all."""
+        return in_order(heapq.nlargest(count, self.sample(len(self)), key=lambda found: found[0]))
 
     def save(self) -> Plain:
         """What it knows beside `results`, for a checkpoint."""
@@ -70,6 +80,19 @@ class AllResults(Sink):
     def sample(self, count: int) -> list[Found]:
         heads = [piece[:count] for piece in self._pieces[:count]]
         return list(itertools.islice(itertools.chain(*heads, self._single.values()), count))
+
+    def best(self, count: int) -> Sequence[Found]:
+        if self._single or not self._pieces:
+            return super().best(count)
+        kept, floor = [], None
+        for piece in self._pieces:
+            kept.append(piece if floor is None else piece[piece.units > floor])
+            if sum(map(len, kept)) > 2 * count:
+                kept = [ranked(kept)[:count]]
+                floor = kept[0].units[-1]
+            elif not len(kept[-1]):
+                kept.pop()
+        return ranked(kept)[:count]  # type: ignore[no-any-return]
 
     def results(self) -> Sequence[Found]:
         if self._pieces and not self._single:
@@ -115,6 +138,10 @@ class Counting(_Passing):
         super().__init__(cutoff, distinct)
         self.by_score: Counter[Score] = Counter()  # None for those that were not scored
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.by_score.total()
+
     def offer(self, results: Sequence[Found]) -> None:
         results = self._unseen(results)
         if isinstance(results, ResultRows):
@@ -141,10 +168,15 @@ class Streaming(_Passing):
         self, cutoff: Cutoff, distinct: bool, emit: Callable[[Sequence[Found]], None]
     ) -> None:
         super().__init__(cutoff, distinct)
-        self._emit = emit
+        self._emit, self._emitted = emit, False
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._emitted
 
     def offer(self, results: Sequence[Found]) -> None:
         if fresh := self._unseen(results):
+            self._emitted = True
             self._emit(fresh)
 
 

@@ -41,8 +41,9 @@ class CsvOutput:
         rows = [row for result in results for row in _rows(results, result)]
         columns = ["rank", "score", "vertex", *(name for row in rows for name in row), "status"]
         text = io.StringIO()
-        writer = csv.DictWriter(text, list(dict.fromkeys(columns)))
-        writer.writeheader()
+        heading = {name: safe_cell(name) for name in dict.fromkeys(columns)}
+        writer = csv.DictWriter(text, list(heading))
+        writer.writerow(heading)
         writer.writerows({name: safe_cell(value) for name, value in row.items()} for row in rows)
         # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
         return text.getvalue().encode("utf-8-sig", "backslashreplace")

@@ -1,12 +1,12 @@
 """Runs the engine: in rounds for `--disjoint`, pausing for progress, checkpoints and stops."""
 
 import contextlib
-import json
 import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .._catalogue import how_to_install
 from .._engine.engine import Engine
 from .._engine.executors import Executor, ExecutorLost
 from .._engine.expansion import Aggregate, Cutoff, Expansion, Search
@@ -18,7 +18,7 @@ from .._graph.graph import Graph
 from .._log import log
 from .._notes import gathering
 from .._options import declared, values_of
-from .._registry import how_to_install, registry
+from .._registry import registry
 from .._results import Result, Results, Stats
 from .._settings import Settings
 from .._stopping import Stopped, Stopper
@@ -28,16 +28,14 @@ from .computation import call_optional, doubts, prepared, query_remarks
 from .parts import Parts
 from .progress import Progress, Watcher
 from .promotion import Promotion
-from .ranking import LongRanking, Ranking, reported, reported_counts, result_of
+from .ranking import LongRanking, Ranking, reported, reported_counts
 from .sink_choice import TOO_MANY, Emit, ResultMemory, sink_for
+from .writing import MANY_RESULTS, TimelyWriter, Writer
 
 _CHECKPOINT_SECONDS = 60.0
 _QUESTION = ("k", "with_ties", "all", "disjoint")
 _LARGE_GRAPH = 1 << 20  # slots; one kernel call on a smaller graph is over in time for a stop
-_MANY_RESULTS = 1000
-_SAMPLE = 50
 _PACING_SECONDS = 0.004
-_WRITING_FACTOR = 1.5  # a sample is in the processor's cache, and needs no sorting
 
 
 class Driver:
@@ -49,20 +47,22 @@ class Driver:
         settings: Settings,
         parts: Parts,
         listener: Callable[[Progress], None] | None,
-        write: Callable[[Results], None] | None,
+        writer: Writer | None,
         emit: Emit | None = None,
     ) -> None:
-        """With `write`, the results are passed to it while signals are still held off, and the
+        """With a `writer`, the results are passed to it while signals are still held off, and the
         time limit leaves room for writing them."""
         self.name, self.graph, self.computation = name, graph, computation
-        self.settings, self._write, self._emit = settings, write, emit
+        self.settings, self._emit = settings, emit
         self._promotion = Promotion(parts, settings)
         self._stopper = stopper = Stopper(settings.time_limit)
+        self._writer = TimelyWriter(writer, stopper, graph) if writer else None
         self._watcher = Watcher(stopper.seconds, listener)
         self._checkpoint: Checkpoint | None = None
         self._executor: Executor | None = None
         self._results = Ranking(graph)
         self._sink: Sink | None = None
+        self._last: Expansion | None = None  # which describes the results of `_sink`
         self._long: LongRanking | None = None  # in place of `_results`, if they are very many
         self._rounds: list[Plain] = []  # the settled results of --disjoint, encoded
         self._candidates = self._spilled = 0  # of earlier rounds and runs
@@ -71,7 +71,6 @@ class Driver:
         self._notes: dict[str, str] = {}  # by topic, so that each is said once
         self._failure: NuriError | None = None
         self._next_save = math.inf
-        self._seconds_per_result = 0.0
 
     @property
     def parts(self) -> Parts:
@@ -101,9 +100,12 @@ class Driver:
                 self._fail(error)
             except MemoryError:
                 self._fail(NuriError(OUT_OF_MEMORY))
+            if not self._proven:
+                self._results.describe_in_time(self._stopper)
             results = self._report(load_seconds)
-            if self._write is not None:
-                self._write(results)
+            log("search ended", status=results.status, candidates=self._candidates)
+            if self._writer is not None:
+                results = self._writer.write(results, self._last, self._sink)
         return results
 
     def _search(self) -> None:
@@ -111,17 +113,22 @@ class Driver:
         with contextlib.ExitStack() as cleanup:
             cleanup.callback(lambda: self._executor.close() if self._executor else None)
             if path is not None:
-                self._checkpoint = cleanup.enter_context(Checkpoint(path))
+                self._checkpoint = cleanup.enter_context(Checkpoint(path, self.computation))
             with self._resuming():
                 expansion = self._expansion(self.graph)
                 computation = expansion.search.computation
+                self._add_notes(computation, "question_notes")
                 if self._checkpoint is not None:
                     expansion = self._resume_rounds(expansion, self._checkpoint)
             self._search_rounds(expansion)
-        if self._proven and not (self.settings.count or self._emit):
+        # A count or a stream keeps no results to show to `notes`, so it is asked only about none.
+        if self._proven and (self._ranking or self._sink is None or self._sink.is_empty):
             self._results.describe_in_time(self._stopper)
-            notes = call_optional(computation, "notes", self.graph, self._ranking) or ()
-            self._notes.update({note: note for note in notes})
+            self._add_notes(computation, "notes", self._ranking)
+
+    def _add_notes(self, computation: Any, function: str, *arguments: object) -> None:
+        notes = call_optional(computation, function, self.graph, *arguments) or ()
+        self._notes.update({note: note for note in notes})
 
     def _resuming(self) -> contextlib.AbstractContextManager[None]:
         """Getting back to where a search was is loading: a short limit must not prevent it."""
@@ -171,6 +178,7 @@ class Driver:
         """Run one engine until it ends or is stopped. True if another round is to follow."""
         settings, parts = self.settings, self.parts
         first = top = self._sink = sink_for(expansion, self._emit)
+        self._last = expansion
         if (aggregate := expansion.aggregate()) is not None:
             first = Aggregating(Cutoff(None, False, settings.prune), aggregate)
         setup = QueueSetup(expansion, lambda: first.cutoff, parts.queue_memory, parts.spill_folder)
@@ -190,7 +198,7 @@ class Driver:
                 self._promotion.due -= engine.work
                 self._spilled += queue.spilled
                 self._notes |= engine.notes
-                if settings.all and len(top) > _MANY_RESULTS:
+                if settings.all and len(top) > MANY_RESULTS:
                     self._long = LongRanking(self.graph, expansion, top)
                 elif not more:
                     self._results.end_with(expansion, top)
@@ -234,7 +242,8 @@ class Driver:
     def _drive(self, engine: Engine) -> bool:
         """Search to the end (true), or until something stops it."""
         stopper, queue, watcher, now = self._stopper, engine.queue, self._watcher, time.perf_counter
-        pacing = self._write is not None and self.settings.time_limit is not None
+        pacing = self._writer if self.settings.time_limit else None
+        blank = self._report(0.0) if pacing else None
         wake, promotion, memory = 0.0, self._promotion, ResultMemory()
 
         def should_pause() -> bool:
@@ -254,8 +263,8 @@ class Driver:
                     return True
                 if queue.full:
                     self._queue_is_full(getattr(queue, "failure", None))
-                if pacing:
-                    stopper.reserved = self._seconds_to_write(engine)
+                if pacing and blank is not None:
+                    stopper.reserved = pacing.seconds_for(engine.expansion, engine.sink, blank)
                 if stopper.due():
                     return False
                 if engine.work >= promotion.due:
@@ -285,13 +294,6 @@ class Driver:
             log("search goes on compiled", expansion=self.parts.expansion_name)
         elif self._promotion.note:
             self._notes["compiling"] = self._promotion.note
-
-    def _seconds_to_write(self, engine: Engine) -> float:
-        if len(engine.sink) >= _MANY_RESULTS and not self._seconds_per_result:
-            started, sample = time.perf_counter(), engine.sink.sample(_SAMPLE)
-            json.dumps([result_of(engine.expansion, x, self.graph, 0).to_dict() for x in sample])
-            self._seconds_per_result = (time.perf_counter() - started) / len(sample)
-        return _WRITING_FACTOR * self._seconds_per_result * len(engine.sink)
 
     def _queue_is_full(self, failure: StorageError | None) -> None:
         if failure is not None:
@@ -341,12 +343,10 @@ class Driver:
         status = "complete" if self._proven else status
         notes = list(self._notes.values())
         if not self._proven:
-            self._results.describe_in_time(stopper)
             if stopped_by == "time_limit" and stopper.reserved > stopper.seconds() / 4:
                 notes.append("Part of the time limit was kept for writing so many results.")
             if self._checkpoint and self._saved:
                 notes.append(f"Saved to {self._checkpoint.path}: the same command goes on.")
-        log("search ended", status=status, candidates=self._candidates)
         times = load_seconds, stopper.compile_seconds(), stopper.seconds()
         question = {name: getattr(self.settings, name) for name in _QUESTION}
         return Results(

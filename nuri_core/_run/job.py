@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -11,14 +12,17 @@ from .._graph import index_cache
 from .._graph.graph import Graph
 from .._options import build, declared, options_of
 from .._results import Results
-from .._settings import ReadOptions, Settings
+from .._settings import NODE_TABLES, ReadOptions, Settings
 from .computation import general_options, read_queries, resolve
 from .driver import Driver
+from .indexes import drop_outdated
 from .loading import load_graph
+from .overwriting import check_outputs
 from .parts import Parts, choose_parts
 from .progress import Progress
 from .showing import shown_columns
 from .sink_choice import Emit
+from .writing import Writer
 
 
 def resolve_options(
@@ -49,11 +53,27 @@ class Job:
 
     @classmethod
     def load(
-        cls, name: str, instance: Any, settings: Settings, graph: object, options: Mapping[str, Any]
+        cls,
+        name: str,
+        instance: Any,
+        settings: Settings,
+        graph: object,
+        options: Mapping[str, Any],
+        output: Path | None = None,
+        job_file: str | None = None,
     ) -> "Job":
         parts, started = choose_parts(instance, settings), time.perf_counter()
         reading = _those_of(ReadOptions, instance, options)
+        outputs = {"-o": output}
+        inputs = [graph, job_file, settings.checkpoint, *map(reading.get, NODE_TABLES)]
+        for key, each in options_of(type(instance)).items():
+            if each.writes:
+                outputs[each.flag] = getattr(instance, key)
+            else:
+                inputs += getattr(instance, key) or () if each.repeats else [getattr(instance, key)]
+        check_outputs(outputs, inputs)
         loaded = load_graph(graph, reading)
+        drop_outdated(loaded)
         if settings.show:  # so that a wrong name is refused before the search
             shown_columns(loaded, settings.show)
         read_queries(instance, loaded, build(ReadOptions, reading))
@@ -62,11 +82,11 @@ class Job:
     def driver(
         self,
         progress: Callable[[Progress], None] | None = None,
-        write: Callable[[Results], None] | None = None,
+        writer: Writer | None = None,
         emit: Emit | None = None,
     ) -> Driver:
         question = self.name, self.graph, self.computation, self.settings
-        return Driver(*question, self.parts, progress, write, emit)
+        return Driver(*question, self.parts, progress, writer, emit)
 
     def run(self, driver: Driver) -> Results:
         """A failure of storage is left in the results."""

@@ -9,6 +9,7 @@ import attrs
 
 from .._errors import InputError, listing
 from .._graph.attributes import as_coded, find_column
+from .._graph.build import GraphData
 from .._graph.copies import altered, reordered, without_edge_labels
 from .._graph.graph import Graph, Origin
 from .._patterns.notation import WILDCARD, parse_notation
@@ -36,7 +37,7 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
             raise InputError(f"{value}: no such file. For a query of one vertex, write 'a:LABEL'.")
         data, absent = parse_notation(value, graph.directed)
         query = altered(graph_from(data, Origin("the query"), options), absent_edges=absent)
-        query = altered(query, origin=Origin("the query"))  # an edge written twice needs no remark
+        query = altered(query, origin=Origin("the query", notes=_repeats(data, graph.directed)))
         return without_edge_labels(query) if reading.ignore_edge_labels else query
     if isinstance(value, str | os.PathLike):
         value = open_path(os.fspath(value), options)
@@ -59,6 +60,19 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
         _in_order_of_source(query),
         label_names=tuple(name or WILDCARD for name in query.label_names),
         edge_label_names=tuple(name or WILDCARD for name in query.edge_label_names),
+    )
+
+
+def _repeats(data: GraphData, directed: bool) -> tuple[str, ...]:
+    """A remark on each pair with an edge that asks for nothing more than its others do."""
+    labels: dict[tuple[Any, ...], list[Any]] = {}
+    for u, v, label in zip(data.sources, data.targets, data.edge_attributes["label"], strict=True):
+        labels.setdefault((u, v) if directed or u < v else (v, u), []).append(label)
+    return tuple(
+        f"{data.names[u]} -{'>' * directed} {data.names[v]} is given more than once, but is one "
+        "edge, which one row can match."
+        for (u, v), given in labels.items()
+        if len(given) > max(len(set(given) - {WILDCARD, None}), 1)
     )
 
 

@@ -1,6 +1,5 @@
 """The options of `census`."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -26,7 +25,7 @@ class Census:
     size: int = nuri.option(3, minimum=3, help="Vertices in a shape: 3, 4 or 5.")
     labelled: bool = nuri.option(False, help="Tell shapes apart by their vertices' labels.")
     per_vertex: Path | None = nuri.option(
-        None, metavar="FILE.csv", help="Write each vertex's orbit counts."
+        None, metavar="FILE.csv", writes=True, help="Write each vertex's orbit counts."
     )
     null: int = nuri.option(
         0, minimum=0, help="Compare with so many rewired graphs, and rank by z."
@@ -108,7 +107,3 @@ class Census:
             )
         if path.suffix.lower() != ".csv":
             raise nuri.InputError(f"--per-vertex: {path} must end in .csv.")
-        if os.path.realpath(path) == os.path.realpath(graph.origin.source or ""):
-            raise nuri.InputError(f"--per-vertex: {path} is also the graph. Name another file.")
-        if path.is_dir() or not os.access(path.parent, os.W_OK | os.X_OK):
-            raise nuri.InputError(f"--per-vertex: cannot write {path}. Name another file.")

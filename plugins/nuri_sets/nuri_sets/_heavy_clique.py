@@ -28,7 +28,7 @@ class HeavyClique(DenseGroup):
             )
         self.heaviest = float(weights.max())
 
-    def notes(self, graph: nuri.Graph, results: object) -> list[str]:
+    def question_notes(self, graph: nuri.Graph) -> list[str]:
         return ["The graph has no edge weights, so each weighs 1."] * (graph.edge_weights is None)
 
     def expandable(self, s: nuri.VertexSet, v: int) -> bool:
