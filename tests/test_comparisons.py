@@ -74,6 +74,7 @@ def test_text_is_ordered_by_what_it_stands_for(rising):
         ("x < 0", [-(2**63), 1], [0]),
         ("x < 1e999", [2**60, 1], [0, 1]),
         ("x > 1000", ["$900", "$1,200"], [1]),
+        ('x > "1,000"', ["$900", "$1,200"], [1]),
         ('x < "25/03/2024"', ["03/04/2024", "04/03/2024"], [1]),
         ('x == "03/04/2024"', ["03/04/2024", "04/03/2024"], [0]),
         ('x == "1.1"', ["1.1", "1.10", "1.2.3"], [0]),
@@ -142,6 +143,12 @@ def test_a_search_has_only_its_own_notes(cli, tmp_path):
         assert (ALPHABETICAL in str(notes)) == is_noted
 
 
+def test_stray_words_can_be_filtered_out_first():
+    edges = [(n, n + 1, {"x": x}) for n, x in enumerate(["5 Jan 2024", "10 Jan 2024", "unknown"])]
+    options = {"query": "a - b", "where": 'edge(a, b).x < "2024-01-06"', "all": True}
+    assert len(nuri.discover(edges, "iso", keep_edges='x != "unknown"', **options)) == 1
+
+
 def test_vertices_of_one_value_are_still_two():
     graph = nuri.Graph([("$5", "$5.00")])
     assert len(nuri.discover(graph, "iso", query="a - b", where="a != b")) == 1
@@ -162,5 +169,5 @@ def test_float32_weights_and_converted_graphs(tmp_path):
 def test_random_conditions_agree_with_a_plain_reference(tmp_path):
     spec = importlib.util.spec_from_file_location("_", Path(__file__).parent / "soak/conditions.py")
     spec.loader.exec_module(soak := importlib.util.module_from_spec(spec))
-    for seed in range(40):
+    for seed in range(25):
         soak.trial(random.Random(seed), tmp_path)

@@ -153,7 +153,7 @@ def _typed_texts(texts: Sequence[str]) -> Values:
             cells[position] = filler
         return cells
 
-    could_be_numbers = missing.all() or not np.isnan(to_number(texts[missing.argmin()]))
+    could_be_numbers = missing.all() or not np.isnan(to_number(texts[int(missing.argmin())]))
     if could_be_numbers and not any(map(_LIKE_A_CODE.match, cells := filled("0"))):
         if all(map(_WHOLE.fullmatch, cells)):
             if all(len(text) < 21 and abs(int(text)) < 2**63 for text in cells):

@@ -146,4 +146,4 @@ def _clock(shape: _Shape) -> tuple[Array, Array]:
 
 def _sum(days: Array, times: Array) -> Array:
     fits = np.abs(days).max(initial=0) < 106_000  # 64 bits hold 292 years of nanoseconds
-    return (days if fits else days.astype(object)) * (86_400 * SECOND) + times
+    return np.asarray((days if fits else days.astype(object)) * (86_400 * SECOND) + times)

@@ -47,8 +47,10 @@ def read_amounts(texts: Sequence[str]) -> list[Reading]:
         numbers = [_number(sign, x and pattern.fullmatch(x)) for sign, x, _ in parts]
         valid = np.array([x is not None for x in numbers], np.bool_)
         readings.append(Reading(exact_array([x or 0 for x in numbers]), valid, units))
-    is_english = readings[0].valid.sum() >= readings[1].valid.sum() and {"$", "£"} & set(units)
-    return readings[:1] if is_english else readings
+    point, comma = readings
+    if point.valid.sum() >= comma.valid.sum() and {"$", "£"} & set(units):
+        comma.valid[:] = False
+    return readings
 
 
 def read_truths(texts: Sequence[str]) -> list[Reading]:

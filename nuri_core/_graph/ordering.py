@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import reprlib
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -115,7 +116,7 @@ def _text_keys(columns: Sequence[Values], ordered: bool) -> list[Array]:
     if ordered:
         if not is_verbatim and (date := next(filter(_SHORT_DATE.match, distinct), None)):
             raise _unclear("dates", date)
-        examples = listing(map(repr, sorted(set(sample))[:3]))
+        examples = listing(map(reprlib.repr, sorted(set(sample))[:3]))
         note(f"Text such as {examples} was put in alphabetical order, character by character.")
     ranks = dict(zip(sorted(distinct) if ordered else distinct, itertools.count()))
     return [np.array([ranks.get(text, 0) for text in x.texts or ()])[x.data] for x in columns]
