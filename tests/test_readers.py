@@ -269,6 +269,7 @@ def test_node_tables_as_pandas_and_string_write_them(table, read, tmp_path):
         ("1 2\n", "no weight for 1 vertex: 2"),
         ("1 2\n2 x\n", "line 2: a weight must be a number"),
         ("1 2\n2 2\n1 3\n", "line 3: '1' has both"),
+        ("node\n1\n2\n", "no values"),
         ("7 2\n8 2\n", "none of its vertices"),
         ("id,a,b\n1,1,1\n2,2,2\n", "--weight-column"),
     ],

@@ -57,6 +57,7 @@ TABLES = [
     ("start end caller callee", [["9:30"] * 3 + ["9:40"] * 3, ["10:00"] * 6, STARTS, ENDS]),
     ("mentor pupil from to", [STARTS, ENDS, YEARS, [*LATER[:4], "", "present"]]),
     ("id_a id_b from to", [STARTS, ENDS, [0.5] * 3 + [1.5] * 3, [2.5] * 3 + [3.5] * 3]),
+    ("to from person_b person_a", [LATER, YEARS, ENDS, STARTS]),
     ("regulator target source", [STARTS, ENDS, TAGS]),
     ("mirna target mode source", [STARTS, ENDS, TAGS, ["db"] * 6]),
     ("p q when", [STARTS, ENDS, DAYS[:6]]),

@@ -145,6 +145,10 @@ def _read_column(graph: Graph, source: Source, notes: list[str]) -> _Table | Non
     cells = [x for x in cells[sample[0].number - 1 :] if x[1] and not x[1].startswith("%")]
     ids: Any = graph.names if graph._ids is None else graph._ids
     if len(cells) == graph.vertex_count + 1 and not is_number(cells[0][1]):
+        if find_column([cells[0][1]], _KEYS[:-1]):
+            raise source.error(
+                "it lists vertices, but no values. Add a column of those", cells[0][0]
+            )
         notes.append(f"Line {cells.pop(0)[0]} of {source.name} was read as a header.")
     if len(cells) != graph.vertex_count or not _are_numbers(ids):
         own = f"has {graph.vertex_count:,}" if _are_numbers(ids) else "has names"

@@ -27,7 +27,7 @@ YES_OR_NO = {
     **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), 0.0),
 }
 OTHER_COLUMNS = "Other columns, kept as attributes"
-_YEAR = re.compile(r"1[5-9]\d\d|20\d\d")
+_YEAR = re.compile(r"(1[5-9]|20)\d\d(\.0)?")
 _WIDEST = 60  # columns that are compared with one another
 _CHOOSE = "--source-column and --target-column"
 
@@ -227,14 +227,17 @@ def _instead_of_a_span(
         return None
     if not scores[best]:  # two kinds of thing, such as people and firms, share no value
         best = next((x for x in free if all(columns[n].can_be_an_end for n in x)), free[0])
+    score = scores[best]
+    if pair := ends_by_name([columns[x].name for x in best]):
+        best = best[pair[0]], best[pair[1]]
     a, b = (columns[x] for x in best)
-    is_paired, is_first = bool(ends_by_name([a.name, b.name])), max(best) < min(named)
-    is_alike = scores[best] > 0 or is_paired or are_partners(a.name, b.name)
+    is_paired, is_first = pair is not None, max(best) < min(named)
+    is_alike = score > 0 or is_paired or are_partners(a.name, b.name)
     ids, values = [*start.cells, *end.cells], [*a.cells, *b.cells]
     # Such as the names or the types of the ends.
     describes = len(set(zip(ids, values, strict=True))) == len(set(ids)) < 0.8 * len(ids)
-    if describes and start.values & end.values:
-        return None
+    if describes and start.values & end.values:  # which in a few rows may be chance
+        return (best, "") if is_span and len(ids) - len(set(ids)) < 4 else None
     if is_span and folded(start.name) in ("start", "from"):
         # Years could be ids, so they take more evidence than dates do.
         is_dated = is_time and not start.numbers
@@ -244,7 +247,7 @@ def _instead_of_a_span(
         if is_time or is_alike or is_first:
             return best, ""
     is_apart = not start.values & end.values
-    return (best, "") if scores[best] and (is_apart or is_first) else None
+    return (best, "") if score and (is_apart or is_first) else None
 
 
 def _instead_of_one(

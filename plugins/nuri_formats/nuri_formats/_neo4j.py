@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from nuri_core.plugin import GraphData, Source
 
 from ._records import Records, refusing
 
+_TITLE_LINES = 6
 _KEYS = (r"(node)?id", r"(start|source|from)(id)?", r"(end|target|to)(id)?")
 
 
@@ -17,24 +19,28 @@ class _Header(NamedTuple):
     delimiter: str
     names: list[str]
     keys: list[int]  # the positions of the id, the start and the end
+    line: int
 
     def rows(self, lines: Iterable[str]) -> Iterable[tuple[int, list[str]]]:
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        for row in filter(any, reader):
-            if row != self.names:
+        for row in ([cell.strip() for cell in row] for row in reader):
+            if any(row) and reader.line_num > self.line and row != self.names:
                 yield reader.line_num, row + [""] * (len(self.names) - len(row))
 
 
 def _header(source: Source) -> _Header | None:
-    line = next((x for x in source.head if x.strip()), "")[:100_000]
-    for delimiter in source.options.separator or ",;\t|":
-        names = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    lines = enumerate(source.head[:_TITLE_LINES], 1)
+    for (number, line), delimiter in itertools.product(lines, source.options.separator or ",;\t|"):
+        if delimiter not in line[:100_000]:
+            continue
+        cells = csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True)
+        names = [cell.strip() for cell in next(cells, [])]
         # Neo4j's own start with an underscore, and a property may be called `id` or `start`.
         order = sorted(range(len(names)), key=lambda n: not names[n].startswith(("_", ":")))
         words = {n: re.sub(r"[\W_]", "", names[n]).lower() for n in order}
         found = [[n for n, word in words.items() if re.fullmatch(key, word)] for key in _KEYS]
         if all(found):
-            return _Header(delimiter, names, [each[0] for each in found])
+            return _Header(delimiter, names, [each[0] for each in found], number)
     return None
 
 
@@ -79,7 +85,10 @@ class Neo4jReader:
                 problem = "an end of the edge is blank. Fill it in, or pass --skip-blank-ends"
                 raise source.error(problem, line)
         source.notes += [f"Rows with a blank end were left out: {blank:,}."] * bool(blank)
-        for edge in records.edges:  # an export of a query may lack their rows
-            records.mention(edge[0])
-            records.mention(edge[1])
+        ends = (end for edge in records.edges for end in edge[:2])
+        if lacking := list(dict.fromkeys(end for end in ends if end not in records.nodes)):
+            records.nodes |= {end: {} for end in lacking}  # as in the export of a query
+            source.notes.append(
+                f"Ends with no row of their own: {len(lacking):,}, such as {lacking[0]!r}."
+            )
         return records.graph()

@@ -26,6 +26,7 @@ PATHS = [
     ("lgl", "# a\nb\n# c\nb\n"),
     ("lgl", "# 0\n1 0.5\n# 1\n2 1e-05\n"),
     ("neo4j", "_start;_end;_type;_id;id\n0;1;X;;\n1;2;X;;\n;;;0;7\n;;;1;8\n;;;2;9\n"),
+    ("neo4j", "My export\n\n_id, _start, _end\n0 ,,\n1,,\n,0,1\n,1,2\n"),
     ("neo4j", "id\tlabel\tsource\ttarget\na\tx\nb\tx\nc\ty\n\t\ta\tb\n\t\tb\tc\n"),
     ("node-link", json.dumps({"network": {"items": [{"id": x} for x in "abc"], "links": LINKS}})),
     ("node-link", json.dumps({"graph": {"nodes": {x: {} for x in "abc"}, "edges": LINKS}})),
