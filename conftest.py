@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from nuri_core._base.log import logger
 from nuri_core._cli.main import execute
-from nuri_core._log import logger
 
 settings.register_profile(
     "nuri", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -1,23 +1,39 @@
 """Find the k best subgraphs of one large graph, exactly, without listing the rest."""
 
-import importlib
 from typing import TYPE_CHECKING
 
-from ._version import __version__ as __version__
+from ._base.lazy import lazy_names
+from ._base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ._errors import InputError, NuriError
+    from ._base.errors import InputError, NuriError
+    from ._base.options import option
+    from ._bundled.strategies.protocol import Computation
+    from ._bundled.strategies.subgraph import Group, Subgraph, fact
+    from ._bundled.strategies.vertex_sets import VertexSet
+    from ._engine.results import Result, Results
+    from ._engine.tally import Tally
     from ._graph.graph import Graph
     from ._graph.index import VertexIndex
-    from ._hookspecs import hookimpl
-    from ._options import option
-    from ._results import Result, Results
-    from ._run.discover import count, discover, iterate
-    from ._run.loading import read_graph
-    from ._strategies.protocol import Computation
-    from ._strategies.subgraph import Group, Subgraph, fact
-    from ._strategies.vertex_sets import VertexSet
-    from ._tally import Tally
+    from ._hooks.specs import hookimpl
+    from ._run.discover import count, discover, iterate, read_graph
+else:  # so that a misspelt name fails the type checker
+    __getattr__, __dir__ = lazy_names(
+        globals(),
+        {
+            "_base.errors": "InputError NuriError",
+            "_base.options": "option",
+            "_bundled.strategies.protocol": "Computation",
+            "_bundled.strategies.subgraph": "Group Subgraph fact",
+            "_bundled.strategies.vertex_sets": "VertexSet",
+            "_engine.results": "Result Results",
+            "_engine.tally": "Tally",
+            "_graph.graph": "Graph",
+            "_graph.index": "VertexIndex",
+            "_hooks.specs": "hookimpl",
+            "_run.discover": "count discover iterate read_graph",
+        },
+    )
 
 __all__ = [
     "Computation",
@@ -39,37 +55,3 @@ __all__ = [
     "option",
     "read_graph",
 ]
-
-# Each is imported when first used, so that the command can set itself up before any of them.
-_HOMES = {
-    "Computation": "._strategies.protocol",
-    "Graph": "._graph.graph",
-    "Group": "._strategies.subgraph",
-    "InputError": "._errors",
-    "NuriError": "._errors",
-    "Result": "._results",
-    "Results": "._results",
-    "Subgraph": "._strategies.subgraph",
-    "Tally": "._tally",
-    "VertexIndex": "._graph.index",
-    "VertexSet": "._strategies.vertex_sets",
-    "count": "._run.discover",
-    "discover": "._run.discover",
-    "fact": "._strategies.subgraph",
-    "hookimpl": "._hookspecs",
-    "iterate": "._run.discover",
-    "option": "._options",
-    "read_graph": "._run.loading",
-}
-
-if not TYPE_CHECKING:  # or a misspelt name would pass the type checker
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return globals().setdefault(
-            name, getattr(importlib.import_module(_HOMES[name], __name__), name)
-        )
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ._conditions.tree import Comparison, Condition, Junction, Mask, Reference
-from ._conditions.tree import build_condition as _build_condition
-from ._conditions.tree import joined as _joined
-from ._errors import InputError
-from ._graph.attributes import Values, typed
+from ._base.errors import InputError
+from ._base.notes import gathering
+from ._graph.attributes import Values
 from ._graph.graph import Graph
-from ._graph.ordering import NO_VALUE, keys_of
-from ._notes import gathering
+from ._toolkit.expressions.column_types import typed
+from ._toolkit.expressions.ordering import NO_VALUE, keys_of
+from ._toolkit.expressions.tree import Comparison, Condition, Junction, Mask, Reference
+from ._toolkit.expressions.tree import build_condition as _build_condition
+from ._toolkit.expressions.tree import joined as _joined
 
 __all__ = ["NO_VALUE", "Comparison", "Condition", "Junction", "Mask", "parse_conditions"]
 
@@ -38,7 +39,7 @@ def parse_conditions(
         _, name, owners = reference
         if not owners:
             return subject_of(name), identities()
-        return subject_of(*owners), graph._values("edge" if owners[1:] else "vertex", name)
+        return subject_of(*owners), graph._columns.values("edge" if owners[1:] else "vertex", name)
 
     def named(reference: Reference, names: Sequence[Any]) -> Mask | None:
         if reference.owners:

@@ -1,14 +1,14 @@
 """Tools for compiled strategies: see docs/hooks.md."""
 
-from ._kernels.arguments import Bytes, Int32s, Int64s, Struct
-from ._kernels.compiler import Compiler, compiling
-from ._kernels.degree_order import DegreeOrder
-from ._kernels.exact_weights import ExactWeights
-from ._kernels.fixed_point import FixedPoint
-from ._kernels.machine_code import compile_ir
-from ._kernels.scoreboard import Scoreboard
-from ._kernels.strategy import CompiledExpansion
-from ._stopping import run_stoppably
+from ._base.stopping import run_stoppably
+from ._toolkit.kernels.arguments import Bytes, Int32s, Int64s, Struct
+from ._toolkit.kernels.compiler import Compiler, compiling
+from ._toolkit.kernels.degree_order import DegreeOrder
+from ._toolkit.kernels.exact_weights import ExactWeights
+from ._toolkit.kernels.fixed_point import FixedPoint
+from ._toolkit.kernels.machine_code import compile_ir
+from ._toolkit.kernels.scoreboard import Scoreboard
+from ._toolkit.kernels.strategy import CompiledExpansion
 
 __all__ = [
     "Bytes",

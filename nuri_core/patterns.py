@@ -3,9 +3,15 @@
 from typing import Any
 
 from ._graph.graph import Graph
-from ._patterns.codes import Code, code_edges, code_labels, orbits_if_minimal, rightmost_path
-from ._patterns.multigraph import multigraph_of
-from ._patterns.notation import format_notation
+from ._toolkit.patterns.codes import (
+    Code,
+    code_edges,
+    code_labels,
+    orbits_if_minimal,
+    rightmost_path,
+)
+from ._toolkit.patterns.multigraph import multigraph_of
+from ._toolkit.patterns.notation import format_notation
 
 __all__ = [
     "Code",

@@ -1,20 +1,46 @@
 """What strategies, queues, executors, readers and outputs are written against."""
 
-from ._engine.executors import Executor, ExecutorLost
-from ._engine.expansion import Aggregate, Cutoff, Description, Expansion, Search, Step
-from ._engine.explore import explore
-from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
-from ._engine.rows import ResultRows, many_results
-from ._errors import StorageError
-from ._graph.build import GraphData
-from ._outputs.files import Output, safe_cell
-from ._packing import pack, unpack
-from ._readers.source import Reader, Source
-from ._store import open_store
-from ._strategies.functions import FunctionExpansion
-from ._strategies.paper import EdgeExpansion, Siblings, VertexExpansion
-from ._strategies.subsets import Branch, Seeds, SubsetExpansion
-from ._types import Array, Found, Node
+from typing import TYPE_CHECKING
+
+from ._base.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from ._base.errors import StorageError
+    from ._base.packing import pack, unpack
+    from ._base.store import open_store
+    from ._base.types import Array, Found, Node
+    from ._bundled.outputs.csv_output import safe_cell
+    from ._bundled.strategies.functions import FunctionExpansion
+    from ._bundled.strategies.paper import EdgeExpansion, Siblings, VertexExpansion
+    from ._bundled.strategies.subsets import Branch, Seeds, SubsetExpansion
+    from ._cli.outputs import Output
+    from ._engine.executors import Executor, ExecutorLost
+    from ._engine.expansion import Aggregate, Cutoff, Description, Expansion, Search, Step
+    from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
+    from ._engine.rows import ResultRows, many_results
+    from ._graph.source import GraphData, Reader, Source
+    from ._toolkit.explore import explore
+else:  # so that a misspelt name fails the type checker
+    __getattr__, __dir__ = lazy_names(
+        globals(),
+        {
+            "_base.errors": "StorageError",
+            "_base.packing": "pack unpack",
+            "_base.store": "open_store",
+            "_base.types": "Array Found Node",
+            "_bundled.outputs.csv_output": "safe_cell",
+            "_bundled.strategies.functions": "FunctionExpansion",
+            "_bundled.strategies.paper": "EdgeExpansion Siblings VertexExpansion",
+            "_bundled.strategies.subsets": "Branch Seeds SubsetExpansion",
+            "_cli.outputs": "Output",
+            "_engine.executors": "Executor ExecutorLost",
+            "_engine.expansion": "Aggregate Cutoff Description Expansion Search Step",
+            "_engine.queue": "MemoryQueue Queue QueueSetup greatest",
+            "_engine.rows": "ResultRows many_results",
+            "_graph.source": "GraphData Reader Source",
+            "_toolkit.explore": "explore",
+        },
+    )
 
 __all__ = [
     "Aggregate",

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._readers import files
-from nuri_core._readers.binary import write_binary
+from nuri_core._bundled.readers import files
+from nuri_core._bundled.readers.binary import write_binary
 from nuri_core.testing import check_computation
 
 from helpers import scores

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import nuri_core as nuri
-from nuri_core._readers.binary import write_binary
+from nuri_core._bundled.readers.binary import write_binary
 
 ALPHABETICAL = "alphabetical order"
 

@@ -4,13 +4,13 @@ import doctest
 import importlib
 import inspect
 import re
+import runpy
 
 import networkx as nx
 import pytest
 
 import nuri_core as nuri
-from nuri_core._run.computation import general_options
-from nuri_core._run.keywords import RankingKeywords
+from nuri_core._run.job import general_options
 
 from helpers import ROOT
 from manual import BLOCK, run_examples
@@ -61,7 +61,9 @@ def test_docstrings(module):
 
 def test_every_general_option_is_a_typed_keyword():
     options = general_options().keys() - {"count", "stream"}  # those two are functions
-    assert RankingKeywords.__annotations__.keys() == options
+    stub = runpy.run_path(str(ROOT / "tools/write_keywords.py"))
+    assert stub["STUB"].read_text() == stub["stub"](), "Run tools/write_keywords.py."
+    assert set(re.findall(r"(\w+): ", stub["stub"]())) == options
     assert options < inspect.signature(nuri.discover).parameters.keys()
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import nuri_core as nuri
 from nuri_core._engine.topk import TopK
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 from nuri_core.testing import check_queue
 
 from helpers import best, hard_graph, selections
@@ -56,7 +56,7 @@ def test_ctrl_c_returns_the_best_so_far_and_restores_the_handler():
 
 
 def test_with_no_disk_queue_the_memory_limit_stops_the_search(monkeypatch):
-    monkeypatch.delitem(registry().parts["queue"], "virtual")
+    monkeypatch.delitem(registry().parts("queue"), "virtual")
     options = {"expansion": "vertex", "priority": False, "maximal": False, "queue_memory": "1MB"}
     found = nuri.discover(hard_graph(), "clique", **options)
     assert (found.status, len(found)) == ("interrupted", 1)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import nuri_core as nuri
-from nuri_core._digests import digests
+from nuri_core._base.digests import digests
 from nuri_core._graph import index_cache
 from nuri_core._run import checkpoint
 

@@ -13,7 +13,7 @@ import pytest
 import rustworkx
 
 import nuri_core as nuri
-from nuri_core._readers import numbering, rows
+from nuri_core._bundled.readers import numbering, rows
 
 from helpers import ROOT
 
@@ -105,7 +105,7 @@ PAIRS = [(u, v) for u in range(5) for v in range(u + 1, 5)]
     ],
 )
 def test_which_columns_are_the_ends(text, first, read):
-    edge = read(text).origin.account["first_edges"][0]
+    edge = read(text).origin.provenance["first_edges"][0]
     assert f"{edge['source']} {edge['target']}" == first
 
 

@@ -15,7 +15,7 @@ import numba
 import numpy as np
 import pytest
 
-from nuri_core._kernels import cache, llvm, machine_code
+from nuri_core._toolkit.kernels import cache, llvm, machine_code
 from nuri_core.kernels import Compiler, Int32s, Struct
 
 from helpers import write_edges

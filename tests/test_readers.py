@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._readers import rows
+from nuri_core._bundled.readers import rows
 from nuri_core.testing import check_reader
 
 from helpers import ROOT, graphs, scores

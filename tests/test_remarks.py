@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import nuri_core as nuri
-from nuri_core import _machine
+from nuri_core._base import machine as _machine
+from nuri_core._bundled.readers.binary import write_binary
 from nuri_core._graph.copies import altered
-from nuri_core._readers.binary import write_binary
 
 from helpers import scores
 

@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 
 import nuri_core as nuri
-from nuri_core._registry import Part, registry
+from nuri_core._hooks.registry import Part, registry
 from nuri_core._run.driver import Driver
 from nuri_core.patterns import orbits_if_minimal
 from nuri_core.plugin import Description, Expansion, Step
@@ -115,8 +115,8 @@ def test_a_kernel_that_does_not_return_is_left_behind(
                 trigger()
                 release.wait()
 
-    monkeypatch.setattr("nuri_core._run.driver._LARGE_GRAPH", 0)
-    monkeypatch.setitem(registry().parts["expansion"], "stuck", Part(Stuck, "", ""))
+    monkeypatch.setattr("nuri_core._run.supervisor._LARGE_GRAPH", 0)
+    monkeypatch.setitem(registry().parts("expansion"), "stuck", Part(Stuck, "", ""))
     found = nuri.discover([(0, 1)], Pairs, expansion="stuck", **options)
     release.set()
     expected = ([], None) if method == "roots" else ([1], 5)
@@ -230,17 +230,17 @@ def test_a_stopped_search_for_large_patterns_has_some(monkeypatch):
 
 
 @pytest.mark.parametrize("where", [(), ("--where", "a.degree < b.degree")])
-@pytest.mark.parametrize("when", ["_search_rounds", "_report"], ids=["searching", "writing"])
+@pytest.mark.parametrize("when", ["_search_rounds", "_search"], ids=["searching", "writing"])
 def test_a_signal_leaves_time_for_only_the_best_results(when, where, cli, tmp_path, monkeypatch):
     write_edges(tmp_path / "g.txt", nx.gnp_random_graph(40, 0.5, seed=1))
     arguments = "iso", "g.txt", "--query", "a - b - c", *where, "--all", "--json"
     every = [x["score"] for x in cli(*arguments).json["results"]]
-    monkeypatch.setattr("nuri_core._run.writing._SECONDS_AFTER_STOP", 0)
+    monkeypatch.setattr("nuri_core._cli.writing._SECONDS_AFTER_STOP", 0)
     original = getattr(Driver, when)
 
     def signalled(driver, *given):
         done = original(driver, *given)
-        driver._proven = when == "_report"
+        driver.outcome.proven = when == "_search"
         signal.raise_signal(signal.SIGINT)
         return done
 
@@ -249,5 +249,5 @@ def test_a_signal_leaves_time_for_only_the_best_results(when, where, cli, tmp_pa
     assert (run.status, run.json["status"]) == (130, "interrupted")
     assert [x["score"] for x in run.json["results"]] == every[:100]
     assert f"only the best 100 of the {len(every):,} results" in run.json["notes"][0]
-    assert run.json["bound"] == (every[99] if when == "_report" else None)
+    assert run.json["bound"] == (every[99] if when == "_search" else None)
     assert (tmp_path / "out.json").read_text() == run.out

@@ -12,7 +12,7 @@ import pyarrow
 import pytest
 
 import nuri_core as nuri
-from nuri_core._readers import rows
+from nuri_core._bundled.readers import rows
 
 STARTS, ENDS = ["ann", "bob", "cy", "dee", "ann", "bob"], ["bob", "cy", "ann", "ann", "eve", "eve"]
 EDGES = set(zip(STARTS, ENDS, strict=True))
@@ -121,7 +121,7 @@ def test_long_cells_of_several_lines_go_past_the_sample(read):
 )
 def test_names_decide_short_of_proof(header, columns, remark, read):
     graph = read(table(header, columns))
-    roles = graph.origin.account["columns"]
+    roles = graph.origin.provenance["columns"]
     assert roles.get("source", roles.get("from")) == "source"
     assert remark in notes(graph) if remark else "--source-column" not in notes(graph)
 

@@ -14,7 +14,7 @@ import click
 
 import nuri_core as nuri
 from nuri_core._cli.main import nuri as command
-from nuri_core._hookspecs import Hooks
+from nuri_core._hooks.specs import Hooks
 
 BLOCK = re.compile(r'^```(\w+)(?: (\w+)="(.*)")?\n((?s:.*?))^```', re.MULTILINE)
 _QUESTIONS: dict[str, dict[str, Any]] = {

@@ -6,13 +6,12 @@ from typing import Any
 import attrs
 import click
 
-from .._errors import InputError
-from .._options import build, flag, option, options_of
-from .._registry import registry
-from .._run.computation import own_options
-from .._run.loading import load_graph
-from .._settings import ReadOptions
-from .._text import printable
+from .._base.errors import InputError
+from .._base.options import build, flag, option, options_of
+from .._base.settings import ReadOptions
+from .._base.text import printable
+from .._hooks.registry import registry
+from .._run.job import own_options
 from .flags import SectionedCommand, flags_for, given, path_argument
 from .streams import print_lines
 
@@ -27,7 +26,7 @@ class _Sampling:
 
 class _Computations(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(registry().parts["computation"])
+        return sorted(registry().parts("computation"))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         cls = registry().get("computation", cmd_name)
@@ -60,7 +59,7 @@ def _check(cls: type[Any], /, graph: str | None, **values: Any) -> int:
         raise InputError(
             f"{flag(min(unused))} needs a graph. Without one, random graphs are tried."
         )
-    whole = graph and load_graph(graph, reading)
+    whole = graph and registry().loader.graph(graph, reading)
     directed = not graph and reading.get("directed", False)
     try:
         compiling = run_check(

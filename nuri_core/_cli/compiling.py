@@ -1,17 +1,17 @@
 """`nuri compile`: building the installed plugins' kernels ahead of time, on all cores."""
 
 import contextlib
+import inspect
 import itertools
 import time
 from typing import Any
 
 import click
 
-from .._errors import NuriError, StorageError
-from .._machine import usable_cores
-from .._registry import registry
+from .._base.errors import NuriError, StorageError
+from .._base.machine import usable_cores
+from .._hooks.registry import registry
 from .._run.discover import discover
-from .._strategies.functions import FunctionExpansion
 from .streams import say
 
 _Task = tuple[str, int, int]  # a strategy, one of its kernels, and one of that one's signatures
@@ -23,11 +23,11 @@ def compile_kernels() -> None:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    from .._kernels import cache
+    from .._toolkit.kernels import cache
 
     kernels, started = _missing(), time.perf_counter()
     computations = [
-        x for x, part in registry().parts["computation"].items() if _is_translated(part.cls)
+        x for x, part in registry().parts("computation").items() if _is_translated(part.cls)
     ]
     if total := len(kernels) + len(computations):
         workers, context = min(usable_cores(), total), multiprocessing.get_context("spawn")
@@ -42,8 +42,8 @@ def compile_kernels() -> None:
 
 def _is_translated(cls: type[Any]) -> bool:
     """Whether its own functions are always compiled."""
-    part = registry().parts["expansion"].get(getattr(cls, "expansion", ""))
-    return part is not None and issubclass(part.cls, FunctionExpansion) and part.cls.compiled
+    part = registry().find("expansion", inspect.getattr_static(cls, "expansion", ""))
+    return part is not None and part.cls.calls_functions and part.cls.compiled
 
 
 def _translate(name: str) -> str:
@@ -57,7 +57,7 @@ def _translate(name: str) -> str:
 def _missing() -> list[_Task]:
     """The longest first, so that the cores end together."""
     sizes = {}
-    for name, part in registry().parts["expansion"].items():
+    for name, part in registry().parts("expansion").items():
         compiler = getattr(part.cls, "compiler", None)
         for number, entry in enumerate(getattr(compiler, "_entries", ())):
             for variant, signature in enumerate(entry.signatures()):

@@ -1,5 +1,6 @@
 """Command-line flags, made from option fields."""
 
+import functools
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,15 +8,18 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from .._base.options import Option
+from .._base.settings import Trait
 from .._graph.graph import Graph
-from .._options import Option, options_of
-from .._settings import ReadOptions, Settings
 
-_RESULTS = ("k", "with_ties", "all", "disjoint", "count", "stream", "show")
-_USUAL = ("k", "all", "count", "disjoint", "labels", "directed", "time_limit", "json", "output")
-_ON_BY_DEFAULT = ("prune", "priority", "index_cache")
 _PATHS = ("FILE", "FILE.csv", "DIR", "PATH", "GRAPH", "QUERY")
-_STORAGE = ("queue", "queue_memory", "spill_dir", "checkpoint", "checkpoint_every", "index_cache")
+_SECTIONS = ("Options", "Usual options", "Results", "Input", "Search", "Storage", "Output")
+
+
+class _Flag(click.Option):
+    def __init__(self, *names: str, section: str, is_usual: bool = False, **more: Any) -> None:
+        super().__init__(names, **more)
+        self.section, self.is_usual, self.is_on = section, is_usual, False
 
 
 class SectionedCommand(click.Command):
@@ -36,20 +40,17 @@ class SectionedCommand(click.Command):
         explained: dict[str, list[tuple[str, str]]] = {}
         named: list[str] = []
         for parameter in self.get_params(ctx):
-            name, record = parameter.name or "", parameter.get_help_record(ctx)
-            if not (record and isinstance(parameter, click.Option)) or "--help" in parameter.opts:
+            if not (isinstance(parameter, _Flag) and (record := parameter.get_help_record(ctx))):
                 continue
-            if ctx.meta.get("help_all"):
-                explained.setdefault(_section(name), []).append(record)
-            elif _section(name) == "Options" or name in _USUAL:
-                explained.setdefault("Usual" if name in _USUAL else "Options", []).append(record)
+            if ctx.meta.get("help_all") or parameter.section == "Options":
+                explained.setdefault(parameter.section, []).append(record)
+            elif parameter.is_usual:
+                explained.setdefault("Usual options", []).append(record)
             else:
-                is_on = parameter.secondary_opts and name in _ON_BY_DEFAULT
-                named.append((parameter.secondary_opts if is_on else parameter.opts)[-1])
-        for title in ("Options", "Usual", "Results", "Input", "Search", "Storage", "Output"):
-            if title in explained:
-                with formatter.section("Usual options" if title == "Usual" else title):
-                    formatter.write_dl(explained[title])
+                named.append((parameter.secondary_opts if parameter.is_on else parameter.opts)[-1])
+        for title in filter(explained.__contains__, _SECTIONS):
+            with formatter.section(title):
+                formatter.write_dl(explained[title])
         if named:
             with formatter.section("Other options, which --help-all explains"):
                 for line in textwrap.wrap(
@@ -79,16 +80,13 @@ def flags_for(options: Iterable[Option]) -> list[click.Parameter]:
 
 
 def output_flags() -> list[click.Parameter]:
+    flag = functools.partial(_Flag, section="Output")
+    file: dict[str, Any] = {"metavar": "FILE", "shell_complete": complete_path}
     return [
-        click.Option(["--json"], is_flag=True, help="Print JSON in place of the table."),
-        click.Option(
-            ["-o", "--output"],
-            metavar="FILE",
-            help="Also write .json, .csv or .html.",
-            shell_complete=complete_path,
-        ),
-        click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress or summary."),
-        click.Option(["-v", "--verbose"], count=True, help="Log each step."),
+        flag("--json", is_usual=True, is_flag=True, help="Print JSON in place of the table."),
+        flag("-o", "--output", is_usual=True, help="Also write .json, .csv or .html.", **file),
+        flag("-q", "--quiet", is_flag=True, help="Show no progress or summary."),
+        flag("-v", "--verbose", count=True, help="Log each step."),
     ]
 
 
@@ -99,15 +97,20 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _flag(option: Option) -> click.Option:
+    is_usual = bool(option.traits and option.traits & Trait.USUAL)
+    flag = functools.partial(_Flag, section=option.section, is_usual=is_usual)
     if option.kind is bool:
         both = f"{option.flag}/--no-{option.flag[2:]}"
         names = [both if option.default is not False else option.flag, option.name]
-        return click.Option(names, is_flag=True, default=None, help=option.help)
+        made = flag(*names, is_flag=True, default=None, help=option.help)
+        made.is_on = option.default is True
+        return made
     kind: Any = option.kind if option.kind in (int, float) else str
     metavar = {int: "N", float: "X", str: "TEXT", Graph: "GRAPH"}.get(option.kind, "PATH")
     plain = isinstance(option.default, int | float | str)
-    return click.Option(
-        [option.flag, option.name],
+    return flag(
+        option.flag,
+        option.name,
         type=click.Choice(option.choices) if option.choices else kind,
         metavar=None if option.choices else option.metavar or metavar,
         shell_complete=complete_path if (option.metavar or metavar) in _PATHS else None,
@@ -115,11 +118,3 @@ def _flag(option: Option) -> click.Option:
         required=option.required,
         help=f"{option.help}  [default: {option.default}]".strip() if plain else option.help,
     )
-
-
-def _section(name: str) -> str:
-    if name in options_of(ReadOptions):
-        return "Input"
-    if name in options_of(Settings):
-        return "Results" if name in _RESULTS else "Storage" if name in _STORAGE else "Search"
-    return "Output" if name in ("json", "output", "quiet", "verbose", "help") else "Options"

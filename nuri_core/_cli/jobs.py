@@ -8,15 +8,13 @@ from typing import Any
 
 import attrs
 
-from .._errors import InputError, did_you_mean, listing
+from .._base.errors import InputError, did_you_mean, listing
+from .._base.options import Option, check_values, option, options_of
+from .._base.settings import NODE_TABLES, ReadOptions
 from .._graph.graph import Graph
-from .._options import Option, check_values, option, options_of
-from .._readers.files import open_source
-from .._readers.source import Source
-from .._registry import registry
-from .._run.computation import general_options, own_options
-from .._run.queries import is_notation
-from .._settings import NODE_TABLES, ReadOptions
+from .._graph.source import Source, is_notation
+from .._hooks.registry import registry
+from .._run.job import general_options, own_options
 
 _VERSION = 1
 
@@ -34,7 +32,7 @@ class _JobKeys:
 
 def read_job(path: Path) -> dict[str, Any]:
     """The job's keys and its computation's options, checked, with paths made relative to it."""
-    source = open_source(path, ReadOptions())
+    source = registry().loader.open(path, ReadOptions())
     try:
         table = tomllib.loads(source.text)
     except (tomllib.TOMLDecodeError, ValueError, RecursionError) as error:
@@ -53,8 +51,8 @@ def read_job(path: Path) -> dict[str, Any]:
         raise source.error("`options` must be a table: a line `[options]`, with keys below it")
     general = {**options_of(_JobKeys), **general_options()}
     name = table.get("computation")
-    installed = registry().parts["computation"]
-    known = own_options(installed[name].cls) if isinstance(name, str) and name in installed else {}
+    part = registry().find("computation", name) if isinstance(name, str) else None
+    known = own_options(part.cls) if part else {}
     job = _checked(source, table, general, known, "under [options]")
     for key in ("computation", "graph"):
         if key not in job:

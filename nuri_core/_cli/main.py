@@ -10,14 +10,21 @@ from typing import Any
 
 import click
 
-from .._catalogue import how_to_install
-from .._errors import OUT_OF_MEMORY, InputError, NuriError, UserFunctionError, did_you_mean, listing
-from .._registry import registry
-from .._version import __version__
+from .._base.errors import (
+    OUT_OF_MEMORY,
+    InputError,
+    NuriError,
+    UserFunctionError,
+    did_you_mean,
+    listing,
+)
+from .._base.version import __version__
+from .._hooks.catalogue import how_to_install
+from .._hooks.registry import registry
 from .checking import check
 from .compiling import compile_kernels
 from .flags import complete_path
-from .loader import load_file
+from .load_file import load_file
 from .search import computation_command, run
 from .streams import discard, flush_or_discard, open_streams, say
 from .terminal import listen_to_logs
@@ -31,7 +38,7 @@ class _Commands(click.Group):
     """The tools, and a subcommand for each installed computation."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*sorted(registry().parts["computation"].keys() - self.commands), *self.commands]
+        return [*sorted(registry().parts("computation").keys() - self.commands), *self.commands]
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -43,20 +50,18 @@ class _Commands(click.Group):
         return status
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in self.commands and cmd_name not in _LATER_COMMANDS:
-            return self.commands[cmd_name]
-        installed = registry().parts["computation"]
-        if cmd_name in self.commands and cmd_name not in installed:
-            return self.commands[cmd_name]
-        if cmd_name not in installed and ctx.resilient_parsing:  # the shell is completing it
-            return None
-        if cmd_name not in installed:
-            hint = did_you_mean(cmd_name, self.list_commands(ctx)) or " See `nuri --help`."
-            raise InputError(
-                f"No computation named {cmd_name!r} is installed (installed: "
-                f"{listing(sorted(installed))}).{how_to_install('computation', cmd_name) or hint}"
-            )
-        return computation_command(cmd_name, installed[cmd_name].cls)
+        is_tool = cmd_name in self.commands and cmd_name not in _LATER_COMMANDS
+        if not is_tool and (part := registry().find("computation", cmd_name)):
+            return computation_command(cmd_name, part.cls)
+        if cmd_name in self.commands or ctx.resilient_parsing:  # the shell may be completing it
+            return self.commands.get(cmd_name)
+        if cmd_name in (installed := registry().parts("computation")):
+            return computation_command(cmd_name, installed[cmd_name].cls)
+        hint = did_you_mean(cmd_name, self.list_commands(ctx)) or " See `nuri --help`."
+        raise InputError(
+            f"No computation named {cmd_name!r} is installed (installed: "
+            f"{listing(sorted(installed))}).{how_to_install('computation', cmd_name) or hint}"
+        )
 
 
 def _load(ctx: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> None:
@@ -91,7 +96,7 @@ def run_and_exit() -> None:
     open_streams()
     status = execute(sys.argv[1:])
     flush_or_discard()
-    kernels = sys.modules.get("nuri_core._kernels.machine_code")
+    kernels = sys.modules.get("nuri_core._toolkit.kernels.machine_code")
     if kernels and kernels.is_compiling():  # after a stop; an orderly exit would wait for it
         os._exit(status)
     gc.freeze()  # collecting at exit would take longer than most searches

@@ -8,25 +8,20 @@ from typing import Any
 import attrs
 import click
 
-from .._errors import NuriError
-from .._outputs.table import summary_lines
-from .._results import Results
-from .._run.computation import general_options, own_options
-from .._run.job import Job, resolve_options
+from .._base.errors import InputError, NuriError
+from .._base.options import options_of
+from .._base.settings import Settings
+from .._engine.results import Results
+from .._run.driver import Driver
+from .._run.job import Question, general_options, own_options
 from .deliveries import RankingDelivery, StreamDelivery, TallyDelivery
 from .flags import SectionedCommand, flags_for, given, output_flags, path_argument
 from .streams import check_standard_output, print_lines, say
+from .table import summary_lines
 from .terminal import listen_to_logs, live_display
+from .writing import TimelyWriter
 
 _STATUSES = {None: 0, "time_limit": 0, "SIGINT": 130}
-_RANKING = ("k", "with_ties", "disjoint")
-# The keys of a job that an option on the command line cannot go with, and so replaces.
-_OVERRIDDEN = {
-    **dict.fromkeys(_RANKING, ("all", "count", "stream")),
-    "all": (*_RANKING, "count", "stream"),
-    "count": (*_RANKING, "stream"),
-    "stream": (*_RANKING, "count"),
-}
 
 
 def computation_command(name: str, cls: type[Any]) -> click.Command:
@@ -56,10 +51,20 @@ def _run_job(job: str, **values: Any) -> int:
     from .jobs import read_job  # brings the TOML parser
 
     chosen, stored = given(values), read_job(Path(job))
-    for one, others in _OVERRIDDEN.items():
-        for other in others if chosen.get(one) else ():
-            stored.pop(other, None)
-    return _search(job, **{**stored, **chosen})
+    kept = {key: value for key, value in stored.items() if not _clashes({key: value}, chosen)}
+    return _search(job, **{**kept, **chosen})
+
+
+def _clashes(stored: dict[str, Any], chosen: dict[str, Any]) -> bool:
+    """Whether a job's key and the command's flags can each be used, but not together."""
+
+    def is_usable(values: dict[str, Any]) -> bool:
+        try:
+            return bool(Settings(**{x: y for x, y in values.items() if x in options_of(Settings)}))
+        except InputError:
+            return False
+
+    return is_usable(stored) and is_usable(chosen) and not is_usable(stored | chosen)
 
 
 run = SectionedCommand(
@@ -83,7 +88,8 @@ def _search(
 ) -> int:
     listen_to_logs(-1 if quiet else verbose)
     path = None if output is None else Path(output).expanduser()
-    name, instance, settings = resolve_options(computation, options)
+    question = Question.of(computation, options)
+    settings = question.settings
     kind = (
         StreamDelivery if settings.stream else TallyDelivery if settings.count else RankingDelivery
     )
@@ -92,13 +98,14 @@ def _search(
     if path is None:
         check_standard_output()
     with live_display(not quiet and not (stream and path is None)) as listener:
-        job = Job.load(name, instance, settings, graph, options, path, job_file)
-        results = job.run(job.driver(listener, delivery, stream.emit if stream else None))
+        job, writer = question.job(graph, path, job_file), TimelyWriter(delivery)
+        driver = Driver(job, listener, stream.emit if stream else None, writer.seconds_for)
+        results = driver.run(writer.write)
     if stream and stream.reader_left:
         return 0
     problems = [delivery.problem] if delivery.problem else []
-    if stream:
-        results = attrs.evolve(results, notes=(*results.notes, *stream.notes))
+    if stream and (note := getattr(stream.output, "stream_note", None)):
+        results = attrs.evolve(results, notes=(*results.notes, f"{path}: {note}"))
     written = path and not problems and not (stream and results._failure)
     try:
         read_to_the_end = print_lines(delivery.printed)

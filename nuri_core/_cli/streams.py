@@ -8,8 +8,8 @@ import textwrap
 from collections.abc import Iterable
 from typing import TextIO
 
-from .._errors import NuriError, StorageError
-from .._text import printable
+from .._base.errors import NuriError, StorageError
+from .._base.text import printable
 
 
 def open_streams() -> None:

@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .._log import logger
-from .._readers.source import reading_listener
+from .._base.log import logger
+from .._base.text import printable, score_text
+from .._graph.source import reading_listener
 from .._run.progress import Progress
-from .._text import printable, score_text
 from .streams import say
 
 _SHOW_AFTER = 1.0  # seconds

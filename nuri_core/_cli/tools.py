@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from .._errors import InputError, counted, listing
+from .._base.errors import InputError, counted, listing
+from .._base.options import options_of
+from .._base.settings import NODE_TABLES, ReadOptions
+from .._base.text import plain, printable
 from .._graph import index_cache
 from .._graph.graph import Graph
-from .._options import options_of
-from .._readers.binary import write_binary
-from .._registry import KINDS, registry
-from .._run.loading import counting_lines, load_graph
+from .._graph.source import counting_lines
+from .._hooks.registry import registry
+from .._hooks.specs import KINDS
 from .._run.overwriting import check_outputs
-from .._settings import NODE_TABLES, ReadOptions
-from .._text import plain, printable
 from .flags import complete_path, flags_for, given
 from .streams import say
 from .terminal import live_display
@@ -34,11 +34,15 @@ def info(graph: str, json: bool, **options: Any) -> None:
         loaded = _read(graph, options)
     finally:
         counting_lines.reset(token)
-    origin, account = loaded.origin, plain(loaded.origin.account)
-    if "rows" in account:
+    origin, provenance = loaded.origin, plain(loaded.origin.provenance)
+    if "rows" in provenance:
         dropped = {"loop": origin.self_loops, "repeat": origin.repeated_edges}
-        lines = {"edge": account.pop("rows") - sum(dropped.values()), **dropped, **account["lines"]}
-        account["lines"] = {kind: count for kind, count in lines.items() if count}
+        lines = {
+            "edge": provenance.pop("rows") - sum(dropped.values()),
+            **dropped,
+            **provenance["lines"],
+        }
+        provenance["lines"] = {kind: count for kind, count in lines.items() if count}
     facts = {
         "format": origin.format,
         "vertices": loaded.vertex_count,
@@ -57,7 +61,7 @@ def info(graph: str, json: bool, **options: Any) -> None:
         "edge_attributes": loaded.edge_attribute_names,
     }
     if json:
-        print(json_module.dumps({**facts, **columns, **account, "notes": origin.notes}))
+        print(json_module.dumps({**facts, **columns, **provenance, "notes": origin.notes}))
         return
     examples = {
         "vertices": [loaded.name(vertex) for vertex in range(min(loaded.vertex_count, 4))],
@@ -71,22 +75,22 @@ def info(graph: str, json: bool, **options: Any) -> None:
         print(printable(f"{key.replace('_', ' '):<23}{text}{such_as}"))
     for key, names in columns.items():
         print(printable(f"{key.replace('_', ' '):<23}{listing(names, 30)}"))
-    for line in (*_account_lines(account, loaded.directed), *origin.notes):
+    for line in (*_provenance_lines(provenance, loaded.directed), *origin.notes):
         print(printable(line))
 
 
-def _account_lines(account: dict[str, Any], directed: bool) -> Iterator[str]:
-    if dialect := account.get("dialect"):
+def _provenance_lines(provenance: dict[str, Any], directed: bool) -> Iterator[str]:
+    if dialect := provenance.get("dialect"):
         header = "a header" if dialect["header"] else "no header"
         yield f"{'dialect':<23}{dialect['separator']}, with {header}"
-    if columns := account.get("columns"):
+    if columns := provenance.get("columns"):
         roles = (f"{name} ({role})" for name, role in columns.items())
         yield f"{'columns':<23}{listing(roles, 30)}"
-    for position, edge in enumerate(account.get("first_edges", ())):
+    for position, edge in enumerate(provenance.get("first_edges", ())):
         values = "".join(f", {use} {edge[use]}" for use in ("label", "weight") if use in edge)
         ends = (" -> " if directed else " - ").join(str(edge[x]) for x in ("source", "target"))
         yield f"{'first edges' * (not position):<23}{ends}{values}"
-    if lines := account.get("lines"):
+    if lines := provenance.get("lines"):
         parts = ", ".join(counted(count, kind) for kind, count in lines.items())
         yield f"{'lines':<23}{sum(lines.values()):,}: {parts}"
 
@@ -96,6 +100,8 @@ def _account_lines(account: dict[str, Any], directed: bool) -> Iterator[str]:
 @click.argument("out", metavar="OUT.nuri", type=Path, shell_complete=complete_path)
 def convert(graph: str, out: Path, **options: Any) -> None:
     """Write a binary form that opens at once."""
+    from .._bundled.readers.binary import write_binary
+
     if out.suffix.lower() != ".nuri":
         raise InputError(f"{out}: name a new file that ends in .nuri, the only form written.")
     check_outputs({"convert": out}, [graph, *map(options.get, NODE_TABLES)])
@@ -112,7 +118,7 @@ def plugins(json: bool) -> None:
     parts = {
         plural: [
             {"name": name, "plugin": part.plugin, "version": part.version}
-            for name, part in sorted(installed.parts[kind].items())
+            for name, part in sorted(installed.parts(kind).items())
         ]
         for kind, plural in KINDS.items()
     }
@@ -128,7 +134,7 @@ def plugins(json: bool) -> None:
 @click.command("clear-cache")
 def clear_cache() -> None:
     """Delete the kernels and vertex indexes that are kept on disk."""
-    from .._kernels import cache
+    from .._toolkit.kernels import cache
 
     cache.clear()
     index_cache.clear()
@@ -137,4 +143,5 @@ def clear_cache() -> None:
 
 def _read(path: str, options: dict[str, Any]) -> Graph:
     with live_display(True):
-        return load_graph(path, given(options))
+        graph: Graph = registry().loader.graph(path, given(options))
+    return graph

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._types import Node, Score
+from .._base.types import Node, Score
 from .sinks import Sink
 
 # How much work the search does for each unit of the dives', by what has been found.

@@ -5,9 +5,9 @@ import operator
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
-from .._errors import NuriError
-from .._stopping import Stopped
-from .._types import Node, Plain, Score
+from .._base.errors import NuriError
+from .._base.stopping import Stopped
+from .._base.types import Node, Plain, Score
 from .dives import Dives
 from .executors import Executor, Pending
 from .expansion import Cutoff, Expansion, Step

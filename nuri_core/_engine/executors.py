@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from .._errors import NuriError, UserFunctionError
-from .._machine import start_on_core, usable_cores
-from .._threads import DaemonPool
-from .._types import Node
+from .._base.errors import NuriError, UserFunctionError
+from .._base.machine import start_on_core, usable_cores
+from .._base.threads import DaemonPool
+from .._base.types import Node
 from .expansion import Cutoff, Expansion, Step
 
 _TASKS_PER_THREAD = 4  # answers are merged in order, so a thread needs work behind a slow one

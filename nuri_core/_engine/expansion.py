@@ -1,15 +1,17 @@
 """What the engine and an expansion strategy say to each other."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import attrs
 
+from .._base.packing import pack
+from .._base.settings import Settings
+from .._base.types import Found, Node, Plain, Score, clearly_exceeds
 from .._graph.graph import Graph
-from .._packing import pack
-from .._settings import Settings
-from .._types import Found, Node, Plain, Score, clearly_exceeds
+from .definition import Definition
 
 
 @attrs.frozen
@@ -25,6 +27,11 @@ class Search:
     graph: Graph
     computation: Any
     settings: Settings
+
+    @functools.cached_property
+    def definition(self) -> Definition:
+        """The computation's functions and attributes, as the protocol reads them."""
+        return Definition.of(self.computation, is_prepared=True)
 
 
 class Cutoff(NamedTuple):
@@ -80,6 +87,8 @@ class Step:
 class Description(NamedTuple):
     """A result in the graph's terms.
 
+    A field that is a dict of its vertices' names, in order, gives each vertex its key as a role.
+
     Examples
     --------
     >>> Description([4, 7], fields={"kind": "pair"}).edges is None
@@ -89,6 +98,10 @@ class Description(NamedTuple):
     vertices: Sequence[int]
     edges: Sequence[tuple[int, int]] | None = None  # None for all edges among the vertices
     fields: Mapping[str, Any] = {}  # further keys of its JSON form
+
+    def listed(self, texts: Mapping[Any, str]) -> list[str]:
+        """Its items in a table, from the text of each vertex by name. A subclass may add more."""
+        return list(texts.values())
 
 
 class Aggregate(Protocol):
@@ -127,6 +140,7 @@ class Expansion(ABC):
     version: ClassVar[int] = 1  # of the encoding, for checkpoints
     first_dives: ClassVar[int] = 0  # budgets that its dives may spend before the search begins
     distinct: ClassVar[bool] = False  # whether it never gives one result twice
+    calls_functions: ClassVar[bool] = False  # whether it runs a user's functions, compiled or not
 
     def __init__(self, search: Search) -> None:
         self.search = search

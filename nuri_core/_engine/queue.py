@@ -9,8 +9,8 @@ from typing import Any, Protocol
 
 import attrs
 
-from .._errors import NuriError
-from .._types import Node, Score
+from .._base.errors import NuriError
+from .._base.types import Node, Score
 from .expansion import Cutoff, Expansion
 
 _NODE_BYTES = 100  # the node's tuple, its bound, and its place in a bucket

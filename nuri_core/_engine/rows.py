@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._types import Array, Found, Score
+from .._base.types import Array, Found, Score
 
 _COUNTED = "nuri:counted"
 
@@ -76,3 +76,22 @@ def ranked(pieces: Sequence[ResultRows]) -> ResultRows:
         start += len(piece)
     order = np.lexsort((*vertices.T[::-1], -units))
     return attrs.evolve(pieces[0], units=units[order], vertices=vertices[order])
+
+
+class RowJoiner:
+    """Makes lines of names from rows of vertices, with no Python loop over the rows."""
+
+    def __init__(self, vertex_count: int, text_of: Callable[[int], str]) -> None:
+        self._text_of = text_of
+        self._texts = np.full(vertex_count + 1, "", dtype=object)  # the last is for padding
+        self._known = np.arange(vertex_count + 1) == vertex_count
+
+    def __call__(self, vertices: Array, openings: Array, gaps: Sequence[str], closing: str) -> str:
+        """Each row is its opening, its names with `gaps` between them, and `closing`."""
+        for vertex in np.unique(vertices[~self._known[vertices]]).tolist():
+            self._texts[vertex], self._known[vertex] = self._text_of(vertex), True
+        cells = np.empty((len(vertices), 2 * vertices.shape[1] + 1), dtype=object)
+        cells[:, 0], cells[:, 1::2], cells[:, -1] = openings, self._texts[vertices], closing
+        cells[:, 2:-1:2] = np.array(gaps, dtype=object)
+        cells[:, 2:-1:2][vertices[:, 1:] < 0] = ""
+        return "".join(cells.ravel().tolist())

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from .._types import Found, Plain, Score
+from .._base.types import Found, Plain, Score
 from .expansion import Aggregate, Cutoff
 from .rows import ResultRows, multiplicity, ranked
 

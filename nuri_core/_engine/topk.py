@@ -4,7 +4,7 @@ import heapq
 import itertools
 from collections.abc import Iterable
 
-from .._types import Found, Plain, Score
+from .._base.types import Found, Plain, Score
 from .expansion import Cutoff
 from .sinks import Sink, in_order
 

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
+from .._hooks.registry import registry
 from .attributes import Attribute, Coded, Values, with_defaults
-from .ordering import NO_VALUE, keys_of
 
+OUT, IN = 1, 2  # the bits of a slot's direction
 COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
 
 
@@ -74,12 +75,7 @@ def rows_by_slot(table: EdgeTable, owners: Array, neighbors: Array) -> EdgeRows:
 def combined(values: Values, index: EdgeRows, how: str | None) -> tuple[Values, int | None]:
     """One value for each slot, from those of its rows; and a slot whose values differ, if any."""
     if values.texts is not None and how in ("min", "max"):
-        (keys,) = keys_of(values, None, ordered=True)
-        by_text = np.zeros(len(values.texts), np.int64)
-        by_text[values.data[~values.missing]] = keys[~values.missing]
-        order = np.argsort(by_text, kind="stable")
-        texts = [values.texts[x] for x in order]
-        values = Values(np.argsort(order)[values.data], keys == NO_VALUE, texts)
+        values = registry().loader.in_order(values)
     present = ~values.missing[index.rows]
     slots, data = index.slots()[present], values.widened()[index.rows[present]]
     firsts = np.flatnonzero(np.diff(slots, prepend=-1))

@@ -2,24 +2,25 @@
 
 import bisect
 import hashlib
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 
-from .._errors import InputError, counted, did_you_mean, listing
-from .._packing import pack
-from .._types import Array
-from . import seams
-from .attributes import Attribute, Coded, Values, column_named, with_defaults
-from .edge_rows import COMBINATIONS, EdgeRows, EdgeTable, combined, rows_by_slot
+from .._base.errors import InputError, counted, did_you_mean
+from .._base.packing import pack
+from .._base.types import Array, frozen
+from .._hooks.registry import registry
+from .attributes import Attribute
+from .columns import Columns
+from .edge_rows import IN, OUT, EdgeRows, EdgeTable
+from .indexing import index_of
 
 T = TypeVar("T")
 
-OUT, IN = 1, 2
 PER_SLOT = ("neighbors", "edge_labels", "edge_weights", "directions")
 
 
@@ -32,7 +33,8 @@ class Origin:
     self_loops: int = 0
     repeated_edges: int = 0
     notes: tuple[str, ...] = ()
-    account: Mapping[str, Any] = attrs.field(factory=dict, eq=False, repr=False)  # for `nuri info`
+    provenance: Mapping[str, Any] = attrs.field(factory=dict, eq=False, repr=False)  # `nuri info`
+    account = property(lambda self: self.provenance)  # its released name
 
     @property
     def remarks(self) -> list[str]:
@@ -119,16 +121,18 @@ class Graph:
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
     _source_order: Array | None  # of a small graph: the vertices in the order of its source
     _renumbered: bool  # whether its source lists the vertices in another order
-    _columns: Mapping[str, str]  # the options that chose its columns, for reading queries alike
+    _column_options: Mapping[
+        str, str
+    ]  # the options that chose its columns, for reading queries alike
     _indexes: dict[tuple[Any, Any], Any]  # by class and options
     _attributes: Mapping[str, Attribute]  # of vertices
     _table: EdgeTable | None  # None if the slots say all that its rows would
     _in_slots: Mapping[str, str]  # then: for each attribute, the array that holds it
     _filters: tuple[str, ...]  # the options that made it from a larger graph
-    _consulted: Counter[tuple[str, str]]  # the attributes that were used, which stored work needs
 
     def __init__(self, source: object, **options: Any) -> None:
-        vars(self).update(vars(seams.load(source, options)))
+        vars(self).update(vars(registry().loader.graph(source, options)))
+        vars(self).pop("_columns", None)  # which is the other object's
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A Graph is immutable.")
@@ -137,8 +141,8 @@ class Graph:
         return {name: value for name, value in vars(self).items() if name in _STORED}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_EMPTY, _indexes={}, _consulted=Counter())
-        vars(self).update({name: _frozen(value) for name, value in state.items()})
+        vars(self).update(_EMPTY, _indexes={})
+        vars(self).update({name: frozen(value) for name, value in state.items()})
         if isinstance(self.names, np.ndarray):
             vars(self)["names"] = self.names.view(WholeNames)
 
@@ -167,7 +171,7 @@ class Graph:
     @cached_property
     def vertices(self) -> Array:
         """The numbers of the vertices: all, but for those that `--disjoint` has taken away."""
-        return _frozen(np.arange(self.vertex_count, dtype=np.int32))
+        return frozen(np.arange(self.vertex_count, dtype=np.int32))
 
     @cached_property
     def degrees(self) -> Array:
@@ -175,7 +179,7 @@ class Graph:
         ends = self.offsets
         if self.directions is not None:
             ends = ends + np.searchsorted(np.flatnonzero(self.directions == OUT | IN), ends)
-        return _frozen(np.diff(ends))
+        return frozen(np.diff(ends))
 
     @cached_property
     def adjacent(self) -> dict[int, frozenset[int]]:
@@ -245,24 +249,17 @@ class Graph:
         >>> nuri.Graph(rows).relation_weights("gap").tolist()
         [1.0, 1.0]
         """
-        index, weights = self.edge_rows(), self._rows.weights
-        if weights is None or index.labels is None:
-            raise InputError("The graph's edges need both labels and weights.")
-        codes = [code for code, name in enumerate(self.edge_label_names) if name in labels]
-        merged, _ = combined(Values(weights, ~np.isin(index.labels, codes)), index, "max")
-        return np.where(merged.missing, 0.0, merged.data)
+        return self._columns.weights_with(labels)
 
     @property
     def attribute_names(self) -> tuple[str, ...]:
         """The names that `attribute` takes."""
-        return tuple(self._vertex_columns)
+        return tuple(self._columns.of_vertices)
 
     @property
     def edge_attribute_names(self) -> tuple[str, ...]:
         """The names that `edge_attribute` takes."""
-        if self._table is None:
-            return tuple(self._slot_columns({}))
-        return tuple(self._edge_columns)
+        return self._columns.edge_names
 
     def attribute(self, name: str) -> Array:
         """A column of the source, as an array by vertex.
@@ -274,10 +271,7 @@ class Graph:
         >>> nuri.Graph([("a", "b")], attributes={"age": {"a": 31, "b": 28}}).attribute("age")
         array([31, 28])
         """
-        self._consulted["vertex", name] += 1
-        if name not in self._arrays:
-            self._arrays[name] = _frozen(self._values("vertex", name).array())
-        return self._arrays[name]
+        return self._columns.array("vertex", name)
 
     def edge_attribute(self, name: str, combine: str | None = None) -> Array:
         """A column of the source, as an array by slot.
@@ -296,17 +290,11 @@ class Graph:
         >>> int(graph.edge_attribute("paid", combine="sum")[graph.slot(0, 1)])
         12
         """
-        self._consulted["edge", name] += 1
-        if (name, combine) not in self._arrays:
-            self._arrays[name, combine] = _frozen(self._by_slot(name, combine).array())
-        return self._arrays[name, combine]
+        return self._columns.array("edge", name, combine)
 
     def edge_rows(self) -> EdgeRows:
         """For each slot, the rows of the source that gave its edge."""
-        if self._table is None:
-            self._require_rows()
-        self._consulted["rows", ""] += 1
-        return self._edge_rows
+        return self._columns.rows()
 
     def edges_among(self, vertices: Iterable[int]) -> list[tuple[int, int]]:
         """The edges with both ends in `vertices`: (source, target), or the lower end first."""
@@ -332,7 +320,7 @@ class Graph:
 
     def index(self, index: str | type[Any], **options: Any) -> Any:
         """A vertex index, by name or class. It is built once for each graph and options."""
-        return seams.index(self, index, options)
+        return index_of(self, index, options)
 
     def slot(self, source: int, target: int) -> int:
         """The position in `neighbors` of the edge from `source` to `target`."""
@@ -342,71 +330,9 @@ class Graph:
             raise KeyError(f"vertices {source} and {target} are not adjacent")
         return slot
 
-    def _values(self, kind: str, name: str) -> Values:
-        """Of a vertex attribute, by vertex; or of an edge attribute, by row."""
-        columns = self._vertex_columns if kind == "vertex" else self._edge_columns
-        values = columns[column_named(columns, name, kind)].values
-        self._consulted[kind, name] += 1
-        return values
-
-    def _by_slot(self, name: str, how: str | None) -> Values:
-        values = self._values("edge", name)
-        if how not in (None, *COMBINATIONS) or (values.texts and how in ("sum", "mean")):
-            allowed = [x for x in COMBINATIONS if not (values.texts and x in ("sum", "mean"))]
-            raise InputError(f"For {name!r}, combine must be one of {listing(allowed)}.")
-        merged, slot = combined(values, self.edge_rows(), how)
-        if slot is not None and how is None:
-            u, v = self.name(int(self.slot_owners()[slot])), self.name(int(self.neighbors[slot]))
-            raise InputError(
-                f"The edge between {u!r} and {v!r} is given more than once, with different values "
-                f"of {name!r}. Say how to combine them, as in edge_attribute({name!r}, "
-                f'combine="max"). The ways are: {listing(COMBINATIONS)}.'
-            )
-        return merged
-
-    def _require_rows(self) -> None:
-        if self._label_conflict is not None:
-            raise InputError(
-                f"{self.origin.source} was converted when Nuri kept only one label for each pair "
-                "of vertices. Convert its source again, or pass --ignore-edge-labels."
-            )
-
     @cached_property
-    def _arrays(self) -> dict[Hashable, Array]:
-        return {}
-
-    @cached_property
-    def _vertex_columns(self) -> dict[str, Attribute]:
-        """Those of the source, and then what any graph knows of its vertices."""
-        labels = None if self.labels is None else Coded(self.labels, self.label_names)
-        own = {"name": self.names, "degree": self.degrees, "label": labels, "weight": self.weights}
-        return with_defaults(self._attributes, own)
-
-    @cached_property
-    def _edge_columns(self) -> dict[str, Attribute]:
-        return self._rows.columns()
-
-    def _slot_columns(self, cells: Mapping[str, Any]) -> dict[str, Any]:
-        uses = {**self._in_slots, "label": "edge_labels", "weight": "edge_weights"}
-        return {x: cells.get(use) for x, use in uses.items() if getattr(self, use) is not None}
-
-    @cached_property
-    def _rows(self) -> EdgeTable:
-        """With no table, each edge is one row."""
-        if self._table is not None:
-            return self._table
-        owners = self.slot_owners()
-        own = owners < self.neighbors if self.directions is None else self.directions & OUT > 0
-        codes, weights = (x if x is None else x[own] for x in (self.edge_labels, self.edge_weights))
-        labels = None if codes is None else Coded(codes, self.edge_label_names)
-        cells = self._slot_columns({"edge_labels": labels, "edge_weights": weights})
-        columns = {name: Attribute.of(each) for name, each in cells.items()}
-        ends = owners[own], self.neighbors[own]
-        return EdgeTable(*ends, not self.directed, labels, weights, columns)
-
-    @cached_property
-    def _edge_rows(self) -> EdgeRows:
-        return rows_by_slot(self._rows, self.slot_owners(), self.neighbors)
+    def _columns(self) -> Columns:
+        return Columns(weakref.proxy(self))
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -437,18 +363,15 @@ _EMPTY: dict[str, Any] = {
     "edge_label_names": (),
     "origin": Origin(),
     "_renumbered": False,
-    **{"_columns": {}, "_attributes": {}, "_in_slots": {}, "_filters": (), "absent_edges": ()},
+    **{
+        "_column_options": {},
+        "_attributes": {},
+        "_in_slots": {},
+        "_filters": (),
+        "absent_edges": (),
+    },
 }
 _STORED = {*_EMPTY, *_CONTENT, "names", "degrees", "_indexes"}
-
-
-def _frozen(value: T) -> T:
-    """Arrays of one layout and writability, so that each kernel compiles once."""
-    if not isinstance(value, np.ndarray):
-        return value
-    array: Any = np.require(value, requirements=["C", "A", "E"]).view()
-    array.flags.writeable = False
-    return array  # type: ignore[no-any-return]
 
 
 def _position(names: Any, name: object) -> int | None:

@@ -1,13 +1,15 @@
 """Facts about each vertex, computed once for a graph and reused between searches."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from .._errors import NuriError
-from .._options import values_of
-from .._stopping import check_stop
-from .._types import Array
-from .graph import Graph
+from .._base.errors import NuriError
+from .._base.options import values_of
+from .._base.stopping import check_stop
+from .._base.types import Array
+
+if TYPE_CHECKING:
+    from .graph import Graph
 
 
 class VertexIndex:
@@ -28,7 +30,7 @@ class VertexIndex:
     """
 
     version: ClassVar[int] = 1  # raise it when the values change, to retire copies on disk
-    graph: Graph
+    graph: "Graph"
     _values: dict[tuple[Any, ...], Any]
     _arrays: dict[tuple[Any, ...], Array]
     _depends: Mapping[str, str | None]  # digests of all but the graph that decides its values

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._digests import changed
-from .._log import log
-from .._machine import cache_folder
-from .._packing import pack, unpack
-from .._store import open_store
+from .._base.digests import changed
+from .._base.log import log
+from .._base.machine import cache_folder
+from .._base.packing import pack, unpack
+from .._base.store import open_store
 from .index import VertexIndex, set_all
 
 SLOW_SECONDS = 0.5

@@ -1,18 +1,61 @@
 """The library's front door."""
 
 from collections.abc import Callable, Generator, Mapping
-from typing import Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from .._errors import InputError
-from .._results import Result, Results
-from .._settings import ReadOptions, Settings
-from .._tally import Tally, tally_of
+from .._base.errors import InputError
+from .._engine.results import Result, Results
+from .._engine.tally import Tally, tally_of
+from .._graph.graph import Graph
+from .._hooks.registry import registry
+from .driver import Driver
 from .iterating import results_of
-from .job import Job, resolve_options
-from .keywords import CountKeywords, RankingKeywords, SearchKeywords, with_keywords
+from .job import Job, Question
+from .keywords import with_keywords
 from .progress import Progress
 
+if TYPE_CHECKING:
+    from .typed_keywords import CountKeywords, InputKeywords, RankingKeywords, SearchKeywords
+
 _Listener = Callable[[Progress], None]
+
+
+@with_keywords("InputKeywords")
+def read_graph(source: object, **options: "Unpack[InputKeywords]") -> Graph:
+    """Read a file, or convert a graph from Python, so that it can be searched many times.
+
+    Parameters
+    ----------
+    source
+        A path; a graph of networkx, igraph, rustworkx or networkit; an adjacency matrix; or edges
+        as an array, a data frame, a dict of neighbours or a list of pairs. A file's format is told
+        by its content.
+    **options
+        The input options below. `labels`, `weights` and `attributes` may also be dicts or data
+        frames.
+
+    Returns
+    -------
+    Graph
+        What was guessed or dropped on the way is in its `origin.remarks`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or could be read in two ways.
+
+    Notes
+    -----
+    Self loops are dropped, and repeated edges are merged. Direction counts only with
+    `directed=True`.
+
+    Examples
+    --------
+    >>> nuri.read_graph([("a", "b", 1), ("b", "c", 5), ("c", "a", 9)], keep_edges="weight > 2")
+    <Graph: 3 vertices, 2 edges>
+    """
+    graph: Graph = registry().loader.graph(source, options)
+    return graph
 
 
 # The second form of each function is for a computation's own options, which only it knows.
@@ -22,7 +65,7 @@ def discover(
     computation: object,
     *,
     progress: _Listener | None = None,
-    **options: Unpack[RankingKeywords],
+    **options: "Unpack[RankingKeywords]",
 ) -> Results: ...
 
 
@@ -32,7 +75,7 @@ def discover(
 ) -> Results: ...
 
 
-@with_keywords(RankingKeywords, Settings, ReadOptions)
+@with_keywords("RankingKeywords")
 def discover(
     graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
 ) -> Results:
@@ -81,7 +124,7 @@ def count(
     computation: object,
     *,
     progress: _Listener | None = None,
-    **options: Unpack[CountKeywords],
+    **options: "Unpack[CountKeywords]",
 ) -> Tally: ...
 
 
@@ -91,7 +134,7 @@ def count(
 ) -> Tally: ...
 
 
-@with_keywords(CountKeywords, Settings, ReadOptions)
+@with_keywords("CountKeywords")
 def count(
     graph: object, computation: object, *, progress: _Listener | None = None, **options: Any
 ) -> Tally:
@@ -123,7 +166,7 @@ def count(
 
 @overload
 def iterate(
-    graph: object, computation: object, **options: Unpack[SearchKeywords]
+    graph: object, computation: object, **options: "Unpack[SearchKeywords]"
 ) -> Generator[Result, None, None]: ...
 
 
@@ -133,7 +176,7 @@ def iterate(
 ) -> Generator[Result, None, None]: ...
 
 
-@with_keywords(SearchKeywords, Settings, ReadOptions)
+@with_keywords("SearchKeywords")
 def iterate(graph: object, computation: object, **options: Any) -> Generator[Result, None, None]:
     """Yield every result as it is found, in no set order.
 
@@ -163,15 +206,16 @@ def iterate(graph: object, computation: object, **options: Any) -> Generator[Res
 
 
 def _job(graph: object, computation: object, options: Mapping[str, Any], mode: str | None) -> Job:
-    name, instance, settings = resolve_options(computation, options, mode)
+    question = Question.of(computation, options, mode)
+    settings = question.settings
     if mode is None and (settings.count or settings.stream):
         call = "count" if settings.count else "iterate"
         raise InputError(f"discover returns a ranking. For that, call nuri.{call} in its place.")
-    return Job.load(name, instance, settings, graph, options)
+    return question.job(graph)
 
 
 def _run(job: Job, progress: Callable[[Progress], None] | None) -> Results:
-    results = job.run(job.driver(progress))
+    results = Driver(job, progress).run()
     if (failure := results._failure) is not None:
         failure.results = results
         failure.add_note("What was found by then is in this error's `results`.")

@@ -9,13 +9,14 @@ import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
+from .._base.stopping import Stopped
+from .._base.types import Found
 from .._engine.expansion import Expansion
-from .._results import Result, Results
-from .._stopping import Stopped
-from .._tally import count_verdict
-from .._types import Found
+from .._engine.results import Result, Results
+from .._engine.tally import count_verdict
+from .driver import Driver
 from .job import Job
-from .ranking import undescribed
+from .ranking import result_of
 
 _STEPS_AHEAD = 32
 _WAITING_SECONDS = 0.02
@@ -38,19 +39,19 @@ def results_of(job: Job) -> Generator[Result, None, None]:
     def search() -> None:
         with contextlib.suppress(Stopped):
             try:
-                hand(job.run(driver))
+                hand(driver.run())
             except BaseException as error:
                 hand(error)
 
-    driver, ranks = job.driver(emit=emit), itertools.count(1)
+    driver, ranks = Driver(job, emit=emit), itertools.count(1)
     thread = threading.Thread(target=contextvars.copy_context().run, args=[search], daemon=True)
     thread.start()
     try:
         while isinstance(item := handed.get(), tuple):
             for found in item[1]:
-                yield undescribed(item[0], found, job.graph, next(ranks))
+                yield result_of(item[0], found, job.graph, next(ranks), at_once=False)
     finally:
-        driver.stop()
+        driver.outcome.stopper.stop("caller")
         left.set()
         thread.join(_CLOSING_SECONDS)
     if failure := item._failure if isinstance(item, Results) else item:

@@ -1,102 +1,137 @@
 """From a caller's arguments to a search that is ready to run."""
 
+import copy
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from .._errors import InputError
-from .._graph import index_cache
+from .._base.errors import InputError
+from .._base.options import Option, build, check_values, flag, option, options_of, values_of
+from .._base.settings import NODE_TABLES, ReadOptions, Settings, Trait, having
+from .._engine.definition import Definition
 from .._graph.graph import Graph
-from .._options import build, declared, options_of
-from .._results import Results
-from .._settings import NODE_TABLES, ReadOptions, Settings
-from .computation import general_options, read_queries, resolve
-from .driver import Driver
-from .indexes import drop_outdated
-from .loading import load_graph
+from .._graph.indexing import drop_outdated
+from .._hooks.catalogue import FIRST_RELEASE
+from .._hooks.registry import registry
 from .overwriting import check_outputs
 from .parts import Parts, choose_parts
-from .progress import Progress
 from .showing import shown_columns
-from .sink_choice import Emit
-from .writing import Writer
+
+_COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
 
 
-def resolve_options(
-    computation: object, options: Mapping[str, Any], mode: str | None = None
-) -> tuple[str, Any, Settings]:
-    """The computation's name, its instance, and the settings. `mode` is count or stream."""
-    name, instance = resolve(computation, options)
-    given = _those_of(Settings, instance, options) | ({mode: True} if mode else {})
-    lists_all = declared(instance, "all_by_default", False)
-    if lists_all and not any(map(given.get, ("k", "with_ties", "disjoint"))):
-        given["all"] = True
-    settings = build(Settings, given)
-    if settings.disjoint and (lists_all or callable(getattr(instance, "key", None))):
-        raise InputError(f"--disjoint needs single subgraphs, and {name} finds groups. Drop it.")
-    if settings.disjoint and getattr(instance, "containing", None):
-        raise InputError("--disjoint cannot go with --containing: all would share it. Drop one.")
-    return name, instance, settings
+@attrs.frozen
+class Question:
+    """A computation with its options, all checked, before any slow work."""
+
+    name: str
+    definition: Definition  # of a private instance
+    settings: Settings
+    reading: Mapping[str, Any]  # those of the `ReadOptions` that were given
+
+    @classmethod
+    def of(cls, which: Any, options: Mapping[str, Any], mode: str | None = None) -> "Question":
+        """`which` is a name, a class or an instance, and `mode` is count or stream."""
+        name, definition = _resolve(which, options)
+        general = {
+            x: options[x] for x in general_options(type(definition.computation)) if x in options
+        }
+        reading = {x: general.pop(x) for x in options_of(ReadOptions) if x in general}
+        general |= {mode: True} if mode else {}
+        if definition.all_by_default and not any(map(general.get, having(Trait.RANKING, Settings))):
+            general["all"] = True
+        settings = build(Settings, general)
+        if settings.disjoint and (definition.all_by_default or "key" in definition.functions):
+            raise InputError(
+                f"--disjoint needs single subgraphs, and {name} finds groups. Drop it."
+            )
+        for key, each in definition.options.items():
+            if each.excludes and getattr(settings, each.excludes) and definition.values[key]:
+                raise InputError(f"{flag(each.excludes)} cannot go with {each.flag}. Drop one.")
+        return cls(name, definition, settings, reading)
+
+    def job(self, source: object, output: Path | None = None, job_file: str | None = None) -> "Job":
+        """Load the graph and any queries. The two files are the command's."""
+        definition, settings = self.definition, self.settings
+        parts, started = choose_parts(definition, settings), time.perf_counter()
+        tables = map(self.reading.get, NODE_TABLES)
+        outputs, inputs = {"-o": output}, [source, job_file, settings.checkpoint, *tables]
+        for each, value in zip(
+            definition.options.values(), definition.values.values(), strict=True
+        ):
+            if each.writes:
+                outputs[each.flag] = value
+            else:
+                inputs += value or () if each.repeats else [value]
+        check_outputs(outputs, inputs)
+        graph: Graph = registry().loader.graph(source, self.reading)
+        drop_outdated(graph)
+        if settings.show:  # so that a wrong name is refused before the search
+            shown_columns(graph, settings.show)
+        self._read_queries(graph)
+        return Job(self.name, definition, settings, parts, graph, time.perf_counter() - started)
+
+    def _read_queries(self, graph: Graph) -> None:
+        """Turn each option of the type `Graph` from a path, a line or an object into one."""
+        definition = self.definition
+        for name, each in definition.options.items():
+            if each.kind is Graph and (value := definition.values[name]) is not None:
+                query = registry().loader.query(value, graph, build(ReadOptions, self.reading))
+                if query.absent_edges and not definition.reads_absent_edges:
+                    raise InputError(
+                        f"{each.flag}: this computation cannot forbid an edge. Drop `!-`."
+                    )
+                object.__setattr__(definition.computation, name, query)
 
 
 @attrs.frozen
 class Job:
     name: str
-    computation: Any
+    definition: Definition
     settings: Settings
     parts: Parts
     graph: Graph
     load_seconds: float
 
-    @classmethod
-    def load(
-        cls,
-        name: str,
-        instance: Any,
-        settings: Settings,
-        graph: object,
-        options: Mapping[str, Any],
-        output: Path | None = None,
-        job_file: str | None = None,
-    ) -> "Job":
-        parts, started = choose_parts(instance, settings), time.perf_counter()
-        reading = _those_of(ReadOptions, instance, options)
-        outputs = {"-o": output}
-        inputs = [graph, job_file, settings.checkpoint, *map(reading.get, NODE_TABLES)]
-        for key, each in options_of(type(instance)).items():
-            if each.writes:
-                outputs[each.flag] = getattr(instance, key)
-            else:
-                inputs += getattr(instance, key) or () if each.repeats else [getattr(instance, key)]
-        check_outputs(outputs, inputs)
-        loaded = load_graph(graph, reading)
-        drop_outdated(loaded)
-        if settings.show:  # so that a wrong name is refused before the search
-            shown_columns(loaded, settings.show)
-        read_queries(instance, loaded, build(ReadOptions, reading))
-        return cls(name, instance, settings, parts, loaded, time.perf_counter() - started)
 
-    def driver(
-        self,
-        progress: Callable[[Progress], None] | None = None,
-        writer: Writer | None = None,
-        emit: Emit | None = None,
-    ) -> Driver:
-        question = self.name, self.graph, self.computation, self.settings
-        return Driver(*question, self.parts, progress, writer, emit)
-
-    def run(self, driver: Driver) -> Results:
-        """A failure of storage is left in the results."""
-        token = index_cache.enabled.set(self.settings.index_cache)
-        try:
-            return driver.run(self.load_seconds)
-        finally:
-            index_cache.enabled.reset(token)
+def general_options(cls: type[Any] = object) -> dict[str, Option]:
+    """Those that apply to a computation of this class. Its own wins over one that came later."""
+    own = {name.removeprefix("no_") for name in options_of(cls)}
+    every = {**options_of(Settings), **options_of(ReadOptions)}
+    return {x: each for x, each in every.items() if x not in own or each.since == FIRST_RELEASE}
 
 
-def _those_of(cls: type[Any], instance: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    names = general_options(type(instance)).keys() & options_of(cls).keys()
-    return {name: value for name, value in options.items() if name in names}
+def own_options(cls: type[Any]) -> dict[str, Option]:
+    """The computation's options, none of which may hide a general one."""
+    own, field = options_of(cls), type(option())
+    if bare := [x for base in cls.__mro__ for x, y in vars(base).items() if type(y) is field]:
+        raise InputError(
+            f"{cls.__name__}.{bare[0]} is an option, so put @attrs.define on its class."
+        )
+    for name, each in own.items():
+        if name.removeprefix("no_") in general_options(cls) or name in _COMMAND_WORDS:
+            raise InputError(
+                f"The option {name} of {cls.__name__} clashes with Nuri's own {each.flag}. "
+                "Rename the field."
+            )
+    return own
+
+
+def _resolve(which: object, options: Mapping[str, Any]) -> tuple[str, Definition]:
+    if isinstance(which, str):
+        name, cls = which, registry().get("computation", which)
+    else:
+        cls = which if isinstance(which, type) else type(which)
+        name = registry().name_of("computation", cls)
+    own = own_options(cls)
+    check_values({**general_options(cls), **own}, options)
+    given = {key: value for key, value in options.items() if key in own}
+    if isinstance(which, str | type):
+        return name, Definition.of(build(cls, given))
+    instance = copy.copy(which)
+    for key, value in check_values(own, {**values_of(which), **given}).items():
+        object.__setattr__(instance, key, value)
+    return name, Definition.of(instance)

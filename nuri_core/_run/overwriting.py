@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from .._atomic import check_writable
-from .._errors import InputError
+from .._base.atomic import check_writable
+from .._base.errors import InputError
 from .._graph.graph import Graph
 
 

@@ -3,19 +3,17 @@
 import functools
 import os
 from pathlib import Path
-from typing import Any
 
 import attrs
 
+from .._base.errors import InputError
+from .._base.machine import available_memory, cache_folder
+from .._base.settings import Settings, parse_size
+from .._engine.definition import Definition
 from .._engine.executors import Executor
 from .._engine.expansion import Expansion
 from .._engine.queue import Queue
-from .._errors import InputError
-from .._machine import available_memory, cache_folder
-from .._registry import registry
-from .._settings import Settings, parse_size
-from .._strategies.functions import FunctionExpansion
-from .computation import expansion_name
+from .._hooks.registry import registry
 
 _QUEUE_SHARE = 4  # of the available memory, one part in this many
 
@@ -32,16 +30,20 @@ class Parts:
     @property
     def encoding(self) -> str:
         """The strategy that checkpoints name. A compiled form shares its Python form's."""
-        shared = issubclass(self.expansion, FunctionExpansion) and self.expansion.compiled
+        shared = self.expansion.calls_functions and self.expansion.compiled
         return getattr(self.expansion, "name", "") if shared else self.expansion_name
 
 
-def choose_parts(computation: Any, settings: Settings) -> Parts:
+def choose_parts(definition: Definition, settings: Settings) -> Parts:
     installed, queue = registry(), settings.queue
     if queue == "auto":
-        queue = "virtual" if "virtual" in installed.parts["queue"] else "memory"
+        queue = "virtual" if installed.find("queue", "virtual") else "memory"
     executor = settings.executor or ("threads" if settings.scheduler is None else "dask")
-    strategy = expansion_name(computation, settings)
+    if not isinstance(strategy := settings.expansion or definition.expansion, str):
+        raise InputError(
+            f"{definition.name} names no expansion. Give the class one, such as "
+            'expansion = "vertex".'
+        )
     if settings.spill_dir is not None:
         _check_folder(settings.spill_dir)
     return Parts(

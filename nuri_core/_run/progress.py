@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import attrs
 
+from .._base.types import Score
 from .._engine.engine import Engine
-from .._types import Score
 from .ranking import reported
 
 _FIRST_LOOK = 0.002

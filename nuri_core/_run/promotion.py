@@ -1,49 +1,43 @@
 """Going on compiled, once a search in Python has shown that it is worth it."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from .._catalogue import how_to_install
+from .._base.errors import InputError
 from .._engine.expansion import Search
-from .._errors import InputError
-from .._registry import registry
-from .._settings import Settings
-from .._strategies.functions import FunctionExpansion
-from .parts import Parts
+from .._hooks.catalogue import how_to_install
+from .._hooks.registry import registry
+from .job import Job
+from .outcome import Outcome
 
 _SUBGRAPHS_IN_PYTHON = 10_000  # of some four calls each. No clock decides, so results repeat.
 _COMPILABLE = ("vertex", "edge", "subset")
 
 
-class Promotion:
-    """Tried once in a search, when the engine's work reaches `due`."""
+def promotion_due(job: Job) -> float:
+    """The work after which it is tried, once."""
+    is_wanted = job.settings.expansion is None and job.parts.expansion_name in _COMPILABLE
+    return _SUBGRAPHS_IN_PYTHON if is_wanted and job.parts.expansion.calls_functions else math.inf
 
-    def __init__(self, parts: Parts, settings: Settings) -> None:
-        wanted = settings.expansion is None and parts.expansion_name in _COMPILABLE
-        wanted = wanted and issubclass(parts.expansion, FunctionExpansion)
-        self.due = _SUBGRAPHS_IN_PYTHON if wanted else math.inf
-        self.parts = parts
-        self.note: str | None = None
 
-    def attempt(self, search: Search, call: Callable[..., Any]) -> FunctionExpansion | None:
-        """The compiled strategy, which `parts` then names; or else None, with a `note`."""
-        self.due, name = math.inf, f"compiled-{self.parts.expansion_name}"
-        if (part := registry().parts["expansion"].get(name)) is None:
-            if not hasattr(search.computation, "key"):
-                self.note = (
-                    "This search ran in Python. Compiled, it may be a hundred times as fast."
-                    + how_to_install("expansion", name).replace("It comes", "The compiler comes")
-                )
-            return None
-        if not issubclass(part.cls, self.parts.expansion):  # a stranger's, of that name
-            return None
-        try:
-            expansion: FunctionExpansion = call(part.cls, search)
-        except InputError as refusal:
-            self.note = f"{refusal} So the search went on in Python."
-            return None
-        self.parts = attrs.evolve(self.parts, expansion_name=name, expansion=part.cls)
-        return expansion
+def promoted(search: Search, outcome: Outcome) -> Any:
+    """The compiled strategy, which the outcome's parts then name; or else None, with a note."""
+    name = f"compiled-{outcome.parts.expansion_name}"
+    if (part := registry().find("expansion", name)) is None:
+        if "key" not in search.definition.functions:
+            outcome.notes["compiling"] = (
+                "This search ran in Python. Compiled, it may be a hundred times as fast."
+                + how_to_install("expansion", name).replace("It comes", "The compiler comes")
+            )
+        return None
+    if not issubclass(part.cls, outcome.parts.expansion):  # a stranger's, of that name
+        return None
+    try:
+        expansion = outcome.stopper.interruptible(part.cls, search)
+    except InputError as refusal:
+        outcome.notes["compiling"] = f"{refusal} So the search went on in Python."
+        return None
+    outcome.parts = attrs.evolve(outcome.parts, expansion_name=name, expansion=part.cls)
+    return expansion

@@ -4,11 +4,11 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
+from .._base.errors import InputError, did_you_mean, listing
 from .._engine.expansion import Description
-from .._errors import InputError, did_you_mean, listing
+from .._engine.results import ShownColumns
 from .._graph.attributes import find_column, folded
 from .._graph.graph import Graph
-from .._results import ShownColumns
 
 
 def shown_columns(graph: Graph, names: Sequence[str]) -> dict[str, list[str]]:
@@ -39,21 +39,21 @@ def with_attributes(description: Description, graph: Graph, names: Sequence[str]
     (vertices, edges, fields), shown = description, shown_columns(graph, names)
     added: dict[str, Any] = {}
     if shown["vertex"]:
-        columns = {name: graph._values("vertex", name) for name in shown["vertex"]}
+        columns = {name: graph._columns.values("vertex", name) for name in shown["vertex"]}
         added["attributes"] = ShownColumns(
             {x: list(map(y.item, vertices)) for x, y in columns.items()}
         )
     if shown["edge"]:
         edges = graph.edges_among(map(int, vertices)) if edges is None else edges
         rows = fields.get("edge_rows") or [_rows_of(graph, *edge) for edge in edges]
-        columns = {name: graph._values("edge", name) for name in shown["edge"]}
+        columns = {name: graph._columns.values("edge", name) for name in shown["edge"]}
         added["edge_attributes"] = ShownColumns(
             {
                 name: [_one_or_all(list(map(values.item, each))) for each in rows]
                 for name, values in columns.items()
             }
         )
-    return Description(vertices, edges, {**added, **fields})
+    return description._replace(edges=edges, fields={**added, **fields})
 
 
 def _rows_of(graph: Graph, source: int, target: int) -> list[int]:

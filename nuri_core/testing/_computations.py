@@ -3,19 +3,22 @@
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
+from .._base.errors import InputError, NuriError, UserFunctionError
+from .._base.settings import Settings
+from .._base.types import Found, Node, clearly_exceeds
+from .._bundled.readers.loading import load_graph
+from .._bundled.strategies.paper import EdgeExpansion, VertexExpansion
+from .._bundled.strategies.spelling import spelling_notes
+from .._bundled.strategies.subsets import SubsetExpansion
 from .._engine.expansion import Cutoff, Expansion, Search
-from .._errors import InputError, NuriError, UserFunctionError
 from .._graph.graph import Graph
-from .._registry import registry
-from .._run.computation import doubts, expansion_name, prepared, read_queries, resolve
+from .._hooks.registry import registry
 from .._run.discover import discover
-from .._run.loading import load_graph
+from .._run.job import Question
 from .._run.parts import choose_parts
 from .._run.ranking import reported
-from .._settings import ReadOptions, Settings
-from .._strategies.paper import EdgeExpansion, VertexExpansion
-from .._strategies.subsets import SubsetExpansion
-from .._types import Found, Node, clearly_exceeds
 from ._orders import Orders, differ
 from ._samples import MAX_EDGES, fail_on_smallest, random_samples, samples_of
 from ._subsets import Subsets
@@ -96,13 +99,14 @@ def run_check(
             f"of {max_vertices} vertices, or raise max_vertices. See too whether expandable "
             "refuses every seed: under `subset`, it is asked of those with an empty s."
         )
-    return "\n".join(filter(None, [check.compiling, *doubts(resolve(computation, {})[1])]))
+    return "\n".join(filter(None, [check.compiling, *spelling_notes(check.definition)]))
 
 
 class _Check:
     def __init__(self, computation: Any, expansion: str | None) -> None:
         self._computation = computation
-        name = expansion_name(resolve(computation, {})[1], Settings(expansion=expansion))
+        self.definition = Question.of(computation, {}).definition
+        name = choose_parts(self.definition, Settings(expansion=expansion)).expansion_name
         python = name.removeprefix("compiled-")
         self.strategy = python if python in ("vertex", "edge", "subset") else name
         self._compiled = f"compiled-{self.strategy}"
@@ -127,7 +131,7 @@ class _Check:
         )
 
     def _compiled_fault(self, graph: Graph, scores: list[Any]) -> str | None:
-        if self._compiled not in registry().parts["expansion"]:
+        if self._compiled not in registry().parts("expansion"):
             return None
         try:
             fault = self._search_fault(graph, self._compiled, scores, (None, 1, 3))
@@ -167,10 +171,8 @@ def _exhaustively(strategy: Expansion) -> tuple[list[Any], str | None]:
 
 
 def start(graph: Graph, computation: Any, settings: Settings) -> Expansion:
-    instance = resolve(computation, {})[1]
-    read_queries(instance, graph, ReadOptions())
-    cls = choose_parts(instance, settings).expansion
-    return cls(Search(graph, prepared(instance, graph), settings))
+    job = attrs.evolve(Question.of(computation, {}), settings=settings).job(graph)
+    return job.parts.expansion(Search(graph, job.definition.prepared(graph), settings))
 
 
 class _Tree:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from .._base.packing import pack, unpack
+from .._base.settings import Settings
+from .._base.types import Node
 from .._engine.expansion import Expansion
 from .._engine.topk import TopK
 from .._graph.graph import Graph
-from .._packing import pack, unpack
-from .._settings import Settings
-from .._types import Node
 from ._computations import start
 from ._samples import fail_on_smallest, random_samples
 

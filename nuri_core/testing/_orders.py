@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import NuriError
+from .._base.errors import NuriError
+from .._base.types import Score, clearly_exceeds
+from .._bundled.strategies.functions import FunctionExpansion
+from .._bundled.strategies.growth import Growth
+from .._bundled.strategies.paper import EdgeExpansion, VertexExpansion
 from .._run.ranking import reported
-from .._strategies.functions import FunctionExpansion
-from .._strategies.growth import Growth
-from .._strategies.paper import EdgeExpansion, VertexExpansion
-from .._types import Score, clearly_exceeds
 
 _ORDERS = 3  # kept for each set of elements
 

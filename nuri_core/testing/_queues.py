@@ -7,10 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .._base.types import Found, Node
 from .._engine.expansion import Cutoff, Description, Expansion, Step
 from .._engine.queue import Queue, QueueSetup
-from .._registry import registry
-from .._types import Found, Node
+from .._hooks.registry import registry
 
 _PRIORITIES: tuple[Callable[[random.Random], Any], ...] = (
     lambda chance: 0,

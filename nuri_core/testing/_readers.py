@@ -4,11 +4,11 @@ import codecs
 import random
 from collections.abc import Iterator
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.settings import ReadOptions
+from .._bundled.readers.loading import graph_from, read_data
 from .._graph.graph import Graph
-from .._readers.source import Source
-from .._run.loading import graph_from, read_data
-from .._settings import ReadOptions
+from .._graph.source import Source
 
 _ODDITIES = (b"", b"\n", b" ", b'"', b"-1", b"0", b"9" * 25, b"1e999", b"nan", b"\xff", b"\0", b",")
 

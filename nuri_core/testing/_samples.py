@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._graph.build import GraphData
+from .._base.settings import ReadOptions
+from .._bundled.readers.loading import graph_from
 from .._graph.copies import altered
 from .._graph.graph import Graph, Origin
-from .._run.loading import graph_from
-from .._settings import ReadOptions
+from .._graph.source import GraphData
 
 MAX_EDGES = 10  # where edge sets are listed in full
 
@@ -59,7 +59,7 @@ def _with_attributes(part: Graph, whole: Graph) -> Graph:
     order, numbers = np.array(list(map(whole.number, part.names))), np.full(whole.vertex_count, -1)
     numbers[order] = np.arange(len(order))
     columns = {name: each.take(order) for name, each in whole._attributes.items()}
-    return altered(part, _attributes=columns, _table=whole._rows.renumbered(numbers))
+    return altered(part, _attributes=columns, _table=whole._columns.table.renumbered(numbers))
 
 
 def _columns(rows: Mapping[Any, tuple[Any, ...]], *names: str) -> dict[str, list[Any]]:

@@ -4,8 +4,8 @@ import math
 import random
 from typing import Any
 
-from .._strategies.subsets import SubsetExpansion
-from .._types import Score, clearly_exceeds
+from .._base.types import Score, clearly_exceeds
+from .._bundled.strategies.subsets import SubsetExpansion
 from ._orders import order_fault
 
 Members = frozenset[int]

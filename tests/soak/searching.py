@@ -5,9 +5,9 @@ import itertools
 from unittest import mock
 
 import nuri_core as nuri
-from nuri_core import _stopping
+from nuri_core._base import stopping as _stopping
 from nuri_core._engine.engine import Engine
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 
 from helpers import best, scores
 
@@ -32,7 +32,7 @@ def short_steps(rng):
     """With small budgets, kernels hand back their work from every depth."""
     share = rng.choice([1, 100, 3000])
     with contextlib.ExitStack() as stack:
-        for part in registry().parts["expansion"].values():
+        for part in registry().parts("expansion").values():
             stack.enter_context(
                 mock.patch.object(part.cls, "budget", part.cls.budget // share or 1)
             )

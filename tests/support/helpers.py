@@ -8,7 +8,7 @@ from unittest import mock
 import networkx as nx
 from hypothesis import strategies as st
 
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 
 ROOT = Path(__file__).parents[2]
 

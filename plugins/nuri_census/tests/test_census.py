@@ -141,7 +141,7 @@ def test_a_stopped_census_resumes(options, tmp_path, monkeypatch):
     whole, stops = nuri.discover(graph, "census", **options), 0
     files = [path.read_bytes() for path in tmp_path.glob("*.csv")]
     options = {**options, "checkpoint": "saved", "time_limit": 0.03}
-    with budget("compiled-census", 20), mock.patch("nuri_core._stopping._GRACE", 5):
+    with budget("compiled-census", 20), mock.patch("nuri_core._base.stopping._GRACE", 5):
         while (found := nuri.discover(graph, "census", **options)).status != "complete":
             assert (len(found), "no result until it is complete" in str(found.notes)) == (0, True)
             stops += 1

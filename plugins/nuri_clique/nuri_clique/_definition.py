@@ -29,7 +29,10 @@ class Clique:
     maximal: bool = nuri.option(True, help="Only cliques that no vertex can be added to.")
     min_size: int = nuri.option(1, minimum=1, help="Leave out smaller cliques.")
     containing: tuple[object, ...] = nuri.option(
-        (), metavar="VERTEX", help="Only cliques with this vertex. May be repeated."
+        (),
+        metavar="VERTEX",
+        excludes="disjoint",
+        help="Only cliques with this vertex. May be repeated.",
     )
     max_size: int | None = nuri.option(None, minimum=1, help="Leave out larger cliques.")
 

@@ -33,6 +33,8 @@ def _rows(lines: list[str], separator: str | None) -> tuple[list[list[str]], boo
 
 
 class AdjacencyListReader:
+    uses_separator = True
+
     memory_per_byte = 60
 
     def recognizes(self, source: Source) -> float:

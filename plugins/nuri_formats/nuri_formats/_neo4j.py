@@ -45,6 +45,8 @@ def _header(source: Source) -> _Header | None:
 
 
 class Neo4jReader:
+    uses_separator = True
+
     memory_per_byte = 40
 
     def recognizes(self, source: Source) -> float:

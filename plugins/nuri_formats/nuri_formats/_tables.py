@@ -18,6 +18,8 @@ _BYTES_PER_CELL = 120
 class ExcelReader:
     """A sheet becomes text with a line for each row, so an error gives the row's number."""
 
+    has_cells = True
+
     def recognizes(self, source: Source) -> float:
         is_zipped = source.raw.startswith(b"PK") and re.search(
             rb"xl/workbook|opendocument\.spreadsheet", source.raw

@@ -9,7 +9,7 @@ import pytest
 from scipy import io as matlab
 
 import nuri_core as nuri
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 from nuri_core.testing import check_reader
 
 from helpers import ROOT
@@ -79,7 +79,7 @@ def test_an_edge_list_that_resembles_them(text, read):
 )
 def test_without_the_plugin_a_file_names_it(format, name, read, monkeypatch):
     for each in ("turtle", "lgl", "neo4j", "ntriples"):
-        monkeypatch.delitem(registry().parts["reader"], each)
+        monkeypatch.delitem(registry().parts("reader"), each)
     with pytest.raises(nuri.InputError, match=f"this is {format}.*nuri-formats"):
         read((INPUTS / name).read_text())
 

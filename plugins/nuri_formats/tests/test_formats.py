@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import nuri_core as nuri
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 from nuri_core.testing import check_reader
 
 from helpers import graphs
@@ -87,7 +87,7 @@ def test_attributes_are_chosen_by_option(tmp_path):
 
 @pytest.mark.parametrize("format", WRITERS)
 def test_without_the_plugin_a_file_names_it(format, tmp_path, monkeypatch):
-    monkeypatch.delitem(registry().parts["reader"], format)
+    monkeypatch.delitem(registry().parts("reader"), format)
     (tmp_path / "graph").write_text(text_of(format, nx.path_graph(3)))
     with pytest.raises(nuri.InputError, match=f"this is {format}.*nuri-formats"):
         nuri.read_graph(tmp_path / "graph")

@@ -39,7 +39,10 @@ class Iso:
     )
     induced: bool = nuri.option(False, help="Allow no edge that the query lacks.")
     containing: tuple[object, ...] = nuri.option(
-        (), metavar="VERTEX", help="Only matches with this vertex. May be repeated."
+        (),
+        metavar="VERTEX",
+        excludes="disjoint",
+        help="Only matches with this vertex. May be repeated.",
     )
     where: tuple[str, ...] = nuri.option(
         (), metavar="CONDITION", help="Such as 'a.age > 30 and a.team != b.team'. May be repeated."

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._settings import Settings
+from nuri_core._base.settings import Settings
 from nuri_core.testing import check_computation, check_expansion
 from nuri_core.testing._computations import start
 from nuri_iso import _candidates, _compiled

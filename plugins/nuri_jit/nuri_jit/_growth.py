@@ -41,7 +41,7 @@ class _CompiledGrowth(Compiled):
     as_siblings: Callable[[Node], list[Node]]
 
     def __init__(self, search: Search, files: dict[str, str] | None = None) -> None:
-        if self.name == "edge" and getattr(search.computation, "lone_vertices", False):
+        if self.name == "edge" and search.definition.lone_vertices:
             self.search = search
             raise self._refusal("`lone_vertices` stays in Python")
         super().__init__(search, files)

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 from nuri_core._run import promotion
 from nuri_core.testing import check_expansion
 from nuri_densest import Densest
@@ -167,7 +167,7 @@ def test_what_cannot_be_compiled_goes_on_in_python(monkeypatch):
     found = nuri.discover(LESMIS, Noisy, size=4)
     assert (scores(found), found.stats.expansion) == ([6], "vertex")
     assert f"test_growth.py, line {Noisy.score.__code__.co_firstlineno + 1}" in found.notes[0]
-    monkeypatch.delitem(registry().parts["expansion"], "compiled-vertex")
+    monkeypatch.delitem(registry().parts("expansion"), "compiled-vertex")
     notes = nuri.discover(LESMIS, Densest, size=4, k=3, disjoint=True).notes
     assert sum("./plugins/nuri_jit" in note for note in notes) == 1
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import nuri_core as nuri
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 
 from helpers import hard_graph
 

@@ -1,10 +1,11 @@
 import math
-from typing import Any
 
 import attrs
 
 import nuri_core as nuri
+from nuri_core.plugin import Description
 
+from ._descriptions import WithSides
 from ._group import DenseGroup
 
 
@@ -67,7 +68,6 @@ class Biclique(DenseGroup):
         sizes = range(max(self.min_side, len(side - s.candidates)), len(degrees) + 1)
         return max((n * degrees[-n] for n in sizes), default=-math.inf)
 
-    def describe(self, s: nuri.VertexSet) -> dict[str, Any]:
-        return {
-            "sides": [[s.graph.name(v) for v in side] for side in sorted(map(sorted, sides(s)))]
-        }
+    def describe(self, s: nuri.VertexSet) -> Description:
+        named = [[s.graph.name(v) for v in side] for side in sorted(map(sorted, sides(s)))]
+        return WithSides(tuple(sorted(s)), None, {"sides": named})

@@ -1,8 +1,5 @@
 """What the four searches share: `--min-size`, `--containing`, and maximal results."""
 
-import itertools
-from typing import Any
-
 import attrs
 
 import nuri_core as nuri
@@ -16,7 +13,10 @@ class DenseGroup:
 
     min_size: int = nuri.option(1, minimum=1, help="Leave out smaller results.")
     containing: tuple[object, ...] = nuri.option(
-        (), metavar="VERTEX", help="Only results with this vertex. May be repeated."
+        (),
+        metavar="VERTEX",
+        excludes="disjoint",
+        help="Only results with this vertex. May be repeated.",
     )
     required: list[int] = attrs.field(init=False, factory=list, repr=False)
     least: int = attrs.field(init=False, default=1, repr=False)  # vertices in a result
@@ -44,9 +44,3 @@ class DenseGroup:
     def can_hold(self, s: nuri.VertexSet, size: int) -> bool:
         """Whether a set of at most this size, within the span, can be a result."""
         return size >= self.least and all(v in s.span for v in self.required)
-
-
-def missing_edges(s: nuri.VertexSet) -> dict[str, Any]:
-    graph, pairs = s.graph, itertools.combinations(sorted(s), 2)
-    absent = [(graph.name(u), graph.name(v)) for u, v in pairs if not graph.has_edge(u, v)]
-    return {"missing_edges": absent}

@@ -1,11 +1,12 @@
 import math
-from typing import Any
 
 import attrs
 
 import nuri_core as nuri
+from nuri_core.plugin import Description
 
-from ._group import DenseGroup, missing_edges
+from ._descriptions import WithMissingEdges
+from ._group import DenseGroup
 
 
 @attrs.define
@@ -47,5 +48,5 @@ class Plex(DenseGroup):
                 rest &= s.graph.adjacent[u]
         return most + len(rest) if self.can_hold(s, most + len(rest)) else -math.inf
 
-    def describe(self, s: nuri.VertexSet) -> dict[str, Any]:
-        return missing_edges(s)
+    def describe(self, s: nuri.VertexSet) -> Description:
+        return WithMissingEdges.of(s)

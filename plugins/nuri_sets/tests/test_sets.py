@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._registry import registry
+from nuri_core._hooks.registry import registry
 from nuri_core.testing import check_computation, check_expansion
 
 import brute

@@ -1,0 +1,1 @@
+"""What all the rest uses: errors, options, stopping, packing."""

@@ -1,0 +1,74 @@
+"""`--keep-vertices` and `--keep-edges`."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from ..._base.errors import InputError, counted
+from ..._base.notes import gathering
+from ..._base.types import Array
+from ..._graph.attributes import Attribute, Values, column_named
+from ..._graph.copies import altered
+from ..._graph.edge_rows import EdgeTable
+from ..._graph.graph import Graph
+from ..._toolkit.expressions.tree import Mask, Reference, build_condition
+from .build import merge_rows
+from .derived import reordered, with_new_edges
+
+
+def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, list[str]]:
+    """Returns the rows that pass, and notes that say how many they are."""
+    passes, notes = _passing(table.columns(), "edge", condition)
+    note = f"--keep-edges kept {np.count_nonzero(passes):,} of {counted(len(passes), 'row')}."
+    return table.take(passes), [note, *notes]
+
+
+def keep_edges(graph: Graph, condition: str) -> Graph:
+    """For a graph that is already built."""
+    graph.edge_rows()  # which refuses one that has lost its rows
+    table, notes = passing_rows(graph._columns.table, condition)
+    return _filtered(_merged_again(graph, table), f"--keep-edges {condition}", notes)
+
+
+def keep_vertices(graph: Graph, condition: str) -> Graph:
+    passes, notes = _passing(graph._columns.of_vertices, "vertex", condition)
+    if not len(kept := np.flatnonzero(passes)):
+        problem = f"--keep-vertices: no vertex passes {condition!r}. Loosen it."
+        raise InputError(" ".join([problem, *notes]))
+    smaller = reordered(graph, kept)
+    if smaller.multi_relational and smaller._table is not None:  # it may be so no longer
+        smaller = _merged_again(smaller, smaller._table)
+    count = counted(graph.vertex_count, "vertex", "vertices")
+    note = f"--keep-vertices kept {len(kept):,} of {count}."
+    return _filtered(smaller, f"--keep-vertices {condition}", [note, *notes])
+
+
+def _passing(
+    columns: Mapping[str, Attribute], kind: str, condition: str
+) -> tuple[Array, list[str]]:
+    def resolve(reference: Reference) -> tuple[str, Values]:
+        if reference.owners:
+            raise InputError(f"Here a column stands alone: write `{reference.name}`.")
+        try:
+            name = column_named(columns, reference.name, kind)
+        except InputError as error:
+            raise InputError(f"{error} If it is text, put it in quotes.") from None
+        return kind, columns[name].values
+
+    option = "--keep-vertices" if kind == "vertex" else "--keep-edges"
+    with gathering(notes := dict[str, str]()):
+        tree = build_condition(condition, option, resolve)
+    assert isinstance(tree, Mask)  # as it has only one subject
+    return tree.passes, list(notes)
+
+
+def _merged_again(graph: Graph, table: EdgeTable) -> Graph:
+    return with_new_edges(
+        graph, **merge_rows(table, graph.vertex_count, graph.directed, graph.origin)[0]
+    )
+
+
+def _filtered(graph: Graph, option: str, notes: list[str]) -> Graph:
+    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, *notes))
+    return altered(graph, origin=origin, _filters=(*graph._filters, option))

@@ -1,0 +1,231 @@
+"""From any source to a `Graph`: choosing the reader, and applying the options."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..._base.errors import InputError, NuriError, UserFunctionError
+from ..._base.log import log
+from ..._base.options import build, flag, options_of, values_of
+from ..._base.settings import NODE_TABLES, ReadOptions, Trait, having
+from ..._graph.attributes import Attribute, find_column, folded
+from ..._graph.copies import altered
+from ..._graph.graph import Graph, Origin
+from ..._graph.source import GraphData, Source, check_room, counting_lines
+from ..._hooks.registry import registry
+from .binary import MAGIC, read_binary
+from .build import build_graph, check_data, edge_table, has_one_way_entries
+from .columns import choose_columns
+from .corrections import keep_sides_apart
+from .derived import without_edge_labels
+from .files import open_source
+from .filters import keep_edges, keep_vertices, passing_rows
+from .memory import check_text_room
+from .node_tables import with_node_table
+from .objects import read_object
+from .recognition import binary_format, recognize
+
+_ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
+_MATRICES = ("matrix", "mtx")
+_FOR_NODE_TABLES = ("label_column", "weight_column", "name_column", "separator")
+
+
+def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
+    options = build(ReadOptions, given)
+    from_attributes = _chosen_from_attributes(options)
+    withheld: dict[str, Any] = dict.fromkeys(from_attributes)
+    options = attrs.evolve(options, **withheld)
+    if isinstance(source, str | os.PathLike):
+        source = open_path(os.fspath(source), options)
+    if isinstance(source, Graph):
+        graph = _reread(source, options)
+    else:
+        graph = graph_from(*read_data(source, options), options)
+        log("graph read", source=graph.origin.source, format=graph.origin.format, graph=graph)
+    chosen = {key: x for key, x in given.items() if key.endswith("_column") and x is not None}
+    graph = altered(graph, _column_options={**graph._column_options, **chosen}) if chosen else graph
+    for use in NODE_TABLES:
+        if (table := getattr(options, use)) is not None:
+            is_path = isinstance(table, str | os.PathLike)
+            graph = with_node_table(
+                graph, use, _open_table(table, options) if is_path else table, options
+            )
+    for option, column in from_attributes.items():
+        values = dict(zip(graph.names, graph.attribute(column).tolist(), strict=True))
+        graph = with_node_table(graph, option.replace("_column", "s"), values, ReadOptions())
+    return graph if options.keep_vertices is None else keep_vertices(graph, options.keep_vertices)
+
+
+def _chosen_from_attributes(options: ReadOptions) -> dict[str, Any]:
+    """With --attributes, labels and weights are chosen once its columns have been added."""
+    uses = [x for x in ("label", "weight") if getattr(options, f"{x}s") is None]
+    chosen = {f"{use}_column": getattr(options, f"{use}_column") for use in uses}
+    return {x: column for x, column in chosen.items() if column and options.attributes is not None}
+
+
+def _open_table(path: Any, options: ReadOptions) -> object:
+    """`FILE:NAME` is one sheet of a workbook."""
+    file, _, sheet = os.fspath(path).rpartition(":")
+    is_sheet = not os.path.exists(path) and os.path.isfile(os.path.expanduser(file))
+    reading = ReadOptions(
+        encoding=options.encoding, separator=options.separator, sheet=sheet if is_sheet else None
+    )
+    source = open_source(file if is_sheet else path, reading)
+    source.lists_vertices = True
+    return source if binary_format(source) is None else _read_with(recognize(source), source)
+
+
+def open_path(path: str, options: ReadOptions) -> Graph | Source:
+    source = open_source(path, options)
+    return read_binary(source.name, source.raw) if source.raw.startswith(MAGIC) else source
+
+
+def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
+    if not isinstance(source, Source):
+        kind, data = read_object(source, options)
+        return data, Origin(format=kind)
+    name = _ALIASES.get(options.format or "", options.format) or recognize(source)
+    if name == "edgelist":
+        source.options = _for_edges(options, ())
+    content = _read_with(name, source)
+    if isinstance(content, GraphData):
+        data = content
+    elif isinstance(content, Source):
+        data = read_data(content, content.options)[0]
+    else:
+        try:
+            data = read_object(content, attrs.evolve(_for_edges(options, ()), format=None))[1]
+        except InputError as error:
+            error.args = (f"{source.name}: {error}",)
+            raise
+    check_data(source.name, data)
+    data.provenance |= data.account
+    if _reader_says(name, "has_cells"):
+        data.provenance.pop("dialect", None)  # which is only how its reader hands them on
+    is_split = (
+        _reader_says(name, "uses_separator")
+        or "dialect" in data.provenance
+        or _has_node_table(options)
+    )
+    if options.separator and not is_split:
+        data.notes.append(f"--separator was not used, since the file was read as {name}.")
+    if name in _MATRICES and not data.symmetric:
+        data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
+    if "rows" in data.provenance and counting_lines.get() and name == "edgelist":
+        data.provenance["lines"] |= _other_lines(source.data, data.provenance)
+    data.notes[:] = dict.fromkeys([*source.notes, *data.notes])
+    for text in ("raw", "data", "head", "_dialect"):  # building the graph needs the room
+        vars(source).pop(text, None)
+    return data, Origin(source.name, name)
+
+
+def _read_with(name: str, source: Source) -> object:
+    reader = registry().get("reader", name)
+    check_text_room(source.name, len(source.raw), getattr(reader, "memory_per_byte", 0))
+    try:
+        content = reader().read(source)
+    except (NuriError, MemoryError):
+        raise
+    except Exception as error:
+        raise UserFunctionError(f"{source.name}: the reader {name} failed: {error!r}") from error
+    if not isinstance(content, bytes):
+        return content
+    separator = None if _reader_says(name, "has_cells") else source.options.separator
+    options = attrs.evolve(source.options, format=None, encoding=None, separator=separator)
+    table = Source(source.name, content, options)
+    table.notes, table.faulty_cells = source.notes, source.faulty_cells
+    table.lists_vertices = source.lists_vertices
+    return table
+
+
+def _reader_says(name: str, attribute: str) -> bool:
+    return bool(getattr(registry().get("reader", name), attribute, False))
+
+
+def _other_lines(text: bytes, provenance: Mapping[str, Any]) -> dict[str, int]:
+    """Counting these takes another pass, so only `nuri info` asks for it."""
+    total = text.count(b"\n") + (not text.endswith(b"\n"))
+    blank = len(re.findall(rb"(?m)^[ \t,;|]*\n|^[ \t,;|]+\Z", text))
+    rest = total - blank - provenance["rows"] - sum(provenance["lines"].values())
+    comments = min(rest, len(re.findall(rb"(?m)^[ \t]*(?:#|%|//)", text)))
+    return {"blank": blank, "comment": comments, "continuation": rest - comments}
+
+
+def graph_from(
+    data: GraphData, origin: Origin, options: ReadOptions, labels_can_name: bool = True
+) -> Graph:
+    where = origin.source or "The graph"
+    if options.bipartite:
+        keep_sides_apart(data)
+    named = {}
+    if not origin.source and not options.name_column:  # a caller's own nodes keep their names
+        named = {key: x for key, x in data.vertex_attributes.items() if folded(key) == "name"}
+        kept = {key: x for key, x in data.vertex_attributes.items() if key not in named}
+        data.vertex_attributes, labels_can_name = kept, False
+    own = _for_edges(options, data.vertex_attributes)
+    if _has_node_table(options):
+        own = attrs.evolve(
+            own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)])
+        )
+    check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
+    columns = choose_columns(where, data, own, labels_can_name)
+    columns.vertex_attributes |= {name: Attribute.of(x) for name, x in named.items()}
+    table = edge_table(data, columns, own.directed)
+    if options.keep_edges is None:
+        return build_graph(data, columns, table, _noted(origin, data), own.directed)
+    passing, notes = passing_rows(table, options.keep_edges)
+    data.notes += notes
+    if "rows" in data.provenance:
+        data.provenance["lines"]["filtered row"] = data.provenance["rows"] - len(passing.sources)
+        data.provenance["rows"] = len(passing.sources)
+    graph = build_graph(data, columns, passing, _noted(origin, data), own.directed)
+    return altered(graph, _filters=(f"--keep-edges {options.keep_edges}",))
+
+
+def _noted(origin: Origin, data: GraphData) -> Origin:
+    return attrs.evolve(origin, notes=tuple(data.notes))
+
+
+def _has_node_table(options: ReadOptions) -> bool:
+    return any(getattr(options, use) is not None for use in NODE_TABLES)
+
+
+def _for_edges(options: ReadOptions, vertex_attributes: Any) -> ReadOptions:
+    """Where no vertex has attributes, --weight-column and --label-column can only mean edges."""
+    for use in ("label", "weight"):
+        column, table = getattr(options, f"{use}_column"), getattr(options, f"{use}s")
+        free = table is None and not getattr(options, f"edge_{use}_column")
+        if column and free and not vertex_attributes:
+            moved: dict[str, Any] = {f"{use}_column": None, f"edge_{use}_column": column}
+            options = attrs.evolve(options, **moved)
+    return options
+
+
+def _reread(graph: Graph, options: ReadOptions) -> Graph:
+    """Apply to a finished graph those options that still can be."""
+    tables = _has_node_table(options)
+    for name, value in values_of(options).items():
+        usable = name in having(Trait.ANY_GRAPH, ReadOptions) or (
+            tables and name in _FOR_NODE_TABLES
+        )
+        if (
+            value is not options_of(ReadOptions)[name].default
+            and not usable
+            and (name, value) != ("format", "nuri")
+        ):
+            raise InputError(
+                f"{flag(name)} applies to the original file. Pass it when reading that."
+            )
+    if options.directed and not graph.directed:
+        raise InputError(
+            "This graph was read without direction. Read or convert its source with --directed."
+        )
+    if options.keep_edges is not None:
+        graph = keep_edges(graph, options.keep_edges)
+    if options.ignore_edge_labels and graph.edge_labels is not None:
+        return without_edge_labels(graph)
+    return graph

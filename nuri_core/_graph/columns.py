@@ -1,0 +1,109 @@
+"""A graph's attributes by name: those of its source, and what any graph knows of itself."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError, listing
+from .._base.types import Array, frozen
+from .attributes import Attribute, Coded, Values, column_named, with_defaults
+from .edge_rows import COMBINATIONS, OUT, EdgeRows, EdgeTable, combined, rows_by_slot
+
+
+class Columns:
+    def __init__(self, graph: Any) -> None:
+        """`graph` is a weak proxy, so that a large graph is freed as soon as it is dropped."""
+        self._graph = graph
+        self._arrays: dict[Hashable, Array] = {}
+        self.used = Counter[tuple[str, str]]()  # by kind and name: stored work depends on these
+
+    @cached_property
+    def of_vertices(self) -> dict[str, Attribute]:
+        graph = self._graph
+        labels = None if graph.labels is None else Coded(graph.labels, graph.label_names)
+        own = {"name": graph.names, "degree": graph.degrees, "label": labels}
+        return with_defaults(graph._attributes, {**own, "weight": graph.weights})
+
+    @cached_property
+    def of_edges(self) -> dict[str, Attribute]:
+        return self.table.columns()
+
+    @property
+    def edge_names(self) -> tuple[str, ...]:
+        return tuple(self._in_slots({}) if self._graph._table is None else self.of_edges)
+
+    @cached_property
+    def table(self) -> EdgeTable:
+        """Where the graph keeps none, each edge is one row."""
+        graph = self._graph
+        if graph._table is not None:
+            return graph._table  # type: ignore[no-any-return]
+        owners = graph.slot_owners()
+        own = graph.directions & OUT > 0 if graph.directed else owners < graph.neighbors
+        codes, weights = (
+            x if x is None else x[own] for x in (graph.edge_labels, graph.edge_weights)
+        )
+        labels = None if codes is None else Coded(codes, graph.edge_label_names)
+        cells = self._in_slots({"edge_labels": labels, "edge_weights": weights})
+        columns = {name: Attribute.of(each) for name, each in cells.items()}
+        ends = owners[own], graph.neighbors[own]
+        return EdgeTable(*ends, not graph.directed, labels, weights, columns)
+
+    def rows(self) -> EdgeRows:
+        if self._graph._table is None and self._graph.multi_relational:
+            raise InputError(
+                f"{self._graph.origin.source} was converted when Nuri kept only one label for each "
+                "pair of vertices. Convert its source again, or pass --ignore-edge-labels."
+            )
+        self.used["rows", ""] += 1
+        return self._rows
+
+    def values(self, kind: str, name: str) -> Values:
+        """Of a vertex attribute, by vertex; or of an edge attribute, by row."""
+        columns = self.of_vertices if kind == "vertex" else self.of_edges
+        values = columns[column_named(columns, name, kind)].values
+        self.used[kind, name] += 1
+        return values
+
+    def array(self, kind: str, name: str, combine: str | None = None) -> Array:
+        """By vertex, or by slot."""
+        self.used[kind, name] += 1
+        if (key := (kind, name, combine)) not in self._arrays:
+            values = self.values(kind, name) if kind == "vertex" else self._by_slot(name, combine)
+            self._arrays[key] = frozen(values.array())
+        return self._arrays[key]
+
+    def weights_with(self, labels: tuple[str, ...]) -> Array:
+        index, weights = self.rows(), self.table.weights
+        if weights is None or index.labels is None:
+            raise InputError("The graph's edges need both labels and weights.")
+        codes = [code for code, name in enumerate(self._graph.edge_label_names) if name in labels]
+        merged, _ = combined(Values(weights, ~np.isin(index.labels, codes)), index, "max")
+        return np.where(merged.missing, 0.0, merged.data)
+
+    def _by_slot(self, name: str, how: str | None) -> Values:
+        graph, values = self._graph, self.values("edge", name)
+        allowed = [x for x in COMBINATIONS if not (values.texts and x in ("sum", "mean"))]
+        if how not in (None, *allowed):
+            raise InputError(f"For {name!r}, combine must be one of {listing(allowed)}.")
+        merged, slot = combined(values, self.rows(), how)
+        if slot is not None and how is None:
+            u, v = (graph.name(int(ends[slot])) for ends in (graph.slot_owners(), graph.neighbors))
+            raise InputError(
+                f"The edge between {u!r} and {v!r} is given more than once, with different values "
+                f"of {name!r}. Say how to combine them, as in edge_attribute({name!r}, "
+                f'combine="max"). The ways are: {listing(COMBINATIONS)}.'
+            )
+        return merged
+
+    def _in_slots(self, cells: Mapping[str, Any]) -> dict[str, Any]:
+        graph = self._graph
+        uses = {**graph._in_slots, "label": "edge_labels", "weight": "edge_weights"}
+        return {x: cells.get(use) for x, use in uses.items() if getattr(graph, use) is not None}
+
+    @cached_property
+    def _rows(self) -> EdgeRows:
+        return rows_by_slot(self.table, self._graph.slot_owners(), self._graph.neighbors)

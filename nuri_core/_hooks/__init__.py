@@ -1,0 +1,1 @@
+"""The hook specs, the registry, and the catalogue of our own plugins."""

@@ -1,0 +1,1 @@
+"""Libraries for plugins. The core runs without them."""
