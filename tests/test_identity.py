@@ -1,5 +1,6 @@
 """Stored work is never taken for that of another question."""
 
+import argparse
 import dataclasses
 import threading
 
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import nuri_core as nuri
-from nuri_core._base.digests import digests
+from nuri_core._base.digests import digests, steady
 from nuri_core._graph import index_cache
 from nuri_core._run import checkpoint
 
@@ -148,3 +149,22 @@ def test_an_index_does_not_outlive_a_constant(graph, monkeypatch):
 def test_a_digest_follows_the_content(make):
     one, same, other = (digests({"value": make(x)}) for x in (2, 2, 3))
     assert one == same != other
+
+
+def test_a_digest_reads_objects_that_all_refer_to_each_other():
+    def clique(weight, order):
+        members = [argparse.Namespace(weight=weight * n) for n in range(15)]
+        for member in members:
+            member.others = {n: members[n] for n in order(range(15))}
+        return digests({"value": members[0]})
+
+    assert clique(1, list) == clique(1, reversed) != clique(2, list)
+
+
+def test_a_log_that_has_grown_is_not_read():
+    class Entry:
+        def __reduce_ex__(self, protocol):
+            pytest.fail("It was read.")
+
+    before = digests({"log": [], "limit": [3]})
+    assert steady(before, {"log": [Entry()], "limit": [3]}) == {**before, "log": None}

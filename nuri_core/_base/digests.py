@@ -7,13 +7,14 @@ import os
 import sys
 import sysconfig
 import types
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 _ATOMS = (bool, int, float, complex, str, bytes, type(None))
 _MAX_DEPTH = 50
+_SHORT = 64  # a content of so few characters is as quick to read again as to look up
 _WRAPPED = ("__func__", "__wrapped__", "fget", "func", "py_func")
 _BOOKKEEPING = ("_abc_impl", "_is_protocol")
 versioned_packages: set[str] = set()  # that count as installed, wherever they lie
@@ -27,9 +28,14 @@ def digests(values: Mapping[str, object]) -> Digests:
     return {name: _digest(value) for name, value in values.items()}
 
 
-def steady(before: Digests, after: Digests) -> Digests:
+def steady(before: Digests, values: Mapping[str, object]) -> Digests:
     """What the work itself has changed, such as a cache or a log, is no part of its question."""
-    return {x: before[x] if before.get(x) == after.get(x) else None for x in {**before, **after}}
+
+    def is_same(digest: str | None, value: object) -> bool:  # what has grown need not be read
+        return digest is not None and digest.startswith(_size(value)) and digest == _digest(value)
+
+    same = {x: before[x] for x, value in values.items() if is_same(before.get(x), value)}
+    return dict.fromkeys([*before, *values]) | same
 
 
 def changed(saved: Digests, now: Digests) -> list[str]:
@@ -38,7 +44,15 @@ def changed(saved: Digests, now: Digests) -> list[str]:
 
 def _digest(value: object) -> str:
     """Of its content, and the same in every process. What shows none counts by its type."""
-    return hashlib.sha256(repr(_content(value, ())).encode(errors="replace")).hexdigest()[:32]
+    return _size(value) + _hashed(repr(_summary(value, _MAX_DEPTH, {})[0]))
+
+
+def _size(value: object) -> str:
+    return f"{len(value)} " if isinstance(value, list | set | dict) else ""
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
 
 
 def own_attributes(instance: object) -> dict[str, Any]:
@@ -135,17 +149,38 @@ def _installed_folders() -> tuple[str, ...]:
     return tuple(sysconfig.get_path(name) + os.sep for name in ("purelib", "platlib"))
 
 
-def _content(value: Any, above: tuple[int, ...]) -> object:
+def _summary(value: Any, levels: int, known: dict[Any, Any]) -> tuple[object, int]:
+    """Its node in a hash tree of so many levels, and its height: more than those, if it is cut.
+
+    `known` holds what has been read, so the time does not grow with the number of paths to it.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if type(value) in _ATOMS:
-        return hex(value) if type(value) is int and value.bit_length() > 4096 else value
-    if id(value) in above or len(above) > _MAX_DEPTH:
-        return "..."
-    above = (*above, id(value))
+        return hex(value) if type(value) is int and value.bit_length() > 4096 else value, 0
+    if not levels:
+        return "...", 1
+    whole = known.get(id(value))
+    if found := whole if whole and whole[1] <= levels else known.get((id(value), levels)):
+        return [found[0]], found[1]
+    heights = {0}
 
+    def summary(item: Any) -> object:
+        node, height = _summary(item, levels - 1, known)
+        heights.add(height)
+        return node
+
+    text, height = repr(_content(value, summary)), max(heights) + 1
+    if len(text) > _SHORT:
+        text = _hashed(text)
+        # The value is kept too, so that no other gets its id.
+        known[id(value) if height <= levels else (id(value), levels)] = text, height, value
+    return [text], height
+
+
+def _content(value: Any, summary: Callable[[Any], object]) -> object:
     def each(items: Iterable[Any]) -> list[object]:
-        return [x if type(x) in (str, float) else _content(x, above) for x in items]
+        return [x if type(x) in (str, float) else summary(x) for x in items]
 
     if isinstance(value, list | tuple):
         return each(value)

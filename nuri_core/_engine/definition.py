@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from .._base.digests import Digests, dependencies, digests, own_attributes
+from .._base.digests import dependencies, own_attributes
 from .._base.errors import NuriError, UserFunctionError
 from .._base.options import Option, options_of
 from .._graph.graph import Graph
@@ -93,8 +93,8 @@ class Definition:
         ready.call("prepare", graph)
         return ready.computation
 
-    def digests(self) -> tuple[Digests, Digests]:
-        """Of its attributes that are no options, and of the code and constants that it uses."""
+    def state(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Its attributes that are no options, and the code and constants that it uses."""
         own = {} if is_ours(type(self.computation)) else own_attributes(self.computation)
         fields = {name: value for name, value in own.items() if name not in self.options}
-        return digests(fields), digests(dependencies(self.computation))
+        return fields, dependencies(self.computation)

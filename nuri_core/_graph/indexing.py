@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .._base.digests import Digests, changed, dependencies, digests, own_attributes, steady
+from .._base.digests import changed, dependencies, digests, own_attributes, steady
 from .._base.errors import InputError, NuriError, UserFunctionError
 from .._base.log import log
 from .._base.options import build, values_of
@@ -27,7 +27,7 @@ def index_of(graph: Any, which: str | type[VertexIndex], options: Mapping[str, A
             getattr(index, "_consulted", ())
         )  # whoever uses it uses those too
         return index
-    depends = _depends(cls, chosen)
+    depends = digests(_depends(cls, chosen))
     set_all(index, {"graph": graph, "_values": {}, "_arrays": {}, "_depends": depends})
     if not index_cache.load(index, chosen):
         started, consulted = time.perf_counter(), graph._columns.used.copy()
@@ -51,10 +51,10 @@ def index_of(graph: Any, which: str | type[VertexIndex], options: Mapping[str, A
 def drop_outdated(graph: Any) -> None:
     """In a notebook, an index's constants may change between two searches of one graph."""
     for key, index in list(graph._indexes.items()):
-        if changed(index._depends, _depends(*key)):
+        if changed(index._depends, digests(_depends(*key))):
             graph._indexes.pop(key, None)
 
 
-def _depends(cls: type[VertexIndex], options: Iterable[tuple[str, Any]]) -> Digests:
+def _depends(cls: type[VertexIndex], options: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     blank = build(cls, dict(options))
-    return digests(dependencies(blank) | own_attributes(blank))
+    return dependencies(blank) | own_attributes(blank)

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._base.digests import CODE, changed, steady
+from .._base.digests import CODE, changed, digests, steady
 from .._base.errors import InputError, StorageError, listing
 from .._base.log import log
 from .._base.options import flag
@@ -42,7 +42,8 @@ class Saver:
 
     def __enter__(self) -> Self:
         if self._file is not None:
-            self._given, self._unread = self._job.definition.digests(), self._file.open()
+            self._given = [digests(each) for each in self._job.definition.state()]
+            self._unread = self._file.open()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -106,7 +107,7 @@ class Saver:
         if self._file is None:
             return
         outcome, graph = self._outcome, self._job.graph
-        fields, constants = map(steady, self._given, self._job.definition.digests())
+        fields, constants = map(steady, self._given, self._job.definition.state())
         # The graph's own digest covers no attribute.
         used = {
             *graph._columns.used,
