@@ -1,10 +1,26 @@
 """Find the k best subgraphs of one large graph, exactly, without listing the rest."""
 
-from typing import TYPE_CHECKING
+import importlib
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from ._base.lazy import lazy_names
 from ._base.version import __version__ as __version__
 
+
+def _lazy_names(module: dict[str, Any], homes: Mapping[str, str]) -> tuple[Callable[..., Any], ...]:
+    """A module's `__getattr__` and `__dir__`. `homes` has, for each private module, its names."""
+    home_of = {name: home for home, names in homes.items() for name in names.split()}
+
+    def get(name: str) -> object:
+        if name not in home_of:
+            raise AttributeError(f"module {module['__name__']!r} has no attribute {name!r}")
+        value = getattr(importlib.import_module(f"nuri_core.{home_of[name]}"), name)
+        return module.setdefault(name, value)
+
+    return get, lambda: sorted({*module, *home_of})
+
+
+# Each is imported when it is first used, so that the command can set itself up before any.
 if TYPE_CHECKING:
     from ._base.errors import InputError, NuriError
     from ._base.options import option
@@ -18,7 +34,7 @@ if TYPE_CHECKING:
     from ._hooks.specs import hookimpl
     from ._run.discover import count, discover, iterate, read_graph
 else:  # so that a misspelt name fails the type checker
-    __getattr__, __dir__ = lazy_names(
+    __getattr__, __dir__ = _lazy_names(
         globals(),
         {
             "_base.errors": "InputError NuriError",

@@ -1,6 +1,5 @@
 """Tools for compiled strategies: see docs/hooks.md."""
 
-from ._base.stopping import run_stoppably
 from ._toolkit.kernels.arguments import Bytes, Int32s, Int64s, Struct
 from ._toolkit.kernels.compiler import Compiler, compiling
 from ._toolkit.kernels.degree_order import DegreeOrder
@@ -9,6 +8,7 @@ from ._toolkit.kernels.fixed_point import FixedPoint
 from ._toolkit.kernels.machine_code import compile_ir
 from ._toolkit.kernels.scoreboard import Scoreboard
 from ._toolkit.kernels.strategy import CompiledExpansion
+from ._toolkit.stoppable import run_stoppably
 
 __all__ = [
     "Bytes",

@@ -1,13 +1,12 @@
 """What strategies, queues, executors, readers and outputs are written against."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from ._base.lazy import lazy_names
+from . import _lazy_names
 
 if TYPE_CHECKING:
     from ._base.errors import StorageError
     from ._base.packing import pack, unpack
-    from ._base.store import open_store
     from ._base.types import Array, Found, Node
     from ._bundled.outputs.csv_output import safe_cell
     from ._bundled.strategies.functions import FunctionExpansion
@@ -18,15 +17,16 @@ if TYPE_CHECKING:
     from ._engine.expansion import Aggregate, Cutoff, Description, Expansion, Search, Step
     from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
     from ._engine.rows import ResultRows, many_results
-    from ._graph.source import GraphData, Reader, Source
+    from ._graph.source import GraphData, Source
     from ._toolkit.explore import explore
+    from ._toolkit.store import open_store
 else:  # so that a misspelt name fails the type checker
-    __getattr__, __dir__ = lazy_names(
+    __getattr__, __dir__ = _lazy_names(
         globals(),
         {
             "_base.errors": "StorageError",
             "_base.packing": "pack unpack",
-            "_base.store": "open_store",
+            "_toolkit.store": "open_store",
             "_base.types": "Array Found Node",
             "_bundled.outputs.csv_output": "safe_cell",
             "_bundled.strategies.functions": "FunctionExpansion",
@@ -37,7 +37,7 @@ else:  # so that a misspelt name fails the type checker
             "_engine.expansion": "Aggregate Cutoff Description Expansion Search Step",
             "_engine.queue": "MemoryQueue Queue QueueSetup greatest",
             "_engine.rows": "ResultRows many_results",
-            "_graph.source": "GraphData Reader Source",
+            "_graph.source": "GraphData Source",
             "_toolkit.explore": "explore",
         },
     )
@@ -78,3 +78,26 @@ __all__ = [
     "safe_cell",
     "unpack",
 ]
+
+
+class Reader(Protocol):
+    """A file format.
+
+    Examples
+    --------
+    >>> class Arrow:
+    ...     def recognizes(self, source):
+    ...         return 0.9 if " => " in source.head[0] else 0
+    ...
+    ...     def read(self, source):
+    ...         return [line.split(" => ") for line in source.text.splitlines()]
+    >>> Arrow().read(Source("g.txt", b"a => b"))
+    [['a', 'b']]
+    """
+
+    def recognizes(self, source: "Source") -> float:
+        """From 0 (not this format) to 1 (certainly). The most confident reader is used."""
+
+    def read(self, source: "Source") -> object:
+        """A `GraphData`; or the text of a table, as bytes; or any object that `read_graph` takes.
+        Or else it raises `source.error(...)`."""

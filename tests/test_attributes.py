@@ -271,7 +271,7 @@ def test_a_checkpoint_knows_its_conditions_filters_and_values(tmp_path):
 
 
 def test_an_index_of_attributes_is_never_stale(monkeypatch):
-    monkeypatch.setattr("nuri_core._graph.index_cache.SLOW_SECONDS", 0)
+    monkeypatch.setattr("nuri_core._bundled.index_cache.SLOW_SECONDS", 0)
     for seed in (1, 2):
         graph = nuri.Graph(staff(seed))
         for index in (Ages, SameAges):

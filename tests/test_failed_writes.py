@@ -105,7 +105,7 @@ def test_running_out_of_memory(cli, monkeypatch):
 def test_the_index_cache(cli, monkeypatch, tmp_path):
     command = ["iso", "graph.txt", "--query", "a - b - c", "--expansion", "edge", "--json"]
     expected = cli(*command).json["results"]
-    monkeypatch.setattr("nuri_core._graph.index_cache.SLOW_SECONDS", 0)
+    monkeypatch.setattr("nuri_core._bundled.index_cache.SLOW_SECONDS", 0)
     monkeypatch.setenv("NURI_CACHE_DIR", str(tmp_path / "graph.txt"))
     run = cli(*command)
     assert (run.status, run.json["results"]) == (0, expected)

@@ -11,7 +11,7 @@ import pytest
 
 import nuri_core as nuri
 from nuri_core._base.digests import digests, steady
-from nuri_core._graph import index_cache
+from nuri_core._bundled import index_cache
 from nuri_core._run import checkpoint
 
 from helpers import scores

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import nuri_core as nuri
-from nuri_core._graph import index_cache
+from nuri_core._bundled import index_cache
 
 builds = []
 

@@ -12,10 +12,6 @@ from .errors import InputError
 from .options import flag, options_of
 
 MAX_WORKERS = 1024
-_SEPARATORS = {
-    **{"tab": "\t", "\\t": "\t", "space": " ", "blank": " "},
-    **{"comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"},
-}
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
 
@@ -99,17 +95,6 @@ class ReadOptions:
     skip_blank_ends: bool = _input(
         False, "Leave out rows with a blank end, and count them.", since="0.3"
     )
-
-    def __attrs_post_init__(self) -> None:
-        if (text := self.separator) is None:
-            return
-        if not text or re.search(r'["\n\r\0\ud800-\udfff]', text):
-            raise InputError(
-                f"The option separator (--separator) must be text such as ';', tab or space, with "
-                f"no quote or line break, not {text!r}."
-            )
-        named = _SEPARATORS.get(text.lower().removesuffix("s"), text)
-        object.__setattr__(self, "separator", named)
 
 
 @attrs.frozen

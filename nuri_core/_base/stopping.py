@@ -29,7 +29,7 @@ _DEFAULT_HANDLERS = {
     "SIGHUP": signal.SIG_DFL,
 }
 
-_current: ContextVar["Stopper | None"] = ContextVar("stopper", default=None)
+current_stopper: ContextVar["Stopper | None"] = ContextVar("stopper", default=None)
 
 
 class Stopped(BaseException):
@@ -51,7 +51,7 @@ class Stopper:
         self.flags: dict[int, Any] = {}  # that kernels poll, by their `id`
 
     def __enter__(self) -> Self:
-        self._token = _current.set(self)
+        self._token = current_stopper.set(self)
         if threading.current_thread() is threading.main_thread():
             for name, default in _DEFAULT_HANDLERS.items():
                 self._handle(getattr(signal, name, None), default, self._on_signal)
@@ -67,7 +67,7 @@ class Stopper:
         for flag in list(self.flags.values()):
             flag[0] = 1
         self._helper.close()
-        _current.reset(self._token)
+        current_stopper.reset(self._token)
 
     def seconds(self) -> float:
         """The time that the search has taken. Compiling does not count."""
@@ -172,32 +172,8 @@ class Stopper:
 
 def check_stop() -> None:
     """Raise `Stopped` if the search that this work belongs to is overdue."""
-    if (stopper := _current.get()) is not None:
+    if (stopper := current_stopper.get()) is not None:
         stopper.check()
-
-
-def run_abandonably(work: Callable[..., T], *arguments: Any) -> T:
-    """Run native code so that the search which it belongs to, if any, can stop without it."""
-    stopper = _current.get()
-    if stopper is None or threading.current_thread().daemon:  # that thread can be left already
-        return work(*arguments)
-    return stopper.abandonable(work, *arguments)
-
-
-def run_stoppably(flag: Any, kernel: Callable[..., T], *arguments: Any) -> T:
-    """Call a kernel that cannot always hand its work back within a budget.
-
-    A search that is stopped does not wait for it. When the search ends, `flag[0]` is set, and the
-    kernel should then return at once, with anything.
-
-    Examples
-    --------
-    >>> run_stoppably([0], max, 2, 3)
-    3
-    """
-    if (stopper := _current.get()) is not None:
-        stopper.flags[id(flag)] = flag
-    return run_abandonably(kernel, *arguments)
 
 
 def _is_importing(frame: FrameType | None) -> bool:
@@ -207,3 +183,11 @@ def _is_importing(frame: FrameType | None) -> bool:
             return True
         frame = frame.f_back
     return False
+
+
+def run_abandonably(work: Callable[..., T], *arguments: Any) -> T:
+    """Run native code so that the search which it belongs to, if any, can stop without it."""
+    stopper = current_stopper.get()
+    if stopper is None or threading.current_thread().daemon:  # that thread can be left already
+        return work(*arguments)
+    return stopper.abandonable(work, *arguments)

@@ -12,7 +12,7 @@ from .._base.errors import InputError, did_you_mean, listing
 from .._base.options import Option, check_values, option, options_of
 from .._base.settings import NODE_TABLES, ReadOptions
 from .._graph.graph import Graph
-from .._graph.source import Source, is_notation
+from .._graph.source import Source
 from .._hooks.registry import registry
 from .._run.job import general_options, own_options
 
@@ -102,6 +102,8 @@ def _located(folder: Path, option: Option, value: Any) -> Any:
     if isinstance(value, Path):
         return value if option.name == "graph" and str(value) == "-" else folder / value
     if isinstance(value, str) and (option.kind is Graph or option.name in NODE_TABLES):
+        from .._bundled.readers.queries import is_notation
+
         beside = folder / Path(value).expanduser()
         drawn = option.kind is Graph and is_notation(value) and not os.path.exists(beside)
         return value if drawn else beside

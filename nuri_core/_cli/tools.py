@@ -11,7 +11,6 @@ from .._base.errors import InputError, counted, listing
 from .._base.options import options_of
 from .._base.settings import NODE_TABLES, ReadOptions
 from .._base.text import plain, printable
-from .._graph import index_cache
 from .._graph.graph import Graph
 from .._graph.source import counting_lines
 from .._hooks.registry import registry
@@ -134,6 +133,7 @@ def plugins(json: bool) -> None:
 @click.command("clear-cache")
 def clear_cache() -> None:
     """Delete the kernels and vertex indexes that are kept on disk."""
+    from .._bundled import index_cache
     from .._toolkit.kernels import cache
 
     cache.clear()

@@ -1,6 +1,7 @@
 """Writing results in time: a time limit leaves some for it, and a stop cuts it short."""
 
 import contextlib
+import heapq
 import time
 from collections.abc import Sequence
 
@@ -10,7 +11,8 @@ from .._base.stopping import Stopped
 from .._base.types import Found
 from .._engine.expansion import Expansion
 from .._engine.results import Results
-from .._engine.sinks import Sink
+from .._engine.rows import ResultRows, ranked
+from .._engine.sinks import AllResults, Sink, in_order
 from .._run.outcome import Outcome
 from .._run.ranking import MANY_RESULTS, result_of
 from .deliveries import RankingDelivery
@@ -65,8 +67,8 @@ class TimelyWriter:
     def _shortened(self, outcome: Outcome, expansion: Expansion, sink: Sink) -> Results:
         stopper, needed = outcome.stopper, self.seconds_for(outcome, expansion, sink)
         left = stopper.remaining() + stopper.reserved if stopper.reason == "time_limit" else 0
-        best = sink.best(
-            max(int(len(sink) * (max(left, 0) + _SECONDS_AFTER_STOP) / needed), _SAMPLE)
+        best = _best(
+            sink, max(int(len(sink) * (max(left, 0) + _SECONDS_AFTER_STOP) / needed), _SAMPLE)
         )
         if len(best) < len(sink):
             if outcome.proven or outcome.bound is not None:
@@ -79,6 +81,20 @@ class TimelyWriter:
         return _with(outcome.results(), expansion, best)
 
 
+def _best(sink: Sink, count: int) -> Sequence[Found]:
+    """Without the time that it takes to sort them all."""
+    pieces = sink.pieces if isinstance(sink, AllResults) else []
+    if sum(map(len, pieces)) < len(sink):
+        return in_order(heapq.nlargest(count, sink.sample(len(sink)), key=lambda found: found[0]))
+    kept, floor = list[ResultRows](), None
+    for piece in pieces:
+        kept += filter(len, [piece if floor is None else piece[piece.units > floor]])
+        if sum(map(len, kept)) > 2 * count:
+            kept = [ranked(kept)[:count]]
+            floor = kept[0].units[-1]
+    return ranked(kept)[:count]  # type: ignore[no-any-return]
+
+
 def _with(results: Results, expansion: Expansion, found: Sequence[Found]) -> Results:
-    ranked = [result_of(expansion, x, results.graph, rank) for rank, x in enumerate(found, 1)]
-    return attrs.evolve(results, results=ranked)
+    listed = [result_of(expansion, x, results.graph, rank) for rank, x in enumerate(found, 1)]
+    return attrs.evolve(results, results=listed)

@@ -16,11 +16,7 @@ FUNCTIONS = (
     *("relevant", "expandable", "extensions", "priority", "bound", "dominated", "key"),
     *("bound_with", "always_fits", "prepare", "describe", "notes", "question_notes"),
 )
-
-
-def _after_prepare(default: Any) -> Any:
-    """An attribute that may be a property of what `prepare` sets."""
-    return attrs.field(default=default, metadata={"after_prepare": True})
+_AFTER_PREPARE = ("hops", "maximal", "lone_vertices", "checkpoint_version")  # may be properties
 
 
 @attrs.frozen(eq=False)
@@ -38,10 +34,10 @@ class Definition:
     all_by_default: Any = False
     reads_absent_edges: Any = False
     table_columns: Sequence[str] = ()
-    hops: Any = _after_prepare(None)
-    maximal: Any = _after_prepare(False)
-    lone_vertices: Any = _after_prepare(False)
-    checkpoint_version: int = _after_prepare(1)
+    hops: Any = None
+    maximal: Any = False
+    lone_vertices: Any = False
+    checkpoint_version: int = 1
 
     @classmethod
     def of(cls, computation: Any, is_prepared: bool = False) -> "Definition":
@@ -58,7 +54,7 @@ class Definition:
         declared = {
             field.name: getattr(computation, field.name, field.default)
             for field in attrs.fields(cls)[3:]
-            if field.name not in options and (is_prepared or not field.metadata)
+            if field.name not in options and (is_prepared or field.name not in _AFTER_PREPARE)
         }
         return cls(computation, options, functions, **declared)
 

@@ -10,9 +10,8 @@ from .._base.errors import NuriError, counted, listing
 from .._base.text import plain, printable, score_text
 from .._base.types import Score
 from .._graph.graph import Graph
+from .._hooks.registry import service
 from .expansion import Description
-
-_PREVIEW_ROWS = 20
 
 
 @attrs.frozen
@@ -108,23 +107,11 @@ class Result:
 
     def to_networkx(self) -> Any:
         """The subgraph, with any `label` and `weight` of its vertices and edges."""
-        import networkx
-
-        graph, name = self._graph, self._graph.name
-        subgraph = (networkx.DiGraph if graph.directed else networkx.Graph)(score=self.score)
-        for vertex in self.vertex_numbers:
-            weight = None if graph.weights is None else graph.weights.item(vertex)
-            subgraph.add_node(name(vertex), **_given(label=graph.label(vertex), weight=weight))
-        for u, v in self.edge_numbers:
-            weight = None if graph.edge_weights is None else graph.edge_weight(u, v)
-            label = None if graph.multi_relational else graph.edge_label(u, v)
-            subgraph.add_edge(name(u), name(v), **_given(label=label, weight=weight))
-        return subgraph
+        return service("exporting").to_networkx(self)
 
     def attribute_texts(self) -> tuple[list[str], list[str]]:
         """What `--show` added, as text like `age 31, team red`: by vertex, and by edge."""
-        shown = self._shown()
-        return _texts(shown.get("attributes", {})), _texts(shown.get("edge_attributes", {}))
+        return service("showing").as_texts(shown) if (shown := self._shown()) else ([], [])
 
     def _roles(self) -> list[Any]:
         mappings = (x for x in self._description.fields.values() if type(x) is dict)
@@ -208,18 +195,7 @@ class Results(Sequence[Result]):
         return f"<Results of {self.computation}: {counted(len(self), 'result')}, {proof}{scores}>"
 
     def _repr_html_(self) -> str:
-        import html  # slow to import
-
-        rows = [(r.rank, r.score, r._summary()) for r in self[:_PREVIEW_ROWS]]
-        body = "".join(
-            "<tr>" + "".join(f"<td>{html.escape(str(cell))}</td>" for cell in row) + "</tr>"
-            for row in rows
-        )
-        shown = f" The first {len(rows)} are shown." if len(rows) < len(self) else ""
-        return (
-            f"<table><caption>{html.escape(verdict(self))}{shown}</caption><thead><tr><th>rank</th>"
-            f"<th>score</th><th>subgraph</th></tr></thead><tbody>{body}</tbody></table>"
-        )
+        return str(service("exporting").to_html(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -235,10 +211,7 @@ class Results(Sequence[Result]):
 
     def to_pandas(self) -> Any:
         """A data frame with one row for each result."""
-        import pandas
-
-        rows = [result._row() for result in self]
-        return pandas.DataFrame(rows, columns=None if rows else ["rank", "score", "vertices"])
+        return service("exporting").to_pandas(self)
 
 
 def verdict(results: Results) -> str:
@@ -252,17 +225,3 @@ def verdict(results: Results) -> str:
         way = "down" if results.lower_is_better else "up"
         reach = f"An unseen result could score {way} to {score_text(results.bound)}."
     return f"{why}: {count} so far, NOT proven. {reach}"
-
-
-def _texts(columns: Any) -> list[str]:
-    def text(value: Any) -> str:
-        if isinstance(value, list):
-            return " | ".join(map(text, value))
-        return "?" if value is None else score_text(value)
-
-    cells = [[f"{printable(name)} {text(x)}" for x in values] for name, values in columns.items()]
-    return [", ".join(row) for row in zip(*cells, strict=True)]
-
-
-def _given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}

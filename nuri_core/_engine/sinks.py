@@ -1,6 +1,5 @@
 """Where results go. The top k is one sink; these are for when every result is wanted."""
 
-import heapq
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -18,15 +17,11 @@ class Sink:
     def __init__(self, cutoff: Cutoff) -> None:
         self.cutoff = cutoff
         self.best_score: Score = None
+        self.has_passed_any = False  # whether it has had a result that it does not hold
 
     def __len__(self) -> int:
         """How many results it holds."""
         return 0
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether it has had no result, kept or not."""
-        return not len(self)
 
     def offer(self, results: Sequence[Found]) -> None:
         raise NotImplementedError
@@ -37,10 +32,6 @@ class Sink:
     def results(self) -> Sequence[Found]:
         """Those that it holds, best first."""
         return ()
-
-    def best(self, count: int) -> Sequence[Found]:
-        """So many of its best, without the time that it takes to sort them all."""
-        return in_order(heapq.nlargest(count, self.sample(len(self)), key=lambda found: found[0]))
 
     def save(self) -> Plain:
         """What it knows beside `results`, for a checkpoint."""
@@ -61,7 +52,7 @@ class AllResults(Sink):
     def __init__(self, cutoff: Cutoff) -> None:
         super().__init__(cutoff)
         self._single: dict[Plain, Found] = {}  # by identity
-        self._pieces: list[ResultRows] = []
+        self.pieces: list[ResultRows] = []  # the others
         self._in_pieces = 0
 
     def __len__(self) -> int:
@@ -69,7 +60,7 @@ class AllResults(Sink):
 
     def offer(self, results: Sequence[Found]) -> None:
         if isinstance(results, ResultRows):
-            self._pieces.append(results)
+            self.pieces.append(results)
             self._in_pieces += len(results)
             self._notice([results.score_of(int(results.units.max()))])
             return
@@ -78,44 +69,14 @@ class AllResults(Sink):
         self._notice([found[0] for found in results])
 
     def sample(self, count: int) -> list[Found]:
-        heads = [piece[:count] for piece in self._pieces[:count]]
+        heads = [piece[:count] for piece in self.pieces[:count]]
         return list(itertools.islice(itertools.chain(*heads, self._single.values()), count))
 
-    def best(self, count: int) -> Sequence[Found]:
-        if self._single or not self._pieces:
-            return super().best(count)
-        kept, floor = [], None
-        for piece in self._pieces:
-            kept.append(piece if floor is None else piece[piece.units > floor])
-            if sum(map(len, kept)) > 2 * count:
-                kept = [ranked(kept)[:count]]
-                floor = kept[0].units[-1]
-            elif not len(kept[-1]):
-                kept.pop()
-        return ranked(kept)[:count]  # type: ignore[no-any-return]
-
     def results(self) -> Sequence[Found]:
-        if self._pieces and not self._single:
-            self._pieces = [ranked(self._pieces)]
-            return self._pieces[0]
-        return in_order([*self._single.values(), *(x for piece in self._pieces for x in piece)])
-
-
-class Relay(Sink):
-    """Holds results just as they come, for a worker to send on."""
-
-    def __init__(self, cutoff: Cutoff) -> None:
-        super().__init__(cutoff)
-        self._held: list[Found] = []
-
-    def __len__(self) -> int:
-        return len(self._held)
-
-    def offer(self, results: Sequence[Found]) -> None:
-        self._held += results
-
-    def results(self) -> Sequence[Found]:
-        return self._held
+        if self.pieces and not self._single:
+            self.pieces = [ranked(self.pieces)]
+            return self.pieces[0]
+        return in_order([*self._single.values(), *(x for piece in self.pieces for x in piece)])
 
 
 class _Passing(Sink):
@@ -138,10 +99,6 @@ class Counting(_Passing):
         super().__init__(cutoff, distinct)
         self.by_score: Counter[Score] = Counter()  # None for those that were not scored
 
-    @property
-    def is_empty(self) -> bool:
-        return not self.by_score.total()
-
     def offer(self, results: Sequence[Found]) -> None:
         results = self._unseen(results)
         if isinstance(results, ResultRows):
@@ -152,6 +109,7 @@ class Counting(_Passing):
         for score, count in zip(scores, counts, strict=True):
             self.by_score[score] += count
         self._notice(scores)
+        self.has_passed_any |= any(counts)
 
     def save(self) -> Plain:
         return list(self.by_score.items()), list(self._seen or ())
@@ -159,6 +117,7 @@ class Counting(_Passing):
     def load(self, saved: Plain) -> None:
         self.by_score.update(dict(saved[0]))
         self._notice(self.by_score)
+        self.has_passed_any = any(self.by_score.values())
         if self._seen is not None:
             self._seen.update(saved[1])
 
@@ -168,15 +127,11 @@ class Streaming(_Passing):
         self, cutoff: Cutoff, distinct: bool, emit: Callable[[Sequence[Found]], None]
     ) -> None:
         super().__init__(cutoff, distinct)
-        self._emit, self._emitted = emit, False
-
-    @property
-    def is_empty(self) -> bool:
-        return not self._emitted
+        self._emit = emit
 
     def offer(self, results: Sequence[Found]) -> None:
         if fresh := self._unseen(results):
-            self._emitted = True
+            self.has_passed_any = True
             self._emit(fresh)
 
 

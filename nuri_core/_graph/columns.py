@@ -5,12 +5,11 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from .._base.errors import InputError, listing
+from .._base.errors import InputError
 from .._base.types import Array, frozen
+from .._hooks.registry import service
 from .attributes import Attribute, Coded, Values, column_named, with_defaults
-from .edge_rows import COMBINATIONS, OUT, EdgeRows, EdgeTable, combined, rows_by_slot
+from .edge_rows import OUT, EdgeRows, EdgeTable, rows_by_slot
 
 
 class Columns:
@@ -72,32 +71,13 @@ class Columns:
         """By vertex, or by slot."""
         self.used[kind, name] += 1
         if (key := (kind, name, combine)) not in self._arrays:
-            values = self.values(kind, name) if kind == "vertex" else self._by_slot(name, combine)
+            values = (
+                self.values(kind, name)
+                if kind == "vertex"
+                else service("combining").by_slot(self._graph, name, combine)
+            )
             self._arrays[key] = frozen(values.array())
         return self._arrays[key]
-
-    def weights_with(self, labels: tuple[str, ...]) -> Array:
-        index, weights = self.rows(), self.table.weights
-        if weights is None or index.labels is None:
-            raise InputError("The graph's edges need both labels and weights.")
-        codes = [code for code, name in enumerate(self._graph.edge_label_names) if name in labels]
-        merged, _ = combined(Values(weights, ~np.isin(index.labels, codes)), index, "max")
-        return np.where(merged.missing, 0.0, merged.data)
-
-    def _by_slot(self, name: str, how: str | None) -> Values:
-        graph, values = self._graph, self.values("edge", name)
-        allowed = [x for x in COMBINATIONS if not (values.texts and x in ("sum", "mean"))]
-        if how not in (None, *allowed):
-            raise InputError(f"For {name!r}, combine must be one of {listing(allowed)}.")
-        merged, slot = combined(values, self.rows(), how)
-        if slot is not None and how is None:
-            u, v = (graph.name(int(ends[slot])) for ends in (graph.slot_owners(), graph.neighbors))
-            raise InputError(
-                f"The edge between {u!r} and {v!r} is given more than once, with different values "
-                f"of {name!r}. Say how to combine them, as in edge_attribute({name!r}, "
-                f'combine="max"). The ways are: {listing(COMBINATIONS)}.'
-            )
-        return merged
 
     def _in_slots(self, cells: Mapping[str, Any]) -> dict[str, Any]:
         graph = self._graph

@@ -7,11 +7,9 @@ import attrs
 import numpy as np
 
 from .._base.types import Array
-from .._hooks.registry import registry
-from .attributes import Attribute, Coded, Values, with_defaults
+from .attributes import Attribute, Coded, with_defaults
 
 OUT, IN = 1, 2  # the bits of a slot's direction
-COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
 
 
 @attrs.frozen(eq=False)
@@ -70,26 +68,3 @@ def rows_by_slot(table: EdgeTable, owners: Array, neighbors: Array) -> EdgeRows:
     starts = np.cumsum(np.bincount(slots[is_edge] + 1, minlength=len(own)))
     labels = None if table.labels is None else table.labels.codes.astype(np.int32, copy=False)
     return EdgeRows(starts, order[is_edge] // len(ends), labels, len(table.sources))
-
-
-def combined(values: Values, index: EdgeRows, how: str | None) -> tuple[Values, int | None]:
-    """One value for each slot, from those of its rows; and a slot whose values differ, if any."""
-    if values.texts is not None and how in ("min", "max"):
-        values = registry().loader.in_order(values)
-    present = ~values.missing[index.rows]
-    slots, data = index.slots()[present], values.widened()[index.rows[present]]
-    firsts = np.flatnonzero(np.diff(slots, prepend=-1))
-    sizes = np.diff(firsts, append=len(slots))
-    differing = slots[data != np.repeat(data[firsts], sizes)]
-    if how in ("min", "max") and len(data):
-        data = (np.minimum if how == "min" else np.maximum).reduceat(data, firsts)
-    elif how in ("sum", "mean") and len(data):
-        is_safe = np.abs(data.astype(np.float64)).max() * sizes.max() < 2**62
-        data = np.add.reduceat(data if is_safe else data.astype(np.float64), firsts)
-        data = data / sizes if how == "mean" else data
-    else:
-        data = data[firsts + sizes - 1 if how == "last" else firsts]
-    places = np.full(len(index.starts) - 1, -1)
-    places[slots[firsts]] = np.arange(len(firsts))
-    merged = Values(data, np.zeros(len(data), np.bool_), values.texts).take(places)
-    return merged, int(differing[0]) if len(differing) else None

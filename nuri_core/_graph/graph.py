@@ -13,7 +13,7 @@ import numpy as np
 from .._base.errors import InputError, counted, did_you_mean
 from .._base.packing import pack
 from .._base.types import Array, frozen
-from .._hooks.registry import registry
+from .._hooks.registry import registry, service
 from .attributes import Attribute
 from .columns import Columns
 from .edge_rows import IN, OUT, EdgeRows, EdgeTable
@@ -249,7 +249,8 @@ class Graph:
         >>> nuri.Graph(rows).relation_weights("gap").tolist()
         [1.0, 1.0]
         """
-        return self._columns.weights_with(labels)
+        weights: Array = service("combining").weights_with(self, labels)
+        return weights
 
     @property
     def attribute_names(self) -> tuple[str, ...]:

@@ -37,14 +37,8 @@ class VertexIndex:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For a cluster's workers. attrs would send a subclass's options, and not its values."""
-        return (
-            object.__new__,
-            (type(self),),
-            {**vars(self), **values_of(self)},
-            None,
-            None,
-            set_all,
-        )
+        state = {**vars(self), **values_of(self)}
+        return object.__new__, (type(self),), state, None, None, set_all
 
     def initialize(self, vertex: int) -> None:
         """Compute the values of one vertex, and `put` them."""

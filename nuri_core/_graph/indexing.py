@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 from .._base.digests import changed, dependencies, digests, own_attributes, steady
 from .._base.errors import InputError, NuriError, UserFunctionError
 from .._base.log import log
 from .._base.options import build, values_of
-from .._hooks.registry import registry
-from . import index_cache
+from .._hooks.registry import registry, service
 from .index import VertexIndex, set_all
+
+uses_disk = ContextVar("uses_disk", default=True)
 
 
 def index_of(graph: Any, which: str | type[VertexIndex], options: Mapping[str, Any]) -> Any:
@@ -29,7 +31,8 @@ def index_of(graph: Any, which: str | type[VertexIndex], options: Mapping[str, A
         return index
     depends = digests(_depends(cls, chosen))
     set_all(index, {"graph": graph, "_values": {}, "_arrays": {}, "_depends": depends})
-    if not index_cache.load(index, chosen):
+    cache = service("index cache", required=False) if uses_disk.get() else None
+    if not (cache and cache.load(index, chosen)):
         started, consulted = time.perf_counter(), graph._columns.used.copy()
         try:
             index.fill()
@@ -42,8 +45,8 @@ def index_of(graph: Any, which: str | type[VertexIndex], options: Mapping[str, A
         set_all(index, {"_consulted": (used := list(graph._columns.used - consulted))})
         set_all(index, {"_depends": steady(depends, _depends(cls, chosen))})
         # The cache knows a graph by a digest that covers no attribute.
-        if seconds >= index_cache.SLOW_SECONDS and not used:
-            index_cache.save(index, chosen)
+        if cache and seconds >= cache.SLOW_SECONDS and not used:
+            cache.save(index, chosen)
     graph._indexes[key] = index
     return index
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, Protocol
+from typing import Any
 
 import attrs
 
@@ -21,7 +21,6 @@ MAX_LINE_BYTES = 1 << 26
 HEAD_LINES = 400
 HEAD_BYTES = 1 << 20
 _SHOWN = 100
-_LIKE_A_PATH = r"[^:]*(/[^:]*|\.\w{1,8})|[A-Za-z]:\\.*"
 MAX_VERTICES = 2**31 - 2
 _BYTES_PER_VERTEX = 48
 _BYTES_PER_EDGE = 40
@@ -31,29 +30,6 @@ reading_listener: ContextVar[Callable[[str, float], None] | None] = ContextVar(
     "reading_listener", default=None
 )
 counting_lines = ContextVar("counting_lines", default=False)  # whether `nuri info` is asking
-
-
-class Reader(Protocol):
-    """A file format.
-
-    Examples
-    --------
-    >>> class Arrow:
-    ...     def recognizes(self, source):
-    ...         return 0.9 if " => " in source.head[0] else 0
-    ...
-    ...     def read(self, source):
-    ...         return [line.split(" => ") for line in source.text.splitlines()]
-    >>> Arrow().read(Source("g.txt", b"a => b"))
-    [['a', 'b']]
-    """
-
-    def recognizes(self, source: "Source") -> float:
-        """From 0 (not this format) to 1 (certainly). The most confident reader is used."""
-
-    def read(self, source: "Source") -> object:
-        """A `GraphData`; or the text of a table, as bytes; or any object that `read_graph` takes.
-        Or else it raises `source.error(...)`."""
 
 
 class Source:
@@ -163,8 +139,3 @@ def check_room(where: str, vertices: int, edges: int = 0, valued: bool = False) 
             f"{needed / 2**30:,.1f} GB, and {available / 2**30:,.1f} GB of memory is available. "
             "Check these counts, or use a larger machine."
         )
-
-
-def is_notation(value: object) -> bool:
-    """Whether `value` is a line of notation, and no path."""
-    return isinstance(value, str) and value != "-" and not re.fullmatch(_LIKE_A_PATH, value)

@@ -46,7 +46,15 @@ CATALOGUE = (
     Entry("nuri_sets", "computation", "0.2", "plex near-clique heavy-clique biclique"),
 )
 NEEDS = {"nuri_sets": ("nuri_jit",)}
-LOADERS = ("nuri_core._bundled.readers.plugin", "nuri_core._run.essential")  # the better first
+# Work that the core hands to a bundled module. The first of each that is there does it.
+SERVICES = {
+    "loading": ("nuri_core._bundled.readers.plugin", "nuri_core._run.essential"),
+    "index cache": ("nuri_core._bundled.index_cache",),
+    "promotion": ("nuri_core._bundled.strategies.promotion",),
+    "combining": ("nuri_core._bundled.readers.combining",),
+    "showing": ("nuri_core._bundled.outputs.showing",),
+    "exporting": ("nuri_core._bundled.outputs.exporting",),
+}
 OUR_PACKAGES = {entry.module.partition(".")[0] for entry in CATALOGUE}
 versioned_packages.update(OUR_PACKAGES)
 ENTRIES = {(entry.kind, name): entry for entry in CATALOGUE for name in entry.names.split()}

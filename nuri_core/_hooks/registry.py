@@ -13,7 +13,7 @@ import pluggy
 from .._base.errors import InputError, did_you_mean, listing
 from .._base.log import warn
 from .._base.version import __version__
-from .catalogue import CATALOGUE, ENTRIES, FIRST_RELEASE, LOADERS, OUR_PACKAGES, how_to_install
+from .catalogue import CATALOGUE, ENTRIES, FIRST_RELEASE, OUR_PACKAGES, SERVICES, how_to_install
 from .specs import KINDS, Hooks
 
 
@@ -114,7 +114,7 @@ class Registry:
     @functools.cached_property
     def loader(self) -> Any:
         """What makes graphs of files and objects: see `_run/essential.py`."""
-        return next(filter(None, map(_import_if_shipped, LOADERS))).Loader()
+        return service("loading").Loader()
 
     def _load(self, module: str) -> None:
         with self._lock:
@@ -161,3 +161,12 @@ def registry() -> Registry:
     found = Registry()
     found.add_strangers()
     return found
+
+
+@functools.cache
+def service(name: str, required: bool = True) -> Any:
+    """The module that does one of the catalogue's `SERVICES`, or None."""
+    module = next(filter(None, map(_import_if_shipped, SERVICES[name])), None)
+    if module is None and required:
+        raise InputError(f"This copy of Nuri lacks its module for {name}. Reinstall it.")
+    return module

@@ -15,9 +15,9 @@ from .._engine.queue import QueueSetup
 from .._engine.results import Result, Results
 from .._engine.sinks import Aggregating, AllResults, Counting, Sink, Streaming
 from .._engine.topk import TopK
-from .._graph import index_cache
 from .._graph.copies import without_vertices
 from .._graph.graph import Graph
+from .._graph.indexing import uses_disk
 from .job import Job
 from .outcome import Outcome
 from .progress import Progress, Watcher
@@ -48,9 +48,9 @@ class Driver:
 
         `finish` is called while signals are still held off, so that it can write them.
         """
-        outcome, token = self.outcome, index_cache.enabled.set(self._job.settings.index_cache)
+        outcome, token = self.outcome, uses_disk.set(self._job.settings.index_cache)
         with outcome.stopper, contextlib.ExitStack() as cleanup:
-            cleanup.callback(index_cache.enabled.reset, token)
+            cleanup.callback(uses_disk.reset, token)
             try:
                 self._search()
             except Stopped:
@@ -76,7 +76,7 @@ class Driver:
                 expansion = self._without(graph, ranking[:]) if ranking else expansion
             sink = self._search_rounds(expansion)
         # A count or a stream keeps no results to show to `notes`, so it is asked only about none.
-        if self.outcome.proven and (ranking or sink.is_empty):
+        if self.outcome.proven and not sink.has_passed_any:
             ranking.describe_in_time(self.outcome.stopper)
             self._add_notes(definition.call("notes", graph, ranking))
 

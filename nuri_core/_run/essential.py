@@ -59,10 +59,6 @@ class Loader:
             return Values(array, np.isnan(array))
         return Values((coded := as_coded(cells)).codes, coded.codes < 0, coded.values)
 
-    def in_order(self, values: Values) -> Values:
-        """A column of text, with codes that rise as its values do."""
-        raise InputError("Ordering text needs the bundled readers.")
-
 
 def _simple_graph(data: Any, origin: Origin) -> Graph:
     """Undirected, from a `GraphData` or from pairs. Only vertices keep their attributes."""

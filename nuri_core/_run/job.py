@@ -15,10 +15,9 @@ from .._engine.definition import Definition
 from .._graph.graph import Graph
 from .._graph.indexing import drop_outdated
 from .._hooks.catalogue import FIRST_RELEASE
-from .._hooks.registry import registry
+from .._hooks.registry import registry, service
 from .overwriting import check_outputs
 from .parts import Parts, choose_parts
-from .showing import shown_columns
 
 _COMMAND_WORDS = ("graph", "computation", "json", "output", "quiet", "verbose", "help", "progress")
 
@@ -70,9 +69,10 @@ class Question:
         graph: Graph = registry().loader.graph(source, self.reading)
         drop_outdated(graph)
         if settings.show:  # so that a wrong name is refused before the search
-            shown_columns(graph, settings.show)
+            service("showing").shown_columns(graph, settings.show)
         self._read_queries(graph)
-        return Job(self.name, definition, settings, parts, graph, time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+        return Job(self.name, definition, settings, self.reading, parts, graph, seconds)
 
     def _read_queries(self, graph: Graph) -> None:
         """Turn each option of the type `Graph` from a path, a line or an object into one."""
@@ -88,10 +88,7 @@ class Question:
 
 
 @attrs.frozen
-class Job:
-    name: str
-    definition: Definition
-    settings: Settings
+class Job(Question):
     parts: Parts
     graph: Graph
     load_seconds: float

@@ -1,6 +1,5 @@
 """No output may take the place of an input, or of another output."""
 
-import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -27,7 +26,5 @@ def _file(path: str | os.PathLike[str]) -> object:
     try:
         status = os.fstat(0) if os.fspath(path) == "-" else os.stat(os.path.expanduser(path))
     except (OSError, ValueError):
-        with contextlib.suppress(OSError, ValueError):
-            return os.path.realpath(path)
-        return None
+        return None if "\0" in str(path) else os.path.realpath(path)
     return status.st_dev, status.st_ino

@@ -14,7 +14,7 @@ from .._engine.expansion import Description, Expansion
 from .._engine.results import Result
 from .._engine.sinks import Sink
 from .._graph.graph import Graph
-from .showing import with_attributes
+from .._hooks.registry import service
 
 MANY_RESULTS = 1000
 _QUICK_TO_SORT = 20_000
@@ -87,7 +87,7 @@ def result_of(
 
 def _described(expansion: Expansion, found: Found, graph: Graph) -> Description:
     description, show = expansion.describe(found), expansion.search.settings.show
-    return with_attributes(description, graph, show) if show else description
+    return service("showing").with_attributes(description, graph, show) if show else description
 
 
 def reported(score: Score) -> Score:

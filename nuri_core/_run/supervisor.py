@@ -13,10 +13,9 @@ from .._engine.executors import Executor, ExecutorLost
 from .._engine.expansion import Expansion
 from .._engine.sinks import Sink
 from .._hooks.catalogue import how_to_install
-from .._hooks.registry import registry
+from .._hooks.registry import registry, service
 from .outcome import Outcome
 from .progress import Watcher
-from .promotion import promoted, promotion_due
 from .saving import Saver
 
 # The seconds of a time limit to keep for writing the results so far.
@@ -39,7 +38,9 @@ class Supervisor:
         self._reserve = reserve if outcome.job.settings.time_limit else None
         self._executor: Executor | None = None
         self._memory_at_first: int | None = None
-        self.promotion_due = promotion_due(outcome.job)  # in the work of the next engine
+        self.promotion_due = math.inf  # the work of the next engine, after which to go on compiled
+        if outcome.parts.expansion.calls_functions:
+            self.promotion_due = service("promotion").promotion_due(outcome.job)
 
     @property
     def call(self) -> Callable[..., Any]:
@@ -102,7 +103,8 @@ class Supervisor:
 
     def _promote(self, engine: Engine, executor: Executor) -> None:
         self.promotion_due = math.inf
-        if (compiled := promoted(engine.expansion.search, self._outcome)) is not None:
+        compiled = service("promotion").promoted(engine.expansion.search, self._outcome)
+        if compiled is not None:
             compiled.load_plan(engine.expansion.save_plan())
             engine.call = self.call
             engine.switch(compiled, compiled.adopt)

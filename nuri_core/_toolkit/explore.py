@@ -4,12 +4,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from .._base.types import Node, Score
+from .._base.types import Found, Node, Score
 from .._engine.engine import Engine
 from .._engine.executors import Executor
 from .._engine.expansion import Cutoff, Expansion, Step
 from .._engine.queue import MemoryQueue, QueueSetup, greatest
-from .._engine.sinks import Relay, Sink
+from .._engine.sinks import Sink
 from .._engine.topk import TopK
 
 
@@ -18,7 +18,7 @@ def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget:
 
     It is for an `Executor` whose tasks are larger than one step: see docs/hooks.md.
     """
-    top: Sink = Relay(cutoff)
+    top: Sink = _Relay(cutoff)
     if cutoff.k is not None:
         top = TopK(cutoff.k, cutoff.ties, cutoff.prune)
         top.start_from(cutoff)
@@ -35,6 +35,23 @@ def explore(expansion: Expansion, nodes: Sequence[Node], cutoff: Cutoff, budget:
         keys=list(engine.keys),
         notes=engine.notes,
     )
+
+
+class _Relay(Sink):
+    """Holds results just as they come, for a worker to send on."""
+
+    def __init__(self, cutoff: Cutoff) -> None:
+        super().__init__(cutoff)
+        self._held: list[Found] = []
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def offer(self, results: Sequence[Found]) -> None:
+        self._held += results
+
+    def results(self) -> Sequence[Found]:
+        return self._held
 
 
 class _Stack:

@@ -252,15 +252,20 @@ def condition(rng, families, subjects, depth=2):
     )
 
 
+def series(cells, dtype):
+    if dtype == "UInt64":  # from a list, pandas would round these through floats
+        numbers = np.array([x or 0 for x in cells], np.uint64)
+        return pd.Series(pd.arrays.IntegerArray(numbers, np.array([x is None for x in cells])))
+    return pd.Series(cells, dtype=dtype)
+
+
 def table(keys, families, path):
     """A CSV file, or with no path a frame."""
     columns = {name: Column(cells, cells) for name, cells in keys.items()}
     for number, family in enumerate(families):
         columns |= {f"c{number}{side}": x for side, x in enumerate(family.columns)}
     if path is None:
-        return pd.DataFrame(
-            {name: pd.Series(x.cells, dtype=x.dtype) for name, x in columns.items()}
-        )
+        return pd.DataFrame({name: series(x.cells, x.dtype) for name, x in columns.items()})
     with path.open("w", newline="", encoding="utf-8") as file:
         rows = zip(*(x.cells for x in columns.values()), strict=True)
         csv.writer(file).writerows([columns, *rows])

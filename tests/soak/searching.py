@@ -46,7 +46,7 @@ def stopping_after(steps):
 
     def counted(engine, *arguments):
         if next(taken) >= steps:
-            _stopping._current.get().stop("caller")
+            _stopping.current_stopper.get().stop("caller")
         return merge(engine, *arguments)
 
     with mock.patch.object(Engine, "merge", counted):

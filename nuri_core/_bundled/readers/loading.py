@@ -28,6 +28,7 @@ from .memory import check_text_room
 from .node_tables import with_node_table
 from .objects import read_object
 from .recognition import binary_format, recognize
+from .separators import with_literal_separator
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")
@@ -35,7 +36,7 @@ _FOR_NODE_TABLES = ("label_column", "weight_column", "name_column", "separator")
 
 
 def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
-    options = build(ReadOptions, given)
+    options = with_literal_separator(build(ReadOptions, given))
     from_attributes = _chosen_from_attributes(options)
     withheld: dict[str, Any] = dict.fromkeys(from_attributes)
     options = attrs.evolve(options, **withheld)

@@ -42,8 +42,3 @@ class Loader:
 
     def typed(self, cells: Any, as_given: bool) -> Values:
         return (typed_as_given if as_given else typed)(cells)
-
-    def in_order(self, values: Values) -> Values:
-        from ..._toolkit.expressions.ordering import with_ordered_texts
-
-        return with_ordered_texts(values)

@@ -12,13 +12,21 @@ from ..._base.settings import ReadOptions
 from ..._graph.attributes import as_coded, find_column
 from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
-from ..._graph.source import GraphData, Source, is_notation
+from ..._graph.source import GraphData, Source
 from ..._toolkit.patterns.notation import WILDCARD, parse_notation
 from .columns import MissingColumn
 from .derived import reordered, without_edge_labels
 from .loading import graph_from, open_path, read_data
 
 _COLUMNS = ("label_column", "edge_label_column", "source_column", "target_column")
+
+
+_LIKE_A_PATH = r"[^:]*(/[^:]*|\.\w{1,8})|[A-Za-z]:\\.*"
+
+
+def is_notation(value: object) -> bool:
+    """Whether `value` is a line of notation, and no path."""
+    return isinstance(value, str) and value != "-" and not re.fullmatch(_LIKE_A_PATH, value)
 
 
 def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:

@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nuri_core as nuri
+from nuri_core._bundled.strategies import promotion
 from nuri_core._hooks.registry import registry
-from nuri_core._run import promotion
 from nuri_core.testing import check_expansion
 from nuri_densest import Densest
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import attrs
 
-from .._base.errors import InputError
-from .._engine.expansion import Search
-from .._hooks.catalogue import how_to_install
-from .._hooks.registry import registry
-from .job import Job
-from .outcome import Outcome
+from ..._base.errors import InputError
+from ..._engine.expansion import Search
+from ..._hooks.catalogue import how_to_install
+from ..._hooks.registry import registry
+from ..._run.job import Job
+from ..._run.outcome import Outcome
 
 _SUBGRAPHS_IN_PYTHON = 10_000  # of some four calls each. No clock decides, so results repeat.
 _COMPILABLE = ("vertex", "edge", "subset")
@@ -19,7 +19,7 @@ _COMPILABLE = ("vertex", "edge", "subset")
 def promotion_due(job: Job) -> float:
     """The work after which it is tried, once."""
     is_wanted = job.settings.expansion is None and job.parts.expansion_name in _COMPILABLE
-    return _SUBGRAPHS_IN_PYTHON if is_wanted and job.parts.expansion.calls_functions else math.inf
+    return _SUBGRAPHS_IN_PYTHON if is_wanted else math.inf
 
 
 def promoted(search: Search, outcome: Outcome) -> Any:

@@ -4,11 +4,12 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from .._base.errors import InputError, did_you_mean, listing
-from .._engine.expansion import Description
-from .._engine.results import ShownColumns
-from .._graph.attributes import find_column, folded
-from .._graph.graph import Graph
+from ..._base.errors import InputError, did_you_mean, listing
+from ..._base.text import printable, score_text
+from ..._engine.expansion import Description
+from ..._engine.results import ShownColumns
+from ..._graph.attributes import find_column, folded
+from ..._graph.graph import Graph
 
 
 def shown_columns(graph: Graph, names: Sequence[str]) -> dict[str, list[str]]:
@@ -63,3 +64,18 @@ def _rows_of(graph: Graph, source: int, target: int) -> list[int]:
 
 def _one_or_all(values: list[Any]) -> Any:
     return values if len(set(values)) > 1 else next(iter(values), None)
+
+
+def as_texts(shown: dict[str, ShownColumns]) -> tuple[list[str], list[str]]:
+    """By vertex, and by edge."""
+    return _texts(shown.get("attributes", {})), _texts(shown.get("edge_attributes", {}))
+
+
+def _texts(columns: Any) -> list[str]:
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return " | ".join(map(text, value))
+        return "?" if value is None else score_text(value)
+
+    cells = [[f"{printable(name)} {text(x)}" for x in values] for name, values in columns.items()]
+    return [", ".join(row) for row in zip(*cells, strict=True)]

@@ -3,7 +3,6 @@
 import hashlib
 import inspect
 import shutil
-from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +11,12 @@ from .._base.digests import changed
 from .._base.log import log
 from .._base.machine import cache_folder
 from .._base.packing import pack, unpack
-from .._base.store import open_store
-from .index import VertexIndex, set_all
+from .._graph.index import VertexIndex, set_all
+from .._toolkit.store import open_store
 
 SLOW_SECONDS = 0.5
 _FORMAT = 2
 _DIGEST_BYTES = 32
-
-enabled: ContextVar[bool] = ContextVar("index_cache", default=True)
 
 
 def folder() -> Path:
@@ -32,7 +29,7 @@ def clear() -> None:
 
 def load(index: VertexIndex, options: object) -> bool:
     """Fill `index` from disk. False if there is no sound copy."""
-    if not enabled.get() or not _own_folder(index).exists() or not _source(index):
+    if not _own_folder(index).exists() or not _source(index):
         return False
     try:
         with open_store(_own_folder(index)) as store:
@@ -57,7 +54,7 @@ def load(index: VertexIndex, options: object) -> bool:
 
 
 def save(index: VertexIndex, options: object) -> None:
-    if not enabled.get() or not _source(index):
+    if not _source(index):
         return
     try:
         arrays = [(key, each.dtype.str, each.tobytes()) for key, each in index._arrays.items()]
