@@ -57,9 +57,9 @@ def parse_conditions(
 def _identities(graph: Graph) -> Values:
     """Vertices compare by their names: as text, unless each stands for a value of its own."""
     names = typed(graph.names)
-    with contextlib.suppress(InputError), gathering(doubts := dict[str, str]()):
+    with contextlib.suppress(InputError), gathering(notes := dict[str, str]()):
         (keys,) = keys_of(names, None, ordered=True)
-        if not doubts and NO_VALUE not in keys and np.diff(np.sort(keys)).all():
+        if not notes and NO_VALUE not in keys and np.diff(np.sort(keys)).all():
             return names
     texts = list(map(str, graph.names))
     return Values(np.arange(len(texts)), np.zeros(len(texts), np.bool_), texts, verbatim=True)

@@ -9,7 +9,7 @@ from ..._base.errors import InputError
 from ..._base.types import Array
 from ..._graph.attributes import Coded
 from ..._graph.source import GraphData, Source
-from ..._toolkit.expressions.numbers import is_number
+from ..._toolkit.numbers import is_number
 from .column_names import surely_names_ends
 from .declared import check_count
 from .dialect import body_lines, dialect_of

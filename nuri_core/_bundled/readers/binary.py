@@ -1,8 +1,10 @@
 """Nuri's own format, which needs no parsing. docs/formats.md describes it."""
 
+import functools
 import struct
 import sys
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +14,14 @@ import numpy as np
 from ..._base.atomic import replacing
 from ..._base.errors import InputError
 from ..._base.packing import pack, unpack
+from ..._base.types import Array
+from ..._graph.attributes import Attribute, Coded, Values
 from ..._graph.copies import assemble
-from ..._graph.edge_rows import IN, OUT
+from ..._graph.edge_rows import IN, OUT, EdgeTable
 from ..._graph.graph import PER_SLOT, Graph, Origin
-from .binary_attributes import further_arrays, stored_attributes
 from .build import arc_digest
+from .files import MAGIC
 
-MAGIC = b"\x89NURIGRF"
 _VERSION = 2
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of the rest, header length
 _ALIGNMENT = 64
@@ -36,6 +39,10 @@ _ARRAYS = {
 }
 _IN_SLOTS = {name: name for name in ("edge_labels", "edge_weights")}
 _PLAIN = ("names", "_ids", "label_names", "edge_label_names", "_label_conflict")
+_ROWS = {"sources": "<i4", "targets": "<i4", "labels": "<i4", "weights": "<f8"}
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, struct.error)
+# Of a further array: `rows`, `vertex` or `edge`; an attribute's name; and which part of that it is.
+Key = tuple[str, str, str]
 
 
 def write_binary(graph: Graph, path: Path) -> None:
@@ -45,7 +52,9 @@ def write_binary(graph: Graph, path: Path) -> None:
         for name, part in parts.items()
         if isinstance(part, np.ndarray)
     }
-    further = further_arrays(graph)
+    further = _further_arrays(graph)
+    origin = attrs.asdict(attrs.evolve(graph.origin, source="", provenance={}))
+    del origin["provenance"]
     header = pack(
         {
             "arrays": {name.lstrip("_"): len(array) for name, array in arrays.items()},
@@ -54,7 +63,7 @@ def write_binary(graph: Graph, path: Path) -> None:
             "in_slots": graph._in_slots,
             "filters": graph._filters,
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
-            "origin": attrs.asdict(attrs.evolve(graph.origin, source=""), filter=_is_stored),
+            "origin": origin,
             "columns": graph._column_options,
         }
     )
@@ -68,10 +77,6 @@ def write_binary(graph: Graph, path: Path) -> None:
         checksum = zlib.crc32(piece, checksum)
     with replacing(path) as file:
         file.writelines([_PREAMBLE.pack(MAGIC, _VERSION, checksum, len(header)), *pieces])
-
-
-def _is_stored(field: Any, _: object) -> bool:
-    return bool(field.name != "provenance")
 
 
 def read_binary(name: str, content: bytes) -> Graph:
@@ -97,30 +102,19 @@ def read_binary(name: str, content: bytes) -> Graph:
             if (count := header["arrays"].get(key.lstrip("_"))) is not None:
                 parts[key] = next_array(kind, count)
         further = {key: next_array(kind, count) for key, kind, count in header.get("further", ())}
-        parts |= stored_attributes(name, further, parts, bool(header.get("both_ways")))
+        parts |= _stored_attributes(name, further, parts, bool(header.get("both_ways")))
         parts["_in_slots"] = {x: _IN_SLOTS[use] for x, use in header.get("in_slots", {}).items()}
         parts["_filters"] = tuple(header.get("filters", ()))
         origin = Origin(**{**header["origin"], "source": name, "format": "nuri"})
         graph = assemble(origin=origin, _column_options=dict(header.get("columns", {})), **parts)
-        if not _is_sound(graph):
+        # Kernels trust a graph: they do not check their indices.
+        if not (_fits_together(graph) and _is_sorted(graph) and _is_mirrored(graph)):
             raise ValueError("its arrays contradict one another")
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        OverflowError,
-        struct.error,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{name}: cut off or damaged ({error}). Convert the graph again."
         ) from None
     return graph
-
-
-def _is_sound(graph: Graph) -> bool:
-    """Kernels trust a graph: they do not check their indices."""
-    return _fits_together(graph) and _is_sorted(graph) and _is_mirrored(graph)
 
 
 def _fits_together(graph: Graph) -> bool:
@@ -137,10 +131,8 @@ def _fits_together(graph: Graph) -> bool:
         (graph.edge_labels, 0, len(graph.edge_label_names) - 1),
         (graph.directions, OUT, OUT | IN),
         (np.array(graph._label_conflict or ()), 0, count - 1),
-        *(
-            (x, -sys.float_info.max, sys.float_info.max)
-            for x in (graph.weights, graph.edge_weights)
-        ),
+        (graph.weights, -sys.float_info.max, sys.float_info.max),
+        (graph.edge_weights, -sys.float_info.max, sys.float_info.max),
     ]
     texts = all(isinstance(x, str) for x in (*graph.label_names, *graph.edge_label_names))
     return texts and all(
@@ -175,3 +167,83 @@ def _is_mirrored(graph: Graph) -> bool:
         for here, there in pairs:
             balance += arc_digest(owners, ends, here) - arc_digest(ends, owners, there)
     return balance % 2**64 == 0
+
+
+def _further_arrays(graph: Graph) -> dict[Key, Array]:
+    table, arrays = graph._table, {}
+    if table is not None:
+        own = table.sources, table.targets, table.labels and table.labels.codes, table.weights
+        for (part, kind), array in zip(_ROWS.items(), own, strict=True):
+            if array is not None:
+                arrays["rows", "", part] = np.ascontiguousarray(array, kind)
+    of_edges = table.attributes if table else {}
+    for kind, columns in (("vertex", graph._attributes), ("edge", of_edges)):
+        for name, attribute in columns.items():
+            values = attribute.values
+            arrays[kind, name, "data"] = _narrowed(values)
+            arrays[kind, name, "missing"] = np.packbits(values.missing)
+            if values.texts is not None:
+                arrays[kind, name, "texts"] = np.frombuffer(pack(list(values.texts)), np.uint8)
+    return arrays
+
+
+def _stored_attributes(
+    file: str, arrays: Mapping[Key, Array], parts: Mapping[str, Any], both_ways: bool
+) -> dict[str, Any]:
+    """The parts of a graph. Raises `ValueError` if the arrays do not fit together."""
+    count, label_names = len(parts["names"]), parts["edge_label_names"]
+
+    def columns(kind: str, length: int) -> dict[str, Attribute]:
+        names = [name for own, name, part in arrays if (own, part) == (kind, "data")]
+        stored: dict[str, Any] = {
+            x: [arrays.get((kind, x, part)) for part in ("data", "missing", "texts")] for x in names
+        }
+        return {
+            name: Attribute(functools.partial(_values, file, length, *each), portable=True)
+            for name, each in stored.items()
+        }
+
+    found: dict[str, Any] = {"_attributes": columns("vertex", count)}
+    rows: dict[str, Any] = {part: arrays.get(("rows", "", part)) for part in _ROWS}
+    if rows["sources"] is None:
+        return found
+    limits = {"sources": count, "targets": count, "labels": len(label_names)}
+    for part, array in rows.items():
+        if array is None and part == "targets":
+            raise ValueError("its rows have no targets")
+        if array is not None and not _fits(array, part, len(rows["sources"]), limits.get(part)):
+            raise ValueError("its rows contradict the rest")
+    labels = None if rows["labels"] is None else Coded(rows["labels"], label_names)
+    edges = labels, rows["weights"], columns("edge", len(rows["sources"]))
+    return found | {"_table": EdgeTable(rows["sources"], rows["targets"], both_ways, *edges)}
+
+
+def _fits(array: Array, part: str, length: int, limit: int | None) -> bool:
+    if array.dtype != _ROWS[part] or len(array) != length:
+        return False
+    return bool((np.isfinite(array) if limit is None else (array >= 0) & (array < limit)).all())
+
+
+def _narrowed(values: Values) -> Array:
+    data = values.widened() if values.data.dtype.kind == "O" else values.data
+    kind = data.dtype
+    if kind.kind == "i":
+        largest = max(-int(data.min(initial=0)), int(data.max(initial=0)))
+        kind = np.min_scalar_type(-largest - 1) if largest < 2**31 else kind
+    return np.ascontiguousarray(data, kind.newbyteorder("<"))
+
+
+def _values(file: str, length: int, data: Array, missing: Array, packed: Array | None) -> Values:
+    try:
+        texts = None if packed is None else unpack(packed.tobytes())
+        if data.dtype not in (np.float16, np.float32, np.uint64):
+            data = data.astype(np.int64 if data.dtype.kind == "i" else np.float64, casting="safe")
+        are_texts = texts is None or (
+            all(type(text) is str for text in texts) and np.isin(data, range(len(texts))).all()
+        )
+        if len(data) == length and len(missing) == (length + 7) // 8 and are_texts:
+            data = data if texts is None else data.astype(np.int32)
+            return Values(data, np.unpackbits(missing, count=length).astype(np.bool_), texts)
+    except (ValueError, TypeError):
+        pass
+    raise InputError(f"{file}: an attribute is damaged. Convert the graph again.")

@@ -81,6 +81,7 @@ def build_graph(
     data: GraphData, columns: Columns, table: EdgeTable, origin: Origin, directed: bool
 ) -> Graph:
     count = len(data.names)
+    origin = attrs.evolve(origin, notes=tuple(data.notes))
     parts, origin = merge_rows(table, count, directed, origin)
     notes = list(origin.notes)
     if not origin.repeated_edges and columns.in_slots.keys() == table.attributes.keys():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..._graph.attributes import folded
-from ..._toolkit.expressions.numbers import is_number
+from ..._toolkit.numbers import is_number
 
 ID_COLUMNS = ("id", "nodeid", "node", "vertex", "name")
 # Words of one pair go together. The last pair is the least sure, since it also names times.

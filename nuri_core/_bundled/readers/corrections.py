@@ -13,7 +13,7 @@ from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import Coded, as_coded, label_text
 from ..._graph.source import GraphData
-from ..._toolkit.expressions.numbers import MISSING, is_number
+from ..._toolkit.numbers import MISSING, is_number
 from .column_names import are_partners, are_twins, ends_by_name
 from .numbering import number_integers
 
@@ -141,7 +141,7 @@ def merge_types(data: GraphData, options: ReadOptions) -> None:
         merge_spellings(data, options)
 
 
-def doubt_types(data: GraphData, options: ReadOptions) -> list[str]:
+def mixed_type_notes(data: GraphData, options: ReadOptions) -> list[str]:
     """Python's own graphs and pairs keep them apart."""
     found = None if options.literal_names else _twins_in_type(data.names)
     return (
@@ -165,7 +165,7 @@ def shares_names(data: GraphData) -> bool:
     return bool(starts[data.targets].any())
 
 
-def doubt_one_kind(data: GraphData, source: str, target: str, options: ReadOptions) -> list[str]:
+def bipartite_hint(data: GraphData, source: str, target: str, options: ReadOptions) -> list[str]:
     """Columns such as `user` and `item` may number different things alike."""
     if options.bipartite or not isinstance(data.names, np.ndarray):
         return []

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.source import Source
-from ..._toolkit.expressions.numbers import is_number
+from ..._toolkit.numbers import is_number
 from .column_names import may_name_columns, surely_names_ends
 from .rows import Rows, read_rows, split_line
 

@@ -12,12 +12,11 @@ import numpy as np
 from ..._base.types import Array
 from ..._graph.attributes import Attribute, Coded, Values, folded
 from ..._graph.source import GraphData, Source
-from ..._toolkit.expressions.column_types import typed
-from ..._toolkit.expressions.numbers import MISSING, NUMBER_RULE, is_number, to_numbers
+from ..._toolkit.numbers import MISSING, NUMBER_RULE, is_number, to_numbers
 from .build import BY_EDGES
 from .cells import refuse_faulty, thousands_mark, ungrouped
 from .column_names import distinct_names, ends_by_name
-from .corrections import doubt_one_kind, drop_absent, merge_spellings
+from .corrections import bipartite_hint, drop_absent, merge_spellings
 from .declared import apply_comment_counts, declare_vertices
 from .dialect import SEPARATORS, Dialect, dialect_of, usual_width
 from .fields import PADDING, Fields
@@ -135,17 +134,8 @@ class _Table:
             values = np.max([np.abs(columns[x]) for x in roles.presence], axis=0)
             name = " and ".join(self.names[x] for x in roles.presence)
             absent = drop_absent(data, name, values, self.options)
-        data.provenance = self._account(len(data.sources), skipped, absent)
+        data.provenance = self._provenance(len(data.sources), skipped, absent)
         return data
-
-    def read_column(self, position: int, skips_words: bool) -> Values:
-        cells, self.others.skips_words = Numbering(), skips_words
-        for rows, _ in self.dialect.rows_from(self.heading.body[0].number, self.others.edges_in):
-            cells.add(rows.column(position))
-        distinct, codes = cells.finish()
-        return typed(
-            distinct[codes] if isinstance(distinct, np.ndarray) else Coded(codes, distinct)
-        )
 
     def _other_columns(self, read: Collection[str]) -> dict[str, Attribute]:
         taken = {*self.ends, *(() if self.heading.names else (self.roles.label, self.roles.weight))}
@@ -181,12 +171,9 @@ class _Table:
             matches = list(map(JOINED_ENDS.fullmatch, rows.column(self.ends[0]).strings()))
             rows.require(np.array(list(map(bool, matches))), "expected `SOURCE (TYPE) TARGET`")
             return fields_of(np.array([x[n].encode() for x in matches if x for n in (1, 3)], "S"))
-        is_all = self.ends == (0, 1) and len(rows.fields) == 2 * len(rows)
-        ends = (
-            rows.fields
-            if is_all
-            else rows.fields.pick((rows.first[:, None] + np.array(self.ends)).ravel())
-        )
+        ends = rows.fields
+        if self.ends != (0, 1) or len(ends) != 2 * len(rows):
+            ends = ends.pick((rows.first[:, None] + np.array(self.ends)).ravel())
         if not (filled := ends.lengths > 0).all():
             column = self.names[self.ends[int(filled.argmin()) % 2]]
             problem = (
@@ -254,12 +241,8 @@ class _Table:
         options, rows = self.options, self.heading.body
         is_told = options.source_column or options.target_column or options.format
         cells = {cell for row in rows[1:] for cell in row.fields[:2]}
-        if (
-            self.width > 3
-            and len(rows) > 2
-            and cells <= {"0", "1"}
-            and not (is_told or ends_by_name(self.names))
-        ):
+        is_binary = self.width > 3 and len(rows) > 2 and cells <= {"0", "1"}
+        if is_binary and not (is_told or ends_by_name(self.names)):
             raise self.source.error(
                 "this looks like a matrix, but not a square one. Pass --format matrix to read "
                 "its rows and columns as two sets of vertices, or else --format edgelist"
@@ -290,9 +273,8 @@ class _Table:
             notes.append(
                 f"Line {line} was skipped as a comment. If it is an edge, pass --no-comments."
             )
-        return notes + doubt_one_kind(
-            data, self.names[self.ends[0]], self.names[self.ends[1]], options
-        )
+        source, target = (self.names[x] for x in self.ends)
+        return notes + bipartite_hint(data, source, target, options)
 
     def _comment_like_an_edge(self) -> int | None:
         data = self.source.data
@@ -309,24 +291,26 @@ class _Table:
                 return text.count("\n", 0, match.start()) + 1
         return None
 
-    def _account(self, edges: int, skipped: dict[str, list[int]], absent: int) -> dict[str, Any]:
+    def _provenance(self, edges: int, skipped: dict[str, list[int]], absent: int) -> dict[str, Any]:
         first, sample = self.heading.body[0].number, self.dialect.sample
-        lines = Counter(
-            {"header": sum(line.number < first for line in sample), "absent pair": absent}
-        )
+        lines = Counter({"header": sum(x.number < first for x in sample), "absent pair": absent})
         lines.update({kind: len(each) for kind, each in skipped.items()})
         dialect = {
             "separator": SEPARATORS.get(self.dialect.delimiter) or repr(self.dialect.delimiter),
             "header": bool(self.heading.names),
         }
-        columns = {
-            name: self.roles.of(position) for position, name in enumerate(self.names) if name
-        }
+        columns = {name: self.roles.of(n) for n, name in enumerate(self.names) if name}
         return {"dialect": dialect, "columns": columns, "rows": edges, "lines": dict(lines)}
 
 
 def _read_column(position: int, text: StoredText, heading: Heading, skips_words: bool) -> Values:
-    return _Table(dialect_of(text.source()), heading).read_column(position, skips_words)
+    table, cells = _Table(dialect_of(text.source()), heading), Numbering()
+    table.others.skips_words = skips_words
+    for rows, _ in table.dialect.rows_from(heading.body[0].number, table.others.edges_in):
+        cells.add(rows.column(position))
+    distinct, codes = cells.finish()
+    is_whole = isinstance(distinct, np.ndarray)
+    return Attribute.of(distinct[codes] if is_whole else Coded(codes, distinct)).values
 
 
 def _without_edge_data(source: Source) -> Source:

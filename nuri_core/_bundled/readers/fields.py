@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.types import Array
-from ..._toolkit.expressions.numbers import to_numbers
+from ..._toolkit.numbers import to_numbers
 
 PADDING = 64  # blanks on each side of a buffer, so that whole words can be read past its ends
 _MAX_DIGITS = 18

@@ -1,5 +1,6 @@
 """Opening a path or standard input, and undoing its compression."""
 
+import importlib
 import io
 import os
 import re
@@ -15,6 +16,9 @@ from ..._base.machine import available_memory
 from ..._base.settings import ReadOptions
 from ..._graph.source import Source
 
+MAGIC = b"\x89NURIGRF"  # of Nuri's own format
+_CODECS = {"gzip": rb"\x1f\x8b", "bz2": rb"(?s)BZh.(1AY&SY|\x17rE8P\x90)", "lzma": rb"\xfd7zXZ\0"}
+_OWN_FORMAT = r"\[Content_Types\]\.xml|mimetype|.*\.npy"  # members of a zip that a reader opens
 _BLOCK = 1 << 24
 _MAX_LAYERS = 3
 _WORTH_KEEPING = 1 << 24
@@ -33,9 +37,8 @@ def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
             with open(os.path.expanduser(name), "rb") as file:
                 raw = _read_all(name, file, os.fstat(file.fileno()).st_size)
     except FileNotFoundError:
-        raise InputError(
-            f"{name}: no such file.{_near(Path(name)) or ' Check the path.'}"
-        ) from None
+        hint = _near(Path(name)) or " Check the path."
+        raise InputError(f"{name}: no such file.{hint}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{name}: cannot be read ({reason}). Name a readable file.") from None
@@ -46,11 +49,8 @@ def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     if raw.startswith(b"version https://git-lfs"):
         raise InputError(f"{name}: this is a Git LFS pointer, not the data. Run `git lfs pull`.")
     source = Source(name, raw, options)
-    if (
-        os.path.isfile(whole := os.path.abspath(os.path.expanduser(path)))
-        and os.fspath(path) != "-"
-    ):
-        source.path = whole
+    if os.fspath(path) != "-" and os.path.isfile(whole := os.path.expanduser(path)):
+        source.path = os.path.abspath(whole)
     return source
 
 
@@ -58,7 +58,8 @@ class StoredText:
     """A source to come back to. A large file is opened again, so that it takes no memory."""
 
     def __init__(self, source: Source) -> None:
-        self._name, self._options, self._path = source.name, _for_text(source), source.path
+        self._name, self._path = source.name, source.path
+        self._options = attrs.evolve(source.options, labels=None, weights=None, attributes=None)
         is_large = source.path is not None and len(source.raw) > _WORTH_KEEPING
         self._raw = None if is_large else source.raw
         self._checksum = zlib.crc32(source.raw) if is_large else 0
@@ -73,10 +74,6 @@ class StoredText:
                 "added now. Read it again."
             )
         return source
-
-
-def _for_text(source: Source) -> ReadOptions:
-    return attrs.evolve(source.options, labels=None, weights=None, attributes=None)
 
 
 def _near(path: Path) -> str:
@@ -116,18 +113,9 @@ def _decompressed(name: str, raw: bytes) -> bytes:
 
 
 def _unpacker(name: str, raw: bytes) -> Any:
-    if raw.startswith(b"\x1f\x8b"):
-        import gzip
-
-        return gzip.open(io.BytesIO(raw))
-    if raw.startswith(b"BZh") and raw[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
-        import bz2
-
-        return bz2.open(io.BytesIO(raw))
-    if raw.startswith(b"\xfd7zXZ\0"):
-        import lzma
-
-        return lzma.open(io.BytesIO(raw))
+    for codec, start in _CODECS.items():
+        if re.match(start, raw):
+            return importlib.import_module(codec).open(io.BytesIO(raw))
     if raw[257:262] == b"ustar" and b"\0" in raw[:257]:
         raise InputError(f"{name}: this is a tar archive. Unpack it, and name the graph's file.")
     return _only_member(name, raw) if raw.startswith((b"PK\3\4", b"PK\5\6")) else None
@@ -144,9 +132,7 @@ def _only_member(name: str, raw: bytes) -> IO[bytes] | None:
             f"{name}: it expands to {size / 2**30:.1f} GB, too much for the memory available. "
             "Use a larger machine."
         )
-    if any(
-        re.fullmatch(r"\[Content_Types\]\.xml|mimetype|.*\.npy", x) for x in members
-    ):  # a format of its own
+    if any(re.fullmatch(_OWN_FORMAT, x) for x in members):
         return None
     extras = (".", "readme", "license", "licence")
     graphs = [

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 
 from ..._graph.attributes import folded
-from ..._toolkit.expressions.numbers import MISSING, is_number
+from ..._toolkit.numbers import MISSING, is_number
 from .cells import is_value
 from .column_names import ID_COLUMNS, STARTS, ends_by_name, may_name_columns, surely_names_ends
 from .dialect import Dialect, Line, usual_width

@@ -1,4 +1,7 @@
-"""From any source to a `Graph`: choosing the reader, and applying the options."""
+"""From any source to a `Graph`: choosing the reader, and applying the options.
+
+What a plain file does not need is imported where it is used, to keep the start quick.
+"""
 
 import os
 import re
@@ -17,17 +20,13 @@ from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData, Source, check_room, counting_lines
 from ..._hooks.registry import registry
-from .binary import MAGIC, read_binary
 from .build import build_graph, check_data, edge_table, has_one_way_entries
 from .columns import choose_columns
-from .corrections import keep_sides_apart
+from .corrections import keep_sides_apart, mixed_type_notes
 from .derived import without_edge_labels
-from .files import open_source
-from .filters import keep_edges, keep_vertices, passing_rows
-from .memory import check_text_room
-from .node_tables import with_node_table
-from .objects import read_object
+from .files import MAGIC, open_source
 from .recognition import binary_format, recognize
+from .rows import check_text_memory
 from .separators import with_literal_separator
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
@@ -49,16 +48,27 @@ def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
         log("graph read", source=graph.origin.source, format=graph.origin.format, graph=graph)
     chosen = {key: x for key, x in given.items() if key.endswith("_column") and x is not None}
     graph = altered(graph, _column_options={**graph._column_options, **chosen}) if chosen else graph
+    if _has_node_table(options):
+        graph = _with_node_tables(graph, options, from_attributes)
+    if options.keep_vertices is None:
+        return graph
+    from .filters import keep_vertices
+
+    return keep_vertices(graph, options.keep_vertices)
+
+
+def _with_node_tables(graph: Graph, options: ReadOptions, from_attributes: dict[str, Any]) -> Graph:
+    from .node_tables import with_node_table
+
     for use in NODE_TABLES:
-        if (table := getattr(options, use)) is not None:
-            is_path = isinstance(table, str | os.PathLike)
-            graph = with_node_table(
-                graph, use, _open_table(table, options) if is_path else table, options
-            )
+        if isinstance(table := getattr(options, use), str | os.PathLike):
+            graph = with_node_table(graph, use, _open_table(table, options), options)
+        elif table is not None:
+            graph = with_node_table(graph, use, table, options)
     for option, column in from_attributes.items():
         values = dict(zip(graph.names, graph.attribute(column).tolist(), strict=True))
         graph = with_node_table(graph, option.replace("_column", "s"), values, ReadOptions())
-    return graph if options.keep_vertices is None else keep_vertices(graph, options.keep_vertices)
+    return graph
 
 
 def _chosen_from_attributes(options: ReadOptions) -> dict[str, Any]:
@@ -82,13 +92,16 @@ def _open_table(path: Any, options: ReadOptions) -> object:
 
 def open_path(path: str, options: ReadOptions) -> Graph | Source:
     source = open_source(path, options)
-    return read_binary(source.name, source.raw) if source.raw.startswith(MAGIC) else source
+    if not source.raw.startswith(MAGIC):
+        return source
+    from .binary import read_binary
+
+    return read_binary(source.name, source.raw)
 
 
 def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     if not isinstance(source, Source):
-        kind, data = read_object(source, options)
-        return data, Origin(format=kind)
+        return _read_object(source, options)
     name = _ALIASES.get(options.format or "", options.format) or recognize(source)
     if name == "edgelist":
         source.options = _for_edges(options, ())
@@ -99,7 +112,7 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
         data = read_data(content, content.options)[0]
     else:
         try:
-            data = read_object(content, attrs.evolve(_for_edges(options, ()), format=None))[1]
+            data = _read_object(content, attrs.evolve(_for_edges(options, ()), format=None))[0]
         except InputError as error:
             error.args = (f"{source.name}: {error}",)
             raise
@@ -107,26 +120,30 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     data.provenance |= data.account
     if _reader_says(name, "has_cells"):
         data.provenance.pop("dialect", None)  # which is only how its reader hands them on
-    is_split = (
-        _reader_says(name, "uses_separator")
-        or "dialect" in data.provenance
-        or _has_node_table(options)
-    )
-    if options.separator and not is_split:
+    is_split = _reader_says(name, "uses_separator") or "dialect" in data.provenance
+    if options.separator and not (is_split or _has_node_table(options)):
         data.notes.append(f"--separator was not used, since the file was read as {name}.")
     if name in _MATRICES and not data.symmetric:
         data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
     if "rows" in data.provenance and counting_lines.get() and name == "edgelist":
         data.provenance["lines"] |= _other_lines(source.data, data.provenance)
     data.notes[:] = dict.fromkeys([*source.notes, *data.notes])
-    for text in ("raw", "data", "head", "_dialect"):  # building the graph needs the room
+    for text in ("raw", "data", "head", "_dialect"):  # building the graph needs the memory
         vars(source).pop(text, None)
     return data, Origin(source.name, name)
 
 
+def _read_object(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
+    from .objects import read_object
+
+    kind, data = read_object(source, options)
+    data.notes += mixed_type_notes(data, options)
+    return data, Origin(format=kind)
+
+
 def _read_with(name: str, source: Source) -> object:
     reader = registry().get("reader", name)
-    check_text_room(source.name, len(source.raw), getattr(reader, "memory_per_byte", 0))
+    check_text_memory(source.name, len(source.raw), getattr(reader, "memory_per_byte", 0))
     try:
         content = reader().read(source)
     except (NuriError, MemoryError):
@@ -169,26 +186,23 @@ def graph_from(
         data.vertex_attributes, labels_can_name = kept, False
     own = _for_edges(options, data.vertex_attributes)
     if _has_node_table(options):
-        own = attrs.evolve(
-            own, name_column=find_column(data.vertex_attributes, [folded(own.name_column)])
-        )
+        name = find_column(data.vertex_attributes, [folded(own.name_column)])
+        own = attrs.evolve(own, name_column=name)
     check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
     columns = choose_columns(where, data, own, labels_can_name)
     columns.vertex_attributes |= {name: Attribute.of(x) for name, x in named.items()}
     table = edge_table(data, columns, own.directed)
     if options.keep_edges is None:
-        return build_graph(data, columns, table, _noted(origin, data), own.directed)
+        return build_graph(data, columns, table, origin, own.directed)
+    from .filters import passing_rows
+
     passing, notes = passing_rows(table, options.keep_edges)
     data.notes += notes
     if "rows" in data.provenance:
         data.provenance["lines"]["filtered row"] = data.provenance["rows"] - len(passing.sources)
         data.provenance["rows"] = len(passing.sources)
-    graph = build_graph(data, columns, passing, _noted(origin, data), own.directed)
+    graph = build_graph(data, columns, passing, origin, own.directed)
     return altered(graph, _filters=(f"--keep-edges {options.keep_edges}",))
-
-
-def _noted(origin: Origin, data: GraphData) -> Origin:
-    return attrs.evolve(origin, notes=tuple(data.notes))
 
 
 def _has_node_table(options: ReadOptions) -> bool:
@@ -208,16 +222,10 @@ def _for_edges(options: ReadOptions, vertex_attributes: Any) -> ReadOptions:
 
 def _reread(graph: Graph, options: ReadOptions) -> Graph:
     """Apply to a finished graph those options that still can be."""
-    tables = _has_node_table(options)
+    usable = {*having(Trait.ANY_GRAPH, ReadOptions), *_FOR_NODE_TABLES * _has_node_table(options)}
     for name, value in values_of(options).items():
-        usable = name in having(Trait.ANY_GRAPH, ReadOptions) or (
-            tables and name in _FOR_NODE_TABLES
-        )
-        if (
-            value is not options_of(ReadOptions)[name].default
-            and not usable
-            and (name, value) != ("format", "nuri")
-        ):
+        is_given = value is not options_of(ReadOptions)[name].default
+        if is_given and name not in usable and (name, value) != ("format", "nuri"):
             raise InputError(
                 f"{flag(name)} applies to the original file. Pass it when reading that."
             )
@@ -226,6 +234,8 @@ def _reread(graph: Graph, options: ReadOptions) -> Graph:
             "This graph was read without direction. Read or convert its source with --directed."
         )
     if options.keep_edges is not None:
+        from .filters import keep_edges
+
         graph = keep_edges(graph, options.keep_edges)
     if options.ignore_edge_labels and graph.edge_labels is not None:
         return without_edge_labels(graph)

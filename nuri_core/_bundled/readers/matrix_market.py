@@ -27,24 +27,31 @@ class MatrixMarketReader:
         symmetric, is_skew = any("symmetric" in word for word in kind), "skew-symmetric" in kind
         first = sample[0]
         counts = list(map(int, first.fields)) if all(map(_COUNT.fullmatch, first.fields)) else []
-        if "array" in kind:
-            return _read_array(source, first.number, counts, symmetric, is_skew)
+        data = GraphData(names=[], sources=[], targets=[], symmetric=symmetric and not is_skew)
         standard = source.data.lstrip().startswith(b"%%")
-        sized = len(counts) == 3 and (standard or "pattern" in kind or counts[0] == counts[1])
-        if sized:
+        if "array" in kind:
+            starts, ends, values = _array(source, first.number, counts, symmetric, is_skew)
+        elif len(counts) == 3 and (standard or "pattern" in kind or counts[0] == counts[1]):
             source.check_room(max(counts[:2]), counts[2], line=first.number)
-        starts, ends, values = _entries(source, first.number + sized, counts[:2] if sized else None)
-        data = GraphData(names=[], sources=[], targets=[], symmetric=symmetric)
-        data.edge_attributes = {"weight": values}
-        if sized:
+            starts, ends, values = _entries(source, first.number + 1, counts[:2])
             check_count(source, counts[2], len(starts), "entries")
         else:
+            starts, ends, values = _entries(source, first.number, [2**62] * 2)
             counts = [int(max(starts.max(), ends.max()))] * 2
             source.check_room(counts[0])
             data.notes.append("There is no size line, so the largest index gives the vertices.")
         if zeros := int(np.count_nonzero(values == 0)):
             data.notes.append(f"Entries of zero ({zeros:,}) were kept, as edges of weight 0.")
-        return _indexed(source, data, starts, ends, counts[0], counts[1], is_skew)
+        if is_skew:  # the mirror of an entry has the other sign
+            values = np.concatenate([values, -values])
+            starts, ends = np.concatenate([starts, ends]), np.concatenate([ends, starts])
+        data.edge_attributes = {"weight": values}
+        if counts[0] == counts[1]:
+            data.names = np.arange(1, counts[0] + 1)
+            data.sources, data.targets = starts - 1, ends - 1
+        else:
+            split_sides(source, data, starts, ends, counts[0], counts[1])
+        return data
 
 
 def _banner(source: Source) -> list[str] | None:
@@ -52,9 +59,9 @@ def _banner(source: Source) -> list[str] | None:
     return match[1].lower().split() if match else None
 
 
-def _entries(source: Source, line: int, shape: list[int] | None) -> tuple[Array, Array, Array]:
+def _entries(source: Source, line: int, shape: list[int]) -> tuple[Array, Array, Array]:
     indices, values = [np.empty((2, 0), dtype=np.int64)], [np.empty(0)]
-    limits = np.array(shape or [2**62] * 2)[:, None]
+    limits = np.array(shape)[:, None]
     for rows in read_rows(source, line):
         rows = rows.without_comments()
         rows.require(rows.widths <= 3, "an entry is `ROW COLUMN`, with at most a value after it")
@@ -67,47 +74,20 @@ def _entries(source: Source, line: int, shape: list[int] | None) -> tuple[Array,
     return starts, ends, np.concatenate(values)
 
 
-def _read_array(
+def _array(
     source: Source, line: int, counts: list[int], symmetric: bool, is_skew: bool
-) -> GraphData:
+) -> tuple[Array, Array, Array]:
     if len(counts) != 2 or (symmetric and counts[0] != counts[1]):
         raise source.error("an array's size line is `ROWS COLUMNS`", line)
     height, width = counts
     source.check_room(max(counts), line=line)
     chunks = [rows.without_comments().numbers(0, "a value") for rows in read_rows(source, line + 1)]
     values = np.concatenate([np.empty(0), *chunks])
-    check_count(
-        source,
-        height * (width + 1 - 2 * is_skew) // 2 if symmetric else height * width,
-        len(values),
-        "values",
-    )
-    ends, starts = (
-        np.triu_indices(height, is_skew)
-        if symmetric
-        else np.divmod(np.arange(len(values)), height or 1)
-    )
-    kept = values != 0
-    data = GraphData(names=[], sources=[], targets=[], symmetric=symmetric)
-    data.edge_attributes = {"weight": values[kept]}
-    return _indexed(source, data, starts[kept] + 1, ends[kept] + 1, height, width, is_skew)
-
-
-def _indexed(
-    source: Source,
-    data: GraphData,
-    starts: Array,
-    ends: Array,
-    height: int,
-    width: int,
-    is_skew: bool,
-) -> GraphData:
-    if is_skew:  # the mirror of an entry has the other sign
-        values, data.symmetric = data.edge_attributes["weight"], False
-        data.edge_attributes = {"weight": np.concatenate([values, -values])}
-        starts, ends = np.concatenate([starts, ends]), np.concatenate([ends, starts])
-    if height == width:
-        data.names, data.sources, data.targets = np.arange(1, height + 1), starts - 1, ends - 1
+    if symmetric:
+        check_count(source, height * (width + 1 - 2 * is_skew) // 2, len(values), "values")
+        ends, starts = np.triu_indices(height, is_skew)
     else:
-        split_sides(source, data, starts, ends, height, width)
-    return data
+        check_count(source, height * width, len(values), "values")
+        ends, starts = np.divmod(np.arange(len(values)), height or 1)
+    kept = values != 0
+    return starts[kept] + 1, ends[kept] + 1, values[kept]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.source import GraphData, Source
-from ..._toolkit.expressions.numbers import MISSING, is_number
+from ..._toolkit.numbers import MISSING, is_number
 from .cells import refuse_faulty
 from .column_names import ends_by_name, surely_names_ends
 from .declared import split_sides

@@ -13,7 +13,7 @@ from ..._graph.attributes import Attribute, as_coded, find_column
 from ..._graph.copies import altered
 from ..._graph.graph import Graph
 from ..._graph.source import Source
-from ..._toolkit.expressions.numbers import is_number
+from ..._toolkit.numbers import is_number
 from .cells import refuse_faulty, thousands_mark, ungrouped
 from .column_names import distinct_names
 from .columns import VERTEX_LABELS, VERTEX_WEIGHTS, as_weights, named_column
@@ -250,9 +250,9 @@ def _is_second_header(line: Line, body: Sequence[Line], known: Mapping[Any, int]
 
 
 def _value_column(table: _Table, use: str, options: ReadOptions, notes: list[str]) -> str:
-    option = f"{use[:-1]}_column"
-    if chosen := getattr(options, option):
-        return named_column(table.where, table.columns, chosen, option)
+    chosen = named_column(table.where, table.columns, options, f"{use[:-1]}_column")
+    if chosen is not None:
+        return chosen
     names = [name for name in table.columns if name]
     if len(names) == 1:
         return names[0]
@@ -324,14 +324,10 @@ def _names(
     graph: Graph, table: _Table, used: str | None, rows: list[Any], options: ReadOptions
 ) -> dict[str, Any]:
     """Names to show in place of ids, if the table has a distinct one for each vertex."""
-    others = [name for name in table.columns if name != used]
-    if options.name_column:
-        column: str | None = named_column(
-            table.where, table.columns, options.name_column, "name_column"
-        )
-    else:
-        column = find_column(others, ("name", "label")) if graph._ids is None else None
-    if column is None or (table.lines is None and not options.name_column):
+    column = named_column(table.where, table.columns, options, "name_column")
+    if column is None and graph._ids is None and table.lines is not None:
+        column = find_column([name for name in table.columns if name != used], ("name", "label"))
+    if column is None:
         return {}
     cells = table.columns[column]
     names = tuple(str(graph.name(v) if row is None else cells[row]) for v, row in enumerate(rows))

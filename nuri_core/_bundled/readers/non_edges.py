@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.errors import counted
 from ..._base.types import Array
-from ..._toolkit.expressions.numbers import MISSING, is_number, to_number
+from ..._toolkit.numbers import MISSING, is_number, to_number
 from .cells import thousands_mark, ungrouped
 from .dialect import Dialect
 from .headers import Heading

@@ -89,7 +89,7 @@ class _TextTable:
 
     def numbers(self, fields: Fields) -> Array:
         words = fields.words()
-        self._make_room(*words.shape)
+        self._reserve(*words.shape)
         if lacking := self._words.shape[1] - words.shape[1]:
             words = np.pad(words, [(0, 0), (0, lacking)])
         return self._insert(words)
@@ -127,7 +127,7 @@ class _TextTable:
         mixed = (mixed ^ (mixed >> np.uint64(32))) * _MIXER
         return (mixed >> np.uint64(65 - len(self._slots).bit_length())).view(np.int64)
 
-    def _make_room(self, more: int, width: int) -> None:
+    def _reserve(self, more: int, width: int) -> None:
         rows, needed = self._words, self._count + more
         if needed > len(rows) or width > rows.shape[1]:
             self._words = np.zeros(

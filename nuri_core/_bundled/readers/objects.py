@@ -3,6 +3,7 @@
 import itertools
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,11 +14,11 @@ from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import as_coded, label_text
 from ..._graph.source import GraphData, check_room
-from .build import has_one_way_entries
+from .build import BY_EDGES, has_one_way_entries
 from .column_names import distinct_names, ends_by_name, surely_names_ends
-from .corrections import doubt_one_kind, doubt_types, drop_absent, merge_types
-from .ends import from_ends, in_order, with_both_ends
+from .corrections import bipartite_hint, drop_absent, merge_types
 from .non_edges import blank_ends_note
+from .numbering import number_integers
 from .roles import JOINED_ENDS, OTHER_COLUMNS, YES_OR_NO, Column, choose_roles
 
 _SAMPLE = 1500
@@ -30,12 +31,6 @@ _ACCEPTED = (
 
 def read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     """The kind of object that `source` is, and its graph."""
-    kind, data = _read_object(source, options)
-    data.notes += doubt_types(data, options)
-    return kind, data
-
-
-def _read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     libraries = {cls.__module__.partition(".")[0] for cls in type(source).__mro__}
     if "networkx" in libraries and hasattr(source, "is_directed"):
         return "networkx", _from_networkx(source)
@@ -54,10 +49,8 @@ def _read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
         entries = source.tocoo(copy=True)
         entries.sum_duplicates()
         return "scipy", _from_matrix(source.shape, entries.row, entries.col, entries.data)
-    if getattr(getattr(source, "index", None), "nlevels", 1) > 1 and "pandas" in libraries:
-        return "frame", _from_frame(
-            source if is_frame(source) else source.to_frame(source.name or "weight"), options
-        )
+    if "pandas" in libraries and getattr(getattr(source, "index", None), "nlevels", 1) > 1:
+        source = source if is_frame(source) else source.to_frame(source.name or "weight")
     if is_frame(source):
         return "frame", _from_frame(source, options)
     if isinstance(source, np.ndarray) or "torch" in libraries:
@@ -67,12 +60,12 @@ def _read_object(source: Any, options: ReadOptions) -> tuple[str, GraphData]:
     if isinstance(source, Iterable) and not isinstance(source, bytes):
         rows = list(source)
         if rows and all(isinstance(row, Mapping) for row in rows):
-            return "records", from_columns(by_key(rows), options)
+            return "records", _from_columns(by_key(rows), options)
         square = len(rows) > 2 and all(type(x) is list and len(x) == len(rows) for x in rows)
         if square and (array := np.array(rows, dtype=object)).ndim == 2 and _binary_or_wide(array):
             return "array", _from_array(array.astype(np.float64), options)
         if len(rows) == 2 and all(_is_list(x) and len(x) == len(rows[0]) > 3 for x in rows):
-            return "array", from_ends(*rows)
+            return "array", _from_ends(*rows)
         return "pairs", _from_rows(rows, options)
     raise InputError(f"A {type(source).__name__} is not a graph. {_ACCEPTED}")
 
@@ -97,27 +90,22 @@ def frame_columns(frame: Any) -> dict[str, Any]:
     is_arrow, columns = hasattr(frame, "column_names"), {}
     names = list(frame.column_names if is_arrow else frame.columns)
     for position, name in enumerate(distinct_names(list(map(str, names)), [])):
-        is_twin = names.count(names[position]) > 1
-        series = (
-            frame[names[position]]
-            if not is_twin
-            else frame[position]
-            if is_arrow
-            else frame.iloc[:, position]
-        )
+        if names.count(names[position]) == 1:
+            series = frame[names[position]]
+        else:
+            series = frame[position] if is_arrow else frame.iloc[:, position]
         missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
         values: Any = np.array(np.asarray(series))  # a copy, since the frame may change
         is_narrow = values.dtype in (np.float16, np.float32)  # which a list would forget
         if (missing.any() and not is_narrow) or values.dtype.kind not in "iuf":
-            listed = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
-            values = [
-                None if absent else x for x, absent in zip(listed, missing.tolist(), strict=True)
-            ]
+            values = series.to_pylist() if hasattr(series, "to_pylist") else series.to_list()
+            for row in np.flatnonzero(missing).tolist():
+                values[row] = None
         columns[name] = values
     return columns
 
 
-def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
+def _from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
     """A table's columns get their roles as those of a file do."""
     if len(columns) < 2:
         raise InputError("A table of edges needs two columns, for their ends.")
@@ -129,7 +117,7 @@ def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
         for n, x in enumerate(cells)
     ]
     roles = choose_roles("The table", sample, True, options)
-    kept = with_both_ends(cells[roles.source], cells[roles.target], options)
+    kept = _with_both_ends(cells[roles.source], cells[roles.target], options)
     if lacking := len(kept) - int(kept.sum()):
         cells = [
             x[kept] if isinstance(x, np.ndarray) else [*itertools.compress(x, kept)] for x in cells
@@ -139,7 +127,7 @@ def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
         ends = [np.array(x) if all(isinstance(y, float) for y in x) else x for x in ends]
     if roles.source == roles.target:
         ends = [[x and x[n] for x in map(JOINED_ENDS.fullmatch, map(str, ends[0]))] for n in (1, 3)]
-    data = from_ends(*ends)
+    data = _from_ends(*ends)
     data.edge_attributes = {
         x.name: cells[n]
         for n, x in enumerate(sample)
@@ -148,7 +136,7 @@ def from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
     data.notes = [note for note in roles.notes if not note.startswith(OTHER_COLUMNS)]
     data.notes += [blank_ends_note(lacking)] * bool(lacking)
     merge_types(data, options)
-    data.notes += doubt_one_kind(data, names[roles.source], names[roles.target], options)
+    data.notes += bipartite_hint(data, names[roles.source], names[roles.target], options)
     if roles.presence:
         present = [_presence(cells[x]) for x in roles.presence]
         name = " and ".join(names[x] for x in roles.presence)
@@ -179,24 +167,26 @@ def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
         type(key) is str for key in source
     )
     if is_square and (options.source_column or surely_names_ends(list(source))):
-        return from_columns({name: list(cells) for name, cells in source.items()}, options)
+        return _from_columns({name: list(cells) for name, cells in source.items()}, options)
     rows = [
         (u, v, near[v] if isinstance(near, Mapping) else None)
         for u, near in source.items()
         for v in near
     ]
-    data = from_ends([row[0] for row in rows], [row[1] for row in rows], list(source))
-    data.edge_attributes = by_key([_edge_data(row[2]) for row in rows])
+    return _from_edges(rows, list(source))
+
+
+def _from_edges(rows: Sequence[Any], nodes: Sequence[Any] = ()) -> GraphData:
+    """Each row has two ends, and perhaps a weight, a label or a dict of attributes."""
+    data = _from_ends([row[0] for row in rows], [row[1] for row in rows], nodes)
+    data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     return data
 
 
 def _from_numbered(nodes: Any, edges: Any, directed: bool, payloads: list[Any]) -> GraphData:
-    rows = list(edges)
-    data = from_ends([row[0] for row in rows], [row[1] for row in rows], list(nodes))
-    data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
-    data.vertex_attributes = {
-        x: cells for x, cells in by_key(payloads).items() if cells != [None] * len(cells)
-    }
+    data = _from_edges(list(edges), list(nodes))
+    columns = by_key(payloads).items()
+    data.vertex_attributes = {x: cells for x, cells in columns if cells != [None] * len(cells)}
     data.directed, data.symmetric = directed, not directed
     return data
 
@@ -212,7 +202,7 @@ def _viewed_graph(edges: Any) -> Any:
 
 
 def _from_networkx(graph: Any) -> GraphData:
-    names = in_order(list(graph))
+    names = _in_order(list(graph))
     number = {node: position for position, node in enumerate(names)}
     edges = list(graph.edges(data=True))
     return GraphData(
@@ -280,7 +270,7 @@ def _from_frame(frame: Any, options: ReadOptions) -> GraphData:
         elif set(own).isdisjoint(side):
             data.names, data.targets = side + own, columns + len(side)
         return data
-    return from_columns(frame_columns(frame), options)
+    return _from_columns(frame_columns(frame), options)
 
 
 def _is_adjacency(frame: Any, options: ReadOptions) -> bool:
@@ -296,13 +286,12 @@ def _is_adjacency(frame: Any, options: ReadOptions) -> bool:
 def _from_array(array: Array, options: ReadOptions) -> GraphData:
     is_numbers = array.ndim == 2 and array.dtype.kind in "biuf"
     square = is_numbers and array.shape[0] == array.shape[1]
-    if (square and (len(array) > 3 or array.dtype.kind == "b")) or (
-        is_numbers and options.format == "matrix"
-    ):
+    is_matrix = square and (len(array) > 3 or array.dtype.kind == "b")
+    if is_matrix or (is_numbers and options.format == "matrix"):
         rows, columns = np.nonzero(array)
         return _from_matrix(array.shape, rows, columns, array[rows, columns])
     if array.ndim == 2 and len(array) == 2 and array.shape[1] > 3:  # an edge index
-        return from_ends(*array)
+        return _from_ends(*array)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
             f"An array of the shape {array.shape} is not a graph. Give one row of source, target "
@@ -315,8 +304,8 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
         )
     count = len(array)
     if options.skip_blank_ends:
-        array = array[with_both_ends(array[:, 0], array[:, 1], options)]
-    data = from_ends(array[:, 0], array[:, 1])
+        array = array[_with_both_ends(array[:, 0], array[:, 1], options)]
+    data = _from_ends(array[:, 0], array[:, 1])
     data.notes += [blank_ends_note(count - len(array))] * (count > len(array))
     data.edge_attributes = {"weight": array[:, 2].copy()} if array.shape[1] == 3 else {}
     if count == 2 and array.dtype.kind in "iu":
@@ -329,19 +318,17 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
 def _from_rows(edges: Iterable[Any], options: ReadOptions) -> GraphData:
     rows: list[tuple[Any, ...]] = []
     for edge in edges:
-        row = (
-            tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()
-        )
+        is_row = isinstance(edge, Iterable) and not isinstance(edge, str | bytes)
+        row = tuple(edge) if is_row else ()
         if len(row) not in (2, 3):
             raise InputError(f"Edge {len(rows) + 1} is {edge!r}, not a pair. {_ACCEPTED}")
         rows.append(row)
     count = len(rows)
     if options.skip_blank_ends:
-        kept = with_both_ends([row[0] for row in rows], [row[1] for row in rows], options)
+        kept = _with_both_ends([row[0] for row in rows], [row[1] for row in rows], options)
         rows = list(itertools.compress(rows, kept))
-    data = from_ends([row[0] for row in rows], [row[1] for row in rows])
+    data = _from_edges(rows)
     data.notes += [blank_ends_note(count - len(rows))] * (count > len(rows))
-    data.edge_attributes = by_key([_edge_data(*row[2:]) for row in rows])
     return data
 
 
@@ -354,3 +341,63 @@ def _edge_data(third: Any = None) -> Mapping[Any, Any]:
 def by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
     keys = dict.fromkeys(key for row in rows for key in row)
     return {str(key): [row.get(key) for row in rows] for key in keys}
+
+
+def _from_ends(starts: Any, ends: Any, declared: Sequence[Any] = ()) -> GraphData:
+    """Number the ends of edges, and the `declared` vertices, which are Python's own values."""
+    names: Any
+    if isinstance(starts, np.ndarray) and isinstance(ends, np.ndarray) and _whole(starts, ends):
+        both = np.column_stack([starts.astype(np.int64), ends.astype(np.int64)])
+        names, codes = number_integers(both.ravel())
+    else:
+        starts, ends = (x.tolist() if isinstance(x, np.ndarray) else x for x in (starts, ends))
+        mentions = itertools.chain.from_iterable(zip(starts, ends, strict=True))
+        names, codes = _number_values([*declared, *mentions])
+        codes = codes[len(declared) :]
+    return GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
+
+
+def _number_values(values: list[Any]) -> tuple[list[Any], Array]:
+    seen: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
+    try:
+        codes = np.fromiter(map(seen.__getitem__, values), np.int32, len(values))
+    except TypeError as error:
+        raise InputError(f"A vertex must be hashable, like a number or text ({error}).") from None
+    if any(name is None or name != name for name in seen):
+        raise InputError(
+            "An end of an edge is missing (None or NaN). Drop those rows, or for a table or "
+            "pairs pass skip_blank_ends=True."
+        )
+    names = _in_order(list(seen))
+    return names, np.argsort([seen[name] for name in names])[codes]
+
+
+def _whole(*arrays: Array) -> bool:
+    return all(
+        array.dtype.kind in "iuf"
+        and bool((np.abs(array) < 2**63).all())
+        and (array.dtype.kind != "f" or bool((array == np.floor(array)).all()))
+        for array in arrays
+    )
+
+
+def _in_order(names: list[Any]) -> list[Any]:
+    names = [int(name) if isinstance(name, np.integer) else name for name in names]
+    return sorted(names) if all(isinstance(name, int) for name in names) else names
+
+
+def _with_both_ends(starts: Any, ends: Any, options: ReadOptions) -> Array:
+    """Which rows have them. The others are refused, unless they are to be skipped."""
+    kept = np.ones(len(starts), np.bool_)
+    for cells in (starts, ends):
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
+            kept &= cells == cells
+        elif set(map(type, cells)) != {str} or not all(map(str.strip, cells)):
+            filled = (x.strip() if type(x) is str else x is not None and x == x for x in cells)
+            kept &= np.fromiter(map(bool, filled), np.bool_)
+    if not (kept.all() or options.skip_blank_ends):
+        raise InputError(
+            f"An end of an edge is missing (None, NaN or blank), in row {kept.argmin() + 1}. Fill "
+            "it in, or pass --skip-blank-ends (skip_blank_ends=True)."
+        )
+    return kept

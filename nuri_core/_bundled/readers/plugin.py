@@ -4,7 +4,6 @@ from typing import Any
 
 from ..._graph.attributes import Values
 from ..._hooks.specs import hookimpl
-from ..._toolkit.expressions.column_types import typed, typed_as_given
 from .adjacency import ArabesqueReader, MetisReader, SifReader
 from .decoding import decoded
 from .edge_list import EdgeListReader
@@ -41,4 +40,6 @@ class Loader:
         return load_query(*arguments)
 
     def typed(self, cells: Any, as_given: bool) -> Values:
+        from ..._toolkit.expressions.column_types import typed, typed_as_given
+
         return (typed_as_given if as_given else typed)(cells)

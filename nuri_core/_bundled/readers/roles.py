@@ -16,7 +16,7 @@ import attrs
 from ..._base.errors import InputError, listing
 from ..._base.settings import ReadOptions
 from ..._graph.attributes import find_column, folded
-from ..._toolkit.expressions.numbers import MISSING, is_number, to_number
+from ..._toolkit.numbers import MISSING, is_number, to_number
 from .cells import MOMENT, thousands_mark, ungrouped
 from .column_names import ID_COLUMNS, STARTS, are_partners, are_twins, ends_by_name
 from .columns import edge_columns, named_column
@@ -120,11 +120,8 @@ def choose_roles(
         elif weight is None and third > max(ends):
             weight = third
     elif weight is not None and not (options.edge_weight_column or columns[weight].is_numeric):
-        weight = (
-            weight
-            if folded(names[weight]) == "weight" and not columns[weight].is_yes_or_no
-            else None
-        )
+        is_meant = folded(names[weight]) == "weight" and not columns[weight].is_yes_or_no
+        weight = weight if is_meant else None
     presence = _presence(columns, sorted(others.values()), weight)
     if unused := [names[x] for x in sorted(others.values()) if x not in (label, weight)]:
         notes.append(f"{OTHER_COLUMNS}: {listing(unused)}.")
@@ -146,23 +143,14 @@ def _choose_ends(
     where: str, columns: Sequence[Column], has_header: bool, options: ReadOptions, notes: list[str]
 ) -> tuple[int, int]:
     names = [column.name for column in columns]
-    chosen = [
-        names.index(named_column(where, names, name, option))
-        if (name := getattr(options, option))
-        else None
-        for option in ("source_column", "target_column")
-    ]
+    given = [named_column(where, names, options, x) for x in ("source_column", "target_column")]
+    chosen = [None if name is None else names.index(name) for name in given]
     usual = ends_by_name(names)
     named = [position for position, name in enumerate(names) if name]  # pandas' index has no name
     spare = [x for x in dict.fromkeys([*(usual or ()), *named, 0, 1]) if x not in chosen]
     start = spare.pop(0) if chosen[0] is None else chosen[0]
-    end = (
-        chosen[1]
-        if chosen[1] is not None
-        else usual[1]
-        if usual and usual[1] != start
-        else spare[0]
-    )
+    if (end := chosen[1]) is None:
+        end = usual[1] if usual and usual[1] != start else spare[0]
     if start == end:
         raise InputError(f"{where}: --source-column and --target-column must differ.")
     if chosen != [None, None]:
@@ -170,11 +158,8 @@ def _choose_ends(
     if usual:
         return _despite_names(columns, usual, notes)
     for position, column in enumerate(columns):
-        if (
-            folded(column.name) in ("name", "sharedname")
-            and column.values
-            and all(map(JOINED_ENDS.fullmatch, column.values))
-        ):
+        is_name = folded(column.name) in ("name", "sharedname")
+        if is_name and column.values and all(map(JOINED_ENDS.fullmatch, column.values)):
             return position, position
     return _by_evidence(where, columns, (start, end), has_header, notes)
 
@@ -317,10 +302,8 @@ def _by_evidence(
             f"{columns[0].name!r}, and no source and target. Give it to --labels or --weights "
             f"beside the edges, or name two columns with {_CHOOSE}."
         )
-    if (
-        STARTS.fullmatch(folded(columns[first[0]].name))
-        and folded(columns[first[1]].name) == "weight"
-    ):
+    start, end = (folded(columns[x].name) for x in first)
+    if STARTS.fullmatch(start) and end == "weight":
         raise InputError(f"{where}: it has a source and a weight, but no target. Pass {_CHOOSE}.")
     if rivals or (len(columns) > 2 and (has_header or own == 0)):
         choice = options_for(rivals[0]) if rivals else _CHOOSE

@@ -3,35 +3,39 @@
 import csv
 import functools
 import io
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..._base.errors import InputError
+from ..._base.machine import available_memory
 from ..._base.types import Array
 from ..._graph.source import MAX_LINE_BYTES, Source, reading_listener
-from ..._toolkit.expressions.numbers import NUMBER_RULE
+from ..._toolkit.numbers import NUMBER_RULE
 from .fields import PADDING, Fields
-from .memory import GrowthWatch
 from .parallel import map_ahead
 
 _CHUNK_BYTES = 1 << 19  # small enough that each pass over it stays in the processor's cache
 _NEWLINE, _SPACE, _TAB = b"\n \t"
 _LARGE, _BLANKS = 1 << 23, b" " * PADDING
 _UNIT, _LINE_IN_FIELD = "\x1f", "\x1e"
+_ALWAYS_FITS = 1 << 22  # bytes of text
+_CHUNKS_TO_A_LOOK = 16  # asking the system for its free memory costs as much as parsing one
 
 
+@attrs.define(eq=False)
 class Rows:
     """Some consecutive rows. Row r has `widths[r]` fields, from field number `first[r]`."""
 
-    def __init__(self, source: Source, fields: Fields, first: Array, widths: Array, lines: Array):
-        self.source = source
-        self.fields = fields
-        self.first = first
-        self.widths = widths
-        self.lines = lines
+    source: Source
+    fields: Fields
+    first: Array
+    widths: Array
+    lines: Array
 
     def __len__(self) -> int:
         return len(self.first)
@@ -125,18 +129,35 @@ def read_rows(
 
 
 def _chunks(name: str, data: bytes, start: int, line: int) -> Iterator[tuple[int, int, int]]:
-    listener, memory, view = (
-        reading_listener.get(),
-        GrowthWatch(name, len(data)),
-        np.frombuffer(data, np.uint8),
-    )
+    """A table takes from 3 to over 20 times its text, so its growth is watched. Joining up what
+    has been read takes about as much again."""
+    listener, view = reading_listener.get(), np.frombuffer(data, np.uint8)
+    at_first = available_memory() if len(data) > _ALWAYS_FITS else None
+    done = itertools.count()
     while start < len(data):
-        memory.check()
+        if at_first is not None and next(done) % _CHUNKS_TO_A_LOOK == 0:
+            _check_memory(name, 2.2 * (at_first - available_memory()), at_first)
         end = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
         yield start, end, line
         start, line = end, line + int(np.count_nonzero(view[start:end] == _NEWLINE))
         if listener:
             listener(name, start / len(data))
+
+
+def check_text_memory(name: str, size: int, memory_per_byte: float) -> None:
+    """For a reader that knows beforehand what each byte of its format costs."""
+    if size > _ALWAYS_FITS:
+        _check_memory(name, size * memory_per_byte, available_memory())
+
+
+def _check_memory(name: str, needed: float, available: int) -> None:
+    """Refuse a file that memory cannot hold, before the system kills the process for it."""
+    if needed > available:
+        raise InputError(
+            f"{name}: reading it needs at least {needed / 2**30:.2f} GB of memory, and "
+            f"{available / 2**30:.2f} GB is available. An edge list of numbers needs the least; or "
+            "run `nuri convert` on a larger machine."
+        )
 
 
 def split_line(line: str, delimiter: str | None) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Values, as_coded
-from .numbers import MISSING, exact_array, to_number, to_numbers
+from ..numbers import MISSING, exact_array, to_number, to_numbers
 
 _WHOLE = re.compile(r"[-+]?\d+")
 _LIKE_A_CODE = re.compile(r"0\d")  # such as 007, which is no number

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._graph.attributes import Values
+from ..numbers import exact_array
 from .dates import Reading, read_dates, read_times
-from .numbers import exact_array
 
 CURRENCIES = "$£€¥₹₩₽₪₺"
 _AMOUNT = re.compile(

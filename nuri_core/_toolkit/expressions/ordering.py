@@ -12,10 +12,10 @@ from ..._base.errors import InputError, listing
 from ..._base.notes import note
 from ..._base.types import Array
 from ..._graph.attributes import Values
+from ..numbers import is_number
 from .column_types import missing_words
 from .dates import NO_ZONE, OTHER_ZONE, Reading
 from .notations import CURRENCIES, notation_of, readings_of
-from .numbers import is_number
 
 NO_VALUE = -(2**63)
 _SAMPLE = 200
@@ -104,7 +104,7 @@ def _text_keys(columns: Sequence[Values], ordered: bool) -> list[Array]:
         shared = [[x[way] for x in sides] for way in (0, 1) if all(way in x for x in sides)]
         ways = shared or list(map(list, itertools.product(*(x.values() for x in sides))))
         if all(_is_readable(columns, way, notation, ordered) for way in ways):
-            _note_doubts(ways[0], notation)
+            _note_assumptions(ways[0], notation)
             return _agreed(columns, ways, notation, ordered)
     texts = [list(itertools.compress(x.texts or (), own)) for x, own in used.items()]
     distinct = dict.fromkeys(itertools.chain(*texts))
@@ -190,7 +190,7 @@ def _units(sides: Sequence[_Side]) -> set[Any]:
     return {x for side in sides for x in set(side.reading.units[side.counted & ~side.strays])}
 
 
-def _note_doubts(sides: Sequence[_Side], notation: str) -> None:
+def _note_assumptions(sides: Sequence[_Side], notation: str) -> None:
     if notation == "dates":
         zones = np.concatenate([x.reading.units[x.counted & ~x.strays] for x in sides])
         if NO_ZONE in zones and OTHER_ZONE in zones:

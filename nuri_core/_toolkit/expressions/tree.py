@@ -17,8 +17,8 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.types import Array
 from ..._graph.attributes import Values
+from ..numbers import exact_array
 from .column_types import missing_words
-from .numbers import exact_array
 from .ordering import NO_VALUE, keys_of
 from .syntax import Compound, Literal, Parser, Syntax, Test, pointing
 from .syntax import Reference as Reference

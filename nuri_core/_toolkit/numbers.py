@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array
+from .._base.types import Array
 
 NUMBER_RULE = "must be a finite number, with no separator of thousands"
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
