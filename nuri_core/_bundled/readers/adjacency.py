@@ -1,7 +1,6 @@
 """One vertex to a row, with all its neighbours: METIS, Arabesque and Cytoscape's SIF."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..._base.types import Array
 from ..._graph.attributes import Coded
 from ..._graph.source import GraphData, Source
 from ..._toolkit.numbers import is_number
+from .build import is_symmetric
 from .column_names import surely_names_ends
 from .declared import check_count
 from .dialect import body_lines, dialect_of
@@ -29,9 +29,8 @@ class MetisReader:
             return 0
         comments = sum(line.startswith("%") for line in source.head)
         few = len(source.data) < 1 << 16
-        if (few or source.data.count(b"\n") - comments - int(header[1]) in (0, 1, 2)) and _reads(
-            self.read, source, _ragged(lines[1:]) and not few
-        ):
+        fits = few or source.data.count(b"\n") - comments - int(header[1]) in (0, 1, 2)
+        if fits and ((_ragged(lines[1:]) and not few) or _reads(self, source)):
             return 0.7
         return 0.4 if source.suffix in (".graph", ".metis") or _ragged(lines[1:]) else 0
 
@@ -51,7 +50,7 @@ class MetisReader:
                 (rows.widths >= skipped) & ((rows.widths - skipped) % stride == 0),
                 "the row lacks a weight that the METIS header declares",
             )
-            values, row, _ = _integers_from(rows, skipped)
+            values, row = _integers_from(rows, skipped)
             ends = values[::stride]
             problem = f"the METIS header allows vertices 1 to {count}"
             rows.require((ends >= 1) & (ends <= count), problem, row[::stride])
@@ -63,7 +62,7 @@ class MetisReader:
         starts, ends = _joined(sources), _joined(targets)
         if done < count and (len(starts) != 2 * declared or weights_each or count - done > 1):
             check_count(source, count, done, "rows of vertices (read as METIS)")
-        if len(starts) != declared or not _symmetric(starts, ends):
+        if len(starts) != declared or not is_symmetric(starts, ends):
             check_count(source, 2 * declared, len(starts), "ends of edges (read as METIS)")
         once = _listed_twice(source, starts, ends, "METIS")
         return GraphData(
@@ -90,7 +89,7 @@ class ArabesqueReader:
             return 0
         if source.suffix == ".graph" and (len(rows) == 400 or max(map(len, rows)) > 2):
             return 0.6
-        if max(map(len, rows)) > 2 and _reads(self.read, source, False):
+        if max(map(len, rows)) > 2 and _reads(self, source):
             return 0.6 if max(map(len, rows)) > 3 else 0.05
         return 0.45 if _ragged(lines) else 0
 
@@ -101,7 +100,7 @@ class ArabesqueReader:
             rows.require(rows.widths >= 2, "an Arabesque row is `ID LABEL NEIGHBOUR...`")
             ids.append(rows.integers(0, "an id"))
             labels.add(rows.column(1))
-            values, row, _ = _integers_from(rows, 2)
+            values, row = _integers_from(rows, 2)
             sources.append(ids[-1][row])
             targets.append(values)
         listed, coded = _joined(ids), labels.coded()
@@ -116,7 +115,7 @@ class ArabesqueReader:
             raise source.error(
                 f"the neighbour {absent[0]} has no row (read as Arabesque). It may be cut off"
             )
-        chosen = source.options.format and not _symmetric(starts, ends)
+        chosen = source.options.format and not is_symmetric(starts, ends)
         once = slice(None) if chosen else _listed_twice(source, starts, ends, "Arabesque")
         return GraphData(
             names=names,
@@ -190,11 +189,11 @@ def _metis_header(source: Source) -> tuple[int, int, int, list[int], int]:
     raise source.error("there are only comments. It may be cut off")
 
 
-def _integers_from(rows: Rows, position: int) -> tuple[Array, Array, Array]:
-    fields, row, place = rows.all_from(position)
+def _integers_from(rows: Rows, position: int) -> tuple[Array, Array]:
+    fields, row, _ = rows.all_from(position)
     values, sound = fields.integers()
     rows.require(sound, "a neighbour must be a whole number", row)
-    return values, row, place
+    return values, row
 
 
 def _joined(pieces: list[Array]) -> Array:
@@ -205,23 +204,16 @@ def _ragged(lines: list[str]) -> bool:
     return len({len(line.split()) for line in lines}) > 2
 
 
-def _reads(read: Callable[[Source], GraphData], source: Source, assume: bool) -> bool:
+def _reads(reader: MetisReader | ArabesqueReader, source: Source) -> bool:
     try:
-        return assume or len(read(source).sources) > 0
+        return len(reader.read(source).sources) > 0
     except InputError:
         return False
 
 
-def _symmetric(starts: Array, ends: Array) -> bool:
-    there, back = (a.astype(np.int64) << 32 | b for a, b in ((starts, ends), (ends, starts)))
-    there.sort()
-    back.sort()
-    return bool((there == back).all())
-
-
 def _listed_twice(source: Source, starts: Array, ends: Array, format: str) -> Array:
     """One listing of each edge, which must be in the rows of both its ends."""
-    if not _symmetric(starts, ends):
+    if not is_symmetric(starts, ends):
         raise source.error(
             f"read as {format}, some edge is in the row of only one of its ends. "
             "If the file is whole, name its format with --format"

@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.errors import InputError, NuriError, counted
 from ..._base.machine import usable_cores
 from ..._base.types import Array
-from ..._graph.attributes import Attribute, Coded
+from ..._graph.attributes import Coded
 from ..._graph.copies import assemble
 from ..._graph.edge_rows import IN, OUT, EdgeTable
 from ..._graph.graph import Graph, Origin
@@ -20,25 +20,14 @@ BY_EDGES = object()  # vertices are introduced by their first edge
 _SMALL, _LARGE = 256, 1 << 22
 
 
-@attrs.define(kw_only=True)
-class Columns:
-    """The attributes that were chosen, ready for the graph."""
-
-    display_names: list[Any] | None = None
-    labels: Coded | None = None
-    weights: Array | None = None
-    edge_labels: Coded | None = None
-    edge_weights: Array | None = None
-    vertex_attributes: dict[str, Attribute] = attrs.Factory(dict)
-    edge_attributes: dict[str, Attribute] = attrs.Factory(dict)
-    in_slots: dict[str, str] = attrs.Factory(dict)  # those that are just the labels or the weights
-
-
 def has_one_way_entries(rows: Array, columns: Array) -> bool:
     """Whether a matrix shows direction: it is neither symmetric, nor just one triangle."""
-    if not ((rows < columns).any() and (rows > columns).any()):
-        return False
-    return bool(arc_digest(rows, columns) != arc_digest(columns, rows))
+    is_mixed = (rows < columns).any() and (rows > columns).any()
+    return bool(is_mixed) and not is_symmetric(rows, columns)
+
+
+def is_symmetric(sources: Array, targets: Array) -> bool:
+    return arc_digest(sources, targets) == arc_digest(targets, sources)
 
 
 def arc_digest(sources: Array, targets: Array, values: Array | None = None) -> int:
@@ -71,44 +60,28 @@ def check_data(where: str, data: GraphData) -> None:
         )
 
 
-def edge_table(data: GraphData, columns: Columns, directed: bool) -> EdgeTable:
-    sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
-    values = columns.edge_labels, columns.edge_weights, columns.edge_attributes
-    return EdgeTable(sources, targets, not directed or data.symmetric, *values)
-
-
 def build_graph(
-    data: GraphData, columns: Columns, table: EdgeTable, origin: Origin, directed: bool
+    data: GraphData, chosen: dict[str, Any], table: EdgeTable, origin: Origin, directed: bool
 ) -> Graph:
-    count = len(data.names)
-    origin = attrs.evolve(origin, notes=tuple(data.notes))
+    """`chosen` holds the parts of the graph that its attributes gave."""
+    count, origin = len(data.names), attrs.evolve(origin, notes=tuple(data.notes))
     parts, origin = merge_rows(table, count, directed, origin)
-    notes = list(origin.notes)
-    if not origin.repeated_edges and columns.in_slots.keys() == table.attributes.keys():
-        parts |= {"_table": None, "_in_slots": columns.in_slots}  # the slots say it all
+    parts, notes = parts | chosen, list(origin.notes)
+    if not origin.repeated_edges and parts["_in_slots"].keys() == table.attributes.keys():
+        parts["_table"] = None  # the slots say it all
+    else:
+        del parts["_in_slots"]
     if directed and data.symmetric:
         notes.append("The source is undirected, so each edge goes both ways.")
     elif not directed and data.directed and not data.symmetric:
         notes.append("The source is directed, but was read as undirected (--directed keeps that).")
-    if columns.labels is not None:
-        parts["labels"] = columns.labels.codes.astype(np.int32, copy=False)
-        parts["label_names"] = tuple(columns.labels.values)
     if count <= _SMALL:
         parts["_source_order"] = _order_of_source(data, table)
     if data.introduced is not None and data.introduced is not BY_EDGES:
         parts["_renumbered"] = bool((np.diff(data.introduced) < 0).any())
-    names = data.names if isinstance(data.names, np.ndarray) else tuple(data.names)
-    if columns.display_names is not None:
-        parts["_ids"], names = names, tuple(columns.display_names)
-    first = [_edge_as_read(names, table, row) for row in range(min(len(table.sources), 3))]
+    first = [_edge_as_read(parts["names"], table, n) for n in range(min(len(table.sources), 3))]
     provenance = {**data.provenance, "first_edges": first}
-    return assemble(
-        names=names,
-        weights=columns.weights,
-        _attributes=columns.vertex_attributes,
-        origin=attrs.evolve(origin, notes=tuple(notes), provenance=provenance),
-        **parts,
-    )
+    return assemble(origin=attrs.evolve(origin, notes=tuple(notes), provenance=provenance), **parts)
 
 
 def merge_rows(

@@ -49,9 +49,8 @@ def ungrouped(cells: Sequence[Any], mark: str | None) -> Sequence[Any]:
     def plainly(text: str) -> str:
         if number.fullmatch(text):
             return text.translate(plain)
-        return (
-            f"{text}, where {mark!r} parts thousands" if mark in text and is_number(text) else text
-        )
+        is_misused = mark in text and is_number(text)
+        return f"{text}, where {mark!r} parts thousands" if is_misused else text
 
     return [plainly(x) if isinstance(x, str) else x for x in cells]
 

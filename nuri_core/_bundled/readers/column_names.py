@@ -92,12 +92,8 @@ def are_partners(a: str, b: str, partners: Sequence[tuple[str, ...]] = _PARTNERS
         re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", x).lower()) for x in (a, b)
     ]
     unlike = [pair for pair in zip(*words, strict=False) if pair[0] != pair[1]]
-    return (
-        len(words[0]) == len(words[1])
-        and len(unlike) == 1
-        and unlike[0] in partners
-        and not a.isdigit()
-    )
+    differ_once = len(words[0]) == len(words[1]) and len(unlike) == 1
+    return differ_once and unlike[0] in partners and not a.isdigit()
 
 
 def are_twins(a: str, b: str) -> bool:

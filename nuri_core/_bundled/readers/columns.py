@@ -11,9 +11,9 @@ from ..._base.options import flag
 from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import Attribute, Coded, as_coded, find_column, folded, label_text
+from ..._graph.edge_rows import EdgeTable
 from ..._graph.source import GraphData
 from ..._toolkit.numbers import MISSING, NUMBER_RULE, to_numbers
-from .build import Columns
 from .cells import thousands_mark, ungrouped
 
 VERTEX_LABELS = (
@@ -81,22 +81,24 @@ def _all_distinct(values: Any) -> bool:
     return len(coded.values) == len(coded.codes) and "" not in coded.values
 
 
-def choose_columns(
+def choose_for_vertices(
     where: str, data: GraphData, options: ReadOptions, labels_can_name: bool
-) -> Columns:
-    """Pick and convert the attributes, adding to `data.notes` whatever was decided."""
-    given, columns = data.vertex_attributes, Columns()
+) -> dict[str, Any]:
+    """Those parts of a graph. Whatever was decided is added to `data.notes`."""
+    given, ids = data.vertex_attributes, data.names
     name, label, weight = _vertex_columns(where, given, options, labels_can_name)
+    parts: dict[str, Any] = {"names": ids if isinstance(ids, np.ndarray) else tuple(ids)}
     if name is not None:
         coded = as_coded(given[name])
-        names = [coded.values[code] for code in coded.codes.tolist()]
-        columns.display_names = None if names == list(map(str, data.names)) else names
-    columns.labels = _labels(given, label)
-    columns.vertex_attributes = {x: Attribute.of(cells) for x, cells in given.items()}
-    columns.weights = _weights(where, given, weight, "vertex", data.notes)
+        names = tuple(coded.values[code] for code in coded.codes.tolist())
+        if names != tuple(map(str, ids)):
+            parts = {"names": names, "_ids": parts["names"]}
+    if labels := _labels(given, label):
+        parts["labels"] = labels.codes.astype(np.int32, copy=False)
+        parts["label_names"] = tuple(labels.values)
+    parts["weights"] = _weights(where, given, weight, "vertex", data.notes)
     data.notes += _explained("vertex", given, {"names": name, "labels": label, "weights": weight})
-    _choose_for_edges(where, data, options, columns)
-    return columns
+    return parts | {"_attributes": {x: Attribute.of(cells) for x, cells in given.items()}}
 
 
 def _vertex_columns(
@@ -117,7 +119,10 @@ def _vertex_columns(
     return name, label, weight or find_column(left, VERTEX_WEIGHTS)
 
 
-def _choose_for_edges(where: str, data: GraphData, options: ReadOptions, columns: Columns) -> None:
+def choose_for_edges(
+    where: str, data: GraphData, options: ReadOptions
+) -> tuple[EdgeTable, dict[str, str]]:
+    """The rows; and for each attribute that is just their labels or weights, which it is."""
     given = dict(data.edge_attributes)
     kind = find_column(given, ["type"])
     kinds = [text.lower() for text in as_coded(given[kind]).values] if kind else []
@@ -127,23 +132,26 @@ def _choose_for_edges(where: str, data: GraphData, options: ReadOptions, columns
         data.directed |= "directed" in kinds
         del given[kind]
     label, weight = edge_columns(where, list(given), options)
-    columns.edge_labels = _labels(given, label)
+    labels = _labels(given, label)
     try:
-        columns.edge_weights = _weights(where, given, weight, "edge", data.notes)
+        weights = _weights(where, given, weight, "edge", data.notes)
     except InputError:
         if options.edge_weight_column or folded(weight) == "weight":
             raise
-        weight = None
-    kept = dict(data.edge_attributes)
-    for name, use in ((label, "edge_labels"), (weight, "edge_weights")):
-        if name is not None and getattr(columns, use) is None:
+        weight, weights = None, None
+    kept, in_slots = dict(data.edge_attributes), {}
+    for name, use, values in ((label, "edge_labels", labels), (weight, "edge_weights", weights)):
+        if name is not None and values is None:
             kept.pop(name, None)  # where a format's labels or weights are optional, and absent
-        elif name is not None and (name == label or kept[name] is columns.edge_weights):
-            columns.in_slots[name] = use
-    columns.edge_attributes = {x: Attribute.of(cells) for x, cells in kept.items()} | data._unread
+        elif name is not None and (name == label or kept[name] is weights):
+            in_slots[name] = use
     if options.ignore_edge_labels:
         given.pop("label", None)
     data.notes += _explained("edge", given, {"labels": label, "weights": weight})
+    attributes = {x: Attribute.of(cells) for x, cells in kept.items()} | data._unread
+    sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
+    both_ways = not options.directed or data.symmetric
+    return EdgeTable(sources, targets, both_ways, labels, weights, attributes), in_slots
 
 
 def _is_caption(name: str, cells: Any) -> bool:

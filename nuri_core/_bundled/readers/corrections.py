@@ -24,25 +24,19 @@ _RATINGS = "This looks like ratings. If its columns number different things, pas
 
 def drop_absent(data: GraphData, column: str, values: Array, options: ReadOptions) -> int:
     """Where a table lists every pair, a 0 or FALSE means no edge. Returns the rows dropped."""
-    absent = values == 0
-    count = int(np.count_nonzero(absent & (np.asarray(data.sources) != data.targets)))
+    absent, proper = values == 0, data.sources != data.targets
+    count = int(np.count_nonzero(absent & proper))
     if options.zero_edges or not count:
         return 0
-    rows, is_binary = (
-        f"{counted(count, 'row')} with 0 or FALSE in column {column!r}",
-        values.max() <= 1,
-    )
+    rows = f"{counted(count, 'row')} with 0 or FALSE in column {column!r}"
     # A column with nothing but zeros tells no pair from another.
-    tells = 1 < count < np.count_nonzero(np.asarray(data.sources) != data.targets)
+    tells = 1 < count < np.count_nonzero(proper)
     if options.zero_edges is None and not (tells and _lists_every_pair(data)):
-        data.notes += [f"{rows} counted as edges. If not, pass --no-zero-edges."] * bool(
-            is_binary or count > 1
-        )
+        if count > 1 or values.max() <= 1:
+            data.notes.append(f"{rows} counted as edges. If not, pass --no-zero-edges.")
         return 0
     data.notes.append(f"{rows} were left out. To keep them as edges, pass --zero-edges.")
-    data.sources, data.targets = (
-        np.asarray(ends)[~absent] for ends in (data.sources, data.targets)
-    )
+    data.sources, data.targets = data.sources[~absent], data.targets[~absent]
     data.edge_attributes = {
         name: Coded(x.codes[~absent], x.values)
         if isinstance(x, Coded)
@@ -54,11 +48,7 @@ def drop_absent(data: GraphData, column: str, values: Array, options: ReadOption
 
 
 def _lists_every_pair(data: GraphData) -> bool:
-    sources, targets, size = (
-        np.asarray(data.sources, np.int64),
-        np.asarray(data.targets),
-        len(data.names),
-    )
+    sources, targets, size = data.sources.astype(np.int64), data.targets, len(data.names)
     left, right = (np.count_nonzero(np.bincount(ends)) for ends in (sources, targets))
     wanted = left * right if left + right == size else size * (size - 1) // 2
     if size < 4 or min(left, right) < 2 or len(sources) < wanted:
@@ -101,11 +91,9 @@ def name_text(name: object) -> str:
     """As a CSV file would have it, whatever its type."""
     if isinstance(name, bytes):
         return name.decode(errors="backslashreplace")
-    return label_text(
-        int(name)
-        if isinstance(name, Decimal) and float(name).is_integer() and name == int(name)
-        else name
-    )
+    if isinstance(name, Decimal) and float(name).is_integer() and name == int(name):
+        return str(int(name))
+    return label_text(name)
 
 
 def _twins_in_type(names: Any) -> tuple[list[str], tuple[Any, Any]] | None:
@@ -144,9 +132,9 @@ def merge_types(data: GraphData, options: ReadOptions) -> None:
 def mixed_type_notes(data: GraphData, options: ReadOptions) -> list[str]:
     """Python's own graphs and pairs keep them apart."""
     found = None if options.literal_names else _twins_in_type(data.names)
-    return (
-        ["{!r} and {!r} differ in type, and are two vertices.".format(*found[1])] if found else []
-    )
+    if found is None:
+        return []
+    return ["{!r} and {!r} differ in type, and are two vertices.".format(*found[1])]
 
 
 def near_twins(names: Sequence[str], kind: str = "vertices") -> list[str]:
@@ -196,16 +184,12 @@ def keep_sides_apart(data: GraphData) -> None:
     """For `--bipartite`. A vertex with no edge stays on the first side."""
     if not len(data.sources) or not shares_names(data):
         return
-    size = len(data.names)
-    is_start, is_end = (
-        np.bincount(ends, minlength=size) > 0 for ends in (data.sources, data.targets)
-    )
+    is_start = np.bincount(data.sources, minlength=len(data.names)) > 0
+    is_end = np.bincount(data.targets, minlength=len(data.names)) > 0
     left, right = np.flatnonzero(is_start | ~is_end), np.flatnonzero(is_end)
     data.sources = np.searchsorted(left, data.sources)
     data.targets = len(left) + np.searchsorted(right, data.targets)
-    data.names = [
-        f"{side}{data.names[v]}" for side, own in (("r", left), ("c", right)) for v in own
-    ]
+    data.names = [f"r{data.names[v]}" for v in left] + [f"c{data.names[v]}" for v in right]
     data.vertex_attributes, data.introduced = {}, None
     data.notes.append(
         "The graph is bipartite: r was put before the names of one side, and c the other's."

@@ -6,11 +6,6 @@ import re
 from ..._base.errors import InputError
 from ..._graph.source import HEAD_BYTES, HEAD_LINES, Source
 
-_MARKS = (
-    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
-    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
-)
-
 
 def decoded(source: Source) -> bytes:
     data = _as_utf8(source).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
@@ -80,9 +75,10 @@ def _without_no_break_spaces(data: bytes) -> bytes:
 
 
 def _wide_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = raw[:400:2], raw[1:400:2]
     for encoding, zeros, letters in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:

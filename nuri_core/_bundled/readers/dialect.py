@@ -72,9 +72,8 @@ class Dialect:
         start = self.source.offset_of(self.sample[-1].number)
         step = max((len(data) - start) // _PLACES, 1 << 13)
         for place in () if self.has_breaks else range(start, len(data), step):
-            lines = (
-                data[place : place + min(step, 1 << 15)].decode(errors="ignore").split("\n")[1:-1]
-            )
+            text = data[place : place + min(step, 1 << 15)].decode(errors="ignore")
+            lines = text.split("\n")[1:-1]
             chosen = lines[:: len(lines) // _SAMPLE + 1]
             rows += [split_line(x, self.delimiter) for x in chosen if not x.startswith(_COMMENT)]
         return [row for row in rows if len(row) > 1]
@@ -193,13 +192,8 @@ def _is_split_at_blanks(lines: list[str], rivals: list[str]) -> bool:
     if "\t" in rivals or len(set(map(len, rows))) > 1 or len(rows[0]) < 3:
         return False
     has_header = not any(x in lines[0] for x in rivals)
-    if (
-        has_header
-        and surely_names_ends(rows[0])
-        and not any(
-            surely_names_ends(split_line(line, x)) for line in lines[:_TITLE_LINES] for x in rivals
-        )
-    ):
+    rival_rows = (split_line(line, x) for line in lines[:_TITLE_LINES] for x in rivals)
+    if has_header and surely_names_ends(rows[0]) and not any(map(surely_names_ends, rival_rows)):
         return True
     if any(x in " ".join(row[:2]) or x == row[2][0] for row in rows for x in rivals):
         return False

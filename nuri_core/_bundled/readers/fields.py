@@ -60,11 +60,8 @@ class Fields:
 
     def texts(self) -> list[bytes]:
         if self.lengths.max(initial=0) > PADDING:
-            data, ends = (
-                self.buffer.tobytes(),
-                zip(self.starts.tolist(), self.ends.tolist(), strict=True),
-            )
-            return [data[a:b] for a, b in ends]
+            data, starts, ends = self.buffer.tobytes(), self.starts.tolist(), self.ends.tolist()
+            return [data[a:b] for a, b in zip(starts, ends, strict=True)]
         words = self.words()
         return words.view(f"S{8 * words.shape[1]}").ravel().tolist()  # type: ignore[no-any-return]
 

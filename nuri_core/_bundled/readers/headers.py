@@ -24,42 +24,31 @@ class Heading:
 
 def find_heading(dialect: Dialect) -> Heading:
     """Split the sample into title, header and data."""
-    lines, source = dialect.sample, dialect.source
+    lines, wanted = dialect.sample, dialect.source.options.header
     start, is_header = _start_of_table(dialect)
-    if source.options.header is not None:
-        is_header = source.options.header
+    if wanted is not None:
+        is_header = wanted
     notes = dialect.titles(lines[start].number)
-    if is_header:
-        names = lines[start].fields
-        ends = ends_by_name(names)
-        is_sure = ends and (
-            STARTS.fullmatch(folded(names[ends[0]]))
-            or _stands_out(lines[start], lines[start + 1 :])
-        )
-        if not is_sure and source.options.header is None:
-            notes.append(
-                f"Line {lines[start].number} was read as a header. If it is not, pass --no-header."
-            )
-        return Heading(names, lines[start + 1 :], notes)
-    if source.options.header is not False:
-        return Heading(commented_header(dialect, lines[start:]), lines[start:], notes)
-    return Heading(None, lines[start:], notes)
+    first, rest = lines[start], lines[start + 1 :]
+    if not is_header:
+        names = commented_header(dialect, lines[start:]) if wanted is None else None
+        return Heading(names, lines[start:], notes)
+    ends = ends_by_name(first.fields)
+    is_sure = ends and (STARTS.fullmatch(folded(first.fields[ends[0]])) or _stands_out(first, rest))
+    if not is_sure and wanted is None:
+        notes.append(f"Line {first.number} was read as a header. If it is not, pass --no-header.")
+    return Heading(first.fields, rest, notes)
 
 
 def commented_header(dialect: Dialect, body: Sequence[Line]) -> list[str] | None:
     """The last comment above a table, if it names each of its columns."""
-    names = split_line("".join(dialect.comments[-1:]).lstrip("#%/ "), dialect.delimiter)
-    is_joined = (
-        dialect.delimiter
-        and re.match(r"#\w", "".join(dialect.comments[-1:]))
-        and all(is_number(line.fields[0]) for line in body)
-    )
-    fits = len(names) == usual_width(body) and not any(map(is_number, names))
-    return (
-        names
-        if fits and (dialect.delimiter == "\t" or is_joined or surely_names_ends(names))
-        else None
-    )
+    comment = "".join(dialect.comments[-1:])
+    names = split_line(comment.lstrip("#%/ "), dialect.delimiter)
+    if len(names) != usual_width(body) or any(map(is_number, names)):
+        return None
+    is_numbered = all(is_number(line.fields[0]) for line in body)
+    is_joined = dialect.delimiter and re.match(r"#\w", comment) and is_numbered
+    return names if dialect.delimiter == "\t" or is_joined or surely_names_ends(names) else None
 
 
 def _start_of_table(dialect: Dialect) -> tuple[int, bool]:
@@ -88,11 +77,8 @@ def _is_known_header(dialect: Dialect, line: Line, body: Sequence[Line]) -> bool
     if ends is None or not surely_names_ends(line.fields):
         usual = len(keys) > 1 and (keys[0] in ID_COLUMNS[:2] or keys[1] == "target")
         later = {field for row in body for field in row.fields[2:]}
-        usual |= (
-            len(keys) == usual_width(body)
-            and may_name_columns(line.fields)
-            and later.isdisjoint(line.fields)
-        )
+        fits = len(keys) == usual_width(body) and later.isdisjoint(line.fields)
+        usual |= fits and may_name_columns(line.fields)
         return (usual and not _recurs(line, body)) or (len(keys) > 2 and not line.fields[0])
     if len(line.fields) > usual_width(body) + 1 > 1 and dialect.delimiter is None:
         return False  # a title such as `Edges from the survey to be read`

@@ -20,8 +20,8 @@ from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData, Source, check_room, counting_lines
 from ..._hooks.registry import registry
-from .build import build_graph, check_data, edge_table, has_one_way_entries
-from .columns import choose_columns
+from .build import build_graph, check_data, has_one_way_entries
+from .columns import choose_for_edges, choose_for_vertices
 from .corrections import keep_sides_apart, mixed_type_notes
 from .derived import without_edge_labels
 from .files import MAGIC, open_source
@@ -189,20 +189,19 @@ def graph_from(
         name = find_column(data.vertex_attributes, [folded(own.name_column)])
         own = attrs.evolve(own, name_column=name)
     check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
-    columns = choose_columns(where, data, own, labels_can_name)
-    columns.vertex_attributes |= {name: Attribute.of(x) for name, x in named.items()}
-    table = edge_table(data, columns, own.directed)
-    if options.keep_edges is None:
-        return build_graph(data, columns, table, origin, own.directed)
-    from .filters import passing_rows
+    parts = choose_for_vertices(where, data, own, labels_can_name)
+    parts["_attributes"] |= {name: Attribute.of(x) for name, x in named.items()}
+    table, parts["_in_slots"] = choose_for_edges(where, data, own)
+    if options.keep_edges is not None:
+        from .filters import passing_rows
 
-    passing, notes = passing_rows(table, options.keep_edges)
-    data.notes += notes
-    if "rows" in data.provenance:
-        data.provenance["lines"]["filtered row"] = data.provenance["rows"] - len(passing.sources)
-        data.provenance["rows"] = len(passing.sources)
-    graph = build_graph(data, columns, passing, origin, own.directed)
-    return altered(graph, _filters=(f"--keep-edges {options.keep_edges}",))
+        table, notes = passing_rows(table, options.keep_edges)
+        data.notes += notes
+        parts["_filters"] = (f"--keep-edges {options.keep_edges}",)
+        if (rows := data.provenance.get("rows")) is not None:
+            data.provenance["lines"]["filtered row"] = rows - len(table.sources)
+            data.provenance["rows"] = len(table.sources)
+    return build_graph(data, parts, table, origin, own.directed)
 
 
 def _has_node_table(options: ReadOptions) -> bool:

@@ -118,20 +118,11 @@ def _shape(dialect: Dialect) -> _Shape | None:
         # R writes no corner at all. Others give it a name, over a matrix of zeros and ones.
         widths, is_words = {len(row.fields) for row in rows}, not any(map(is_number, fields[:1]))
         binary = {cell for row in rows for cell in row.fields[1:]} <= {"0", "1"}
-        if (
-            is_words
-            and not surely_names_ends(fields)
-            and len(fields) > 2
-            and len(set(side)) == len(side)
-        ):
+        is_named = is_words and len(fields) > 2 and not surely_names_ends(fields)
+        if is_named and len(set(side)) == len(side):
             if widths == {len(fields) + 1} and (binary or len(fields) > 4):
                 return _Shape(fields, rows[0], True)
-            if (
-                widths == {len(fields)}
-                and binary
-                and len(fields) > 3
-                and not set(side) <= {"0", "1"}
-            ):
+            if widths == {len(fields)} and binary and len(fields) > 3 and set(side) - {"0", "1"}:
                 return _Shape(fields[1:], rows[0], True)
         named = not any(map(is_number, fields)) or fields == _counting(len(fields))
         if named and _is_square(rows, len(fields)):

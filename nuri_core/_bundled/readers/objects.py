@@ -80,9 +80,8 @@ def _binary_or_wide(cells: Array) -> bool:
 
 
 def is_frame(source: object) -> bool:
-    return hasattr(source, "column_names") or any(
-        x.__name__ == "DataFrame" for x in type(source).__mro__
-    )
+    classes = [x.__name__ for x in type(source).__mro__]
+    return hasattr(source, "column_names") or "DataFrame" in classes
 
 
 def frame_columns(frame: Any) -> dict[str, Any]:
@@ -128,11 +127,8 @@ def _from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
     if roles.source == roles.target:
         ends = [[x and x[n] for x in map(JOINED_ENDS.fullmatch, map(str, ends[0]))] for n in (1, 3)]
     data = _from_ends(*ends)
-    data.edge_attributes = {
-        x.name: cells[n]
-        for n, x in enumerate(sample)
-        if x.name and n not in (roles.source, roles.target)
-    }
+    others = [n for n, x in enumerate(sample) if x.name and n not in (roles.source, roles.target)]
+    data.edge_attributes = {names[n]: cells[n] for n in others}
     data.notes = [note for note in roles.notes if not note.startswith(OTHER_COLUMNS)]
     data.notes += [blank_ends_note(lacking)] * bool(lacking)
     merge_types(data, options)
@@ -155,18 +151,15 @@ def _presence(cells: Any) -> Array:
 
 def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
     """Neighbours by vertex; values by pair of vertices; or a table's columns by name."""
-    if source and all(
-        type(key) is tuple and len(key) == 2 and not _is_list(x) for key, x in source.items()
-    ):
+    pairs = (type(key) is tuple and len(key) == 2 and not _is_list(x) for key, x in source.items())
+    if source and all(pairs):
         return _from_rows(((*pair, value) for pair, value in source.items()), options)
     if not all(map(_is_list, source.values())):
         raise InputError(
             f"A dict must give a list or a dict of neighbours for each vertex. {_ACCEPTED}"
         )
-    is_square = len({len(x) for x in source.values()}) == 1 and all(
-        type(key) is str for key in source
-    )
-    if is_square and (options.source_column or surely_names_ends(list(source))):
+    is_table = len(set(map(len, source.values()))) == 1 and set(map(type, source)) == {str}
+    if is_table and (options.source_column or surely_names_ends(list(source))):
         return _from_columns({name: list(cells) for name, cells in source.items()}, options)
     rows = [
         (u, v, near[v] if isinstance(near, Mapping) else None)
@@ -245,9 +238,7 @@ def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: An
     if shape[0] == shape[1]:
         data.directed = has_one_way_entries(data.sources, data.targets)
     else:
-        data.names = [
-            f"{side}{n}" for side, count in zip("rc", shape, strict=True) for n in range(count)
-        ]
+        data.names = [f"r{n}" for n in range(shape[0])] + [f"c{n}" for n in range(shape[1])]
         data.targets = data.targets + shape[0]
         data.notes.append(
             "The matrix is not square, so its rows r0... and columns c0... are two sides."

@@ -1,6 +1,8 @@
 """Which reader a file needs, and what to say if none that is installed can read it."""
 
 import re
+from collections.abc import Iterator, Mapping
+from typing import AnyStr
 
 from ..._base.errors import InputError
 from ..._graph.source import Source
@@ -42,13 +44,11 @@ _UNREAD = {
     "GDF": r"\s*nodedef>",
     "TGF": r"(\d+( .*)?\n)+#\n",
 }
-_LIKE_LGL = re.compile(r"((# \S+\n)++(\S+( \S+)?\n)++){3}")
+_AMBIGUOUS = {"lgl": r"((# \S+\n)++(\S+( \S+)?\n)++){3}"}  # or these could be edge lists
 
 
 def binary_format(source: Source) -> str | None:
-    return next(
-        (x for x, start in _BINARY_FORMATS.items() if re.match(start, source.raw, re.DOTALL)), None
-    )
+    return next(_matching(_BINARY_FORMATS, source.raw, re.DOTALL), None)
 
 
 def recognize(source: Source) -> str:
@@ -74,19 +74,19 @@ def recognize(source: Source) -> str:
 
 def _refuse_known(source: Source, binary: str | None) -> None:
     opening = "" if binary else source.data[:4096].decode(errors="ignore")
-    known = [
-        x
-        for x, start in _TEXT_FORMATS.items()
-        if re.match(start, opening, re.DOTALL | re.IGNORECASE)
-    ]
+    known = _matching(_TEXT_FORMATS, opening, re.DOTALL | re.IGNORECASE)
     for name in filter(None, (binary, *known, _SUFFIXES.get(source.suffix))):
         if name not in registry().parts("reader"):
             raise InputError(f"{source.name}: this is {name}.{how_to_install('reader', name)}")
-    if _LIKE_LGL.match(opening):
-        raise source.error("this could be LGL. Pass --format lgl, or else --format edgelist")
-    for kind, start in _UNREAD.items():
-        if re.match(start, opening, re.IGNORECASE):
-            raise source.error(
-                f"this looks like {kind}, which Nuri does not read. Get the graph as an edge "
-                "list or GraphML; if it is one, pass --format"
-            )
+    if maybe := next(_matching(_AMBIGUOUS, opening, re.NOFLAG), None):
+        remedy = f"Pass --format {maybe}, or else --format edgelist"
+        raise source.error(f"this could be {maybe.upper()}. {remedy}")
+    if kind := next(_matching(_UNREAD, opening, re.IGNORECASE), None):
+        raise source.error(
+            f"this looks like {kind}, which Nuri does not read. Get the graph as an edge list or "
+            "GraphML; if it is one, pass --format"
+        )
+
+
+def _matching(signatures: Mapping[str, AnyStr], start: AnyStr, flags: int) -> Iterator[str]:
+    return (name for name, signature in signatures.items() if re.match(signature, start, flags))

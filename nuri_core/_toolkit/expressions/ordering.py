@@ -208,16 +208,13 @@ def _agreed(
     first, last = ways[0], ways[-1]
     keys = _value_keys(columns, first)
     for one, two in zip(first, last, strict=True):
-        if one is not two and len(differing := _differing(one, two)):
+        differing = one.counted & (one.reading.numbers != two.reading.numbers)
+        if one is not two and differing.any():
             ours, theirs = (np.concatenate(_ranks(x)) for x in (keys, _value_keys(columns, last)))
             pairs = len(np.unique(ours * len(ours) + theirs))
             if (ours != theirs).any() if ordered else pairs > min(ours.max(), theirs.max()) + 1:
-                raise _unclear(notation, (one.column.texts or ())[differing[0]])
+                raise _unclear(notation, next(one.texts(differing)))
     return keys
-
-
-def _differing(one: _Side, two: _Side) -> Array:
-    return np.flatnonzero(one.counted & (one.reading.numbers != two.reading.numbers))
 
 
 def _value_keys(columns: Sequence[Values], sides: Sequence[_Side]) -> list[Array]:
@@ -227,14 +224,10 @@ def _value_keys(columns: Sequence[Values], sides: Sequence[_Side]) -> list[Array
         keys, words = _ranks(keys), dict[str, int]()
         for each, side in zip(keys, sides, strict=True):
             each[side.strays] = [~words.setdefault(x, len(words)) for x in side.texts(side.strays)]
-    return [
-        np.where(
-            column.missing,
-            NO_VALUE,
-            np.where(own[column].counted, x, NO_VALUE)[column.data] if column in own else x,
-        )
-        for column, x in zip(columns, keys, strict=True)
-    ]
+    for n, column in enumerate(columns):
+        if column in own:
+            keys[n] = np.where(own[column].counted, keys[n], NO_VALUE)[column.data]
+    return [np.where(x.missing, NO_VALUE, key) for x, key in zip(columns, keys, strict=True)]
 
 
 def _unclear(notation: str, example: str) -> InputError:

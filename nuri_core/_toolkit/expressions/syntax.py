@@ -5,9 +5,6 @@ import re
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
-from ..._base.errors import InputError
-from ..._base.text import printable
-
 _TOKEN = re.compile(
     r"""\s*(?:(?P<date>\d{4}-\d\d-\d\d)
     |(?P<number>[-+]?(?:\d+(?:\.\d+|\.(?![^\W\d]|`))?|\.\d+)(?:[eE][-+]?\d+)?(?!\w))
@@ -61,17 +58,13 @@ class _Token(NamedTuple):
     at: int
 
 
-def pointing(text: str, option: str, at: int, problem: str) -> InputError:
-    shown = re.sub(r"\s", " ", text)
-    caret = " " * len(printable(shown[:at])) + "^"
-    return InputError(
-        f"{option}, at character {at + 1}: {problem}\n    {printable(shown)}\n    {caret}"
-    )
+class ConditionError(Exception):
+    """Its arguments are a position in the condition, and the problem there."""
 
 
 class Parser:
-    def __init__(self, text: str, option: str) -> None:
-        self._text, self._option, self._position = text, option, 0
+    def __init__(self, text: str) -> None:
+        self._text, self._position = text, 0
         self._tokens = [self._token(match) for match in _TOKEN.finditer(text)]
 
     def parse(self) -> Syntax:
@@ -92,7 +85,7 @@ class Parser:
 
     def _factor(self, depth: int) -> Syntax:
         if depth > _MAX_DEPTH:
-            raise self._error(self._next.at, f"It may be nested at most {_MAX_DEPTH} deep.")
+            raise ConditionError(self._next.at, f"It may be nested at most {_MAX_DEPTH} deep.")
         if self._take("not"):
             return Compound("not", (self._factor(depth + 1),))
         if self._take("("):
@@ -149,7 +142,7 @@ class Parser:
         while self._take(","):
             owners.append(self._name())
         if function != "edge" or len(owners) not in (2, 3):
-            raise self._error(at, 'The only function is edge(a, b), or edge(a, b, "label").')
+            raise ConditionError(at, 'The only function is edge(a, b), or edge(a, b, "label").')
         self._require(")")
         return tuple(owners)
 
@@ -176,28 +169,25 @@ class Parser:
         kind = match.lastgroup or "end"
         text, at = match[kind], match.start(kind)
         if kind == "date":
-            raise self._error(at, f'A date goes in quotes: "{text}".')
+            raise ConditionError(at, f'A date goes in quotes: "{text}".')
         if kind == "stray":
             hints = (hint for signs, hint in _STRAYS.items() if text in signs)
-            raise self._error(at, next(hints, "A name with such a sign goes in backticks."))
+            raise ConditionError(at, next(hints, "A name with such a sign goes in backticks."))
         if kind == "sign" or (kind == "word" and text.lower() in _KEYWORDS):
             return _Token("sign", _SPELLINGS.get(text, text.lower()), at)
         if kind == "text" and text[0] == '"':
             try:
                 return _Token(kind, json.loads(text, strict=False), at)
             except ValueError:
-                raise self._error(at, "A backslash in quotes must be doubled.") from None
+                raise ConditionError(at, "A backslash in quotes must be doubled.") from None
         text = text.replace("``", "`") if kind == "quoted" else text
         return _Token(kind, text[1:-1] if kind in ("text", "quoted") else text, at)
 
-    def _expected(self, wanted: str) -> InputError:
+    def _expected(self, wanted: str) -> ConditionError:
         kind, text, at = self._next
         hint = " A name with a blank goes in backticks." * (kind == "word")
         if kind == "number" and text[0] in "+-":
             hint = " There is no arithmetic."
         elif re.match(r"\d,\d", self._text[max(at - 1, 0) :]):
             hint = " Write a number with no comma."
-        return self._error(at, f"Expected {wanted}.{hint}")
-
-    def _error(self, at: int, problem: str) -> InputError:
-        return pointing(self._text, self._option, at, problem)
+        return ConditionError(at, f"Expected {wanted}.{hint}")

@@ -7,6 +7,7 @@ worked out at once, as a `Mask`.
 import contextlib
 import functools
 import operator
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -15,12 +16,13 @@ import attrs
 import numpy as np
 
 from ..._base.errors import InputError
+from ..._base.text import printable
 from ..._base.types import Array
 from ..._graph.attributes import Values
 from ..numbers import exact_array
 from .column_types import missing_words
 from .ordering import NO_VALUE, keys_of
-from .syntax import Compound, Literal, Parser, Syntax, Test, pointing
+from .syntax import Compound, ConditionError, Literal, Parser, Syntax, Test
 from .syntax import Reference as Reference
 
 _FUNCTIONS = {
@@ -65,7 +67,15 @@ Named: TypeAlias = Callable[[Reference, Sequence[Any]], Mask | None]
 def build_condition(
     text: str, option: str, resolve: Resolve, named: Named = lambda *_: None
 ) -> Condition:
-    return _Builder(text, option, resolve, named).build(Parser(text, option).parse())
+    try:
+        return _Builder(text, resolve, named).build(Parser(text).parse())
+    except ConditionError as error:
+        at, problem = error.args
+    shown = re.sub(r"\s", " ", text)
+    caret = " " * len(printable(shown[:at])) + "^"
+    raise InputError(
+        f"{option}, at character {at + 1}: {problem}\n    {printable(shown)}\n    {caret}"
+    )
 
 
 def joined(word: str, parts: Sequence[Condition]) -> Condition:
@@ -90,7 +100,6 @@ def joined(word: str, parts: Sequence[Condition]) -> Condition:
 @attrs.frozen
 class _Builder:
     text: str
-    option: str
     resolve: Resolve
     named: Named
 
@@ -100,11 +109,11 @@ class _Builder:
         sides = syntax.left, *syntax.right
         references = [x for x in sides if not self._is_constant(x)]
         if not references:
-            raise self._error(
+            raise ConditionError(
                 syntax.at, "This compares no attribute. Put its name in backticks, not in quotes."
             )
         if syntax.operator.endswith("in") and references != [syntax.left]:
-            raise self._error(
+            raise ConditionError(
                 references[-1].at, "The list after `in` holds only numbers and quoted text."
             )
         if len(references) == 1:
@@ -113,7 +122,7 @@ class _Builder:
 
     def _between(self, test: Test, left: Reference, right: Reference) -> Condition:
         (ours, first), (theirs, second) = self._resolved(left), self._resolved(right)
-        with self._pointing(test.at):
+        with _pointing(test.at):
             a, b = keys_of(first, second, test.operator not in ("==", "!="))
         if ours == theirs:
             return Mask(ours, _FUNCTIONS[test.operator](a, b) & (a != NO_VALUE) & (b != NO_VALUE))
@@ -124,7 +133,7 @@ class _Builder:
         constants = [x for x in (test.left, *test.right) if x is not reference]
         is_negated, is_ordered = test.operator in ("!=", "not in"), test.operator[0] in "<>"
         names = [float(x[1]) if isinstance(x[1], Decimal) else x[1] for x in constants]
-        with self._pointing(constants[0].at):
+        with _pointing(constants[0].at):
             named = None if is_ordered else self.named(reference, names)
         if named is not None:
             return joined("not", [named]) if is_negated else named
@@ -135,7 +144,7 @@ class _Builder:
         literals = [each for x in constants for each in _spellings(x, column, is_ordered)]
         passes, present = np.zeros(len(column.data), np.bool_), ~column.missing
         for group in _as_columns(literals):
-            with self._pointing(test.at):
+            with _pointing(test.at):
                 own, keys = keys_of(column, group, is_ordered)
             sides = (own, keys[0]) if reference is test.left else (keys[0], own)
             passes |= _FUNCTIONS[test.operator](*sides) if is_ordered else np.isin(own, keys)
@@ -145,23 +154,20 @@ class _Builder:
     def _is_constant(self, operand: Literal | Reference) -> bool:
         if isinstance(operand, Literal):
             return True
-        return (
-            not operand.owners and operand.name.lower() in _TRUTHS and self.text[operand.at] != "`"
-        )
+        is_bare = not operand.owners and self.text[operand.at] != "`"
+        return is_bare and operand.name.lower() in _TRUTHS
 
     def _resolved(self, reference: Reference) -> tuple[Hashable, Values]:
-        with self._pointing(reference.at):
+        with _pointing(reference.at):
             return self.resolve(reference)
 
-    @contextlib.contextmanager
-    def _pointing(self, at: int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self._error(at, str(error)) from None
 
-    def _error(self, at: int, problem: str) -> InputError:
-        return pointing(self.text, self.option, at, problem)
+@contextlib.contextmanager
+def _pointing(at: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise ConditionError(at, str(error)) from None
 
 
 def _spellings(constant: Literal | Reference, column: Values, is_ordered: bool) -> list[Any]:
