@@ -67,6 +67,15 @@ class Definition:
         """Of its options."""
         return {name: getattr(self.computation, name) for name in self.options}
 
+    @property
+    def members(self) -> list[str]:
+        return dir(self.computation)
+
+    @property
+    def class_members(self) -> set[str]:
+        """The public ones."""
+        return {name for name in dir(type(self.computation)) if name[0] != "_"}
+
     def function(self, name: str) -> Any:
         """Or None."""
         return getattr(self.computation, self.functions[name]) if name in self.functions else None

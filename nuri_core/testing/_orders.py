@@ -41,16 +41,15 @@ class Orders:
     def __init__(self, strategy: VertexExpansion | EdgeExpansion) -> None:
         self._strategy = strategy
         self._growth: Growth = strategy.growth
-        self._computation = strategy.search.computation
         self._elements = self._growth.seed_elements(strategy.search.graph.vertices).tolist()
 
     def fault(self) -> str | None:
         reached = self._reached()
         for s in self._canonical():
+            others = reached.get(frozenset(self._growth.elements(s)), [])
             if (refusal := self._first_refusal(s)) is None:
-                fault = order_fault(self._strategy, s, reached[frozenset(self._growth.elements(s))])
+                fault = order_fault(self._strategy, s, others)
             else:
-                others = reached.get(frozenset(self._growth.elements(s)), [])
                 fault = self._loss_fault(s, others, refusal)
             if fault:
                 return fault
@@ -75,27 +74,21 @@ class Orders:
                     if len(orders) < _ORDERS and not self._refuser(child):
                         found[own | {element}] = [*orders, child]
                         waiting.append(child)
-        for s in self._canonical():
-            found.setdefault(frozenset(self._growth.elements(s)), [])
         return found
 
     def _refuser(self, child: Any) -> str | None:
         """The function that refuses its last step. One that raises counts on another order."""
-        delta, computation = self._growth.last_delta(child), self._computation
+        delta, ask = self._growth.last_delta(child), self._strategy._call
         ways = [delta] if self._growth.induced or child.graph.directed else [delta, delta[::-1]]
         function = "extensions"
         with contextlib.suppress(Exception):
             if function in self._strategy.functions:
-                offered = [
-                    x if self._growth.induced else tuple(x)
-                    for x in computation.extensions(child.parent)
-                ]
-                if not any(way in offered for way in ways):
+                offered = ask(function, child.parent)
+                listed = list(offered if self._growth.induced else map(tuple, offered))
+                if not any(way in listed for way in ways):
                     return function
             function = "expandable"
-            if function not in self._strategy.functions or computation.expandable(
-                child.parent, delta
-            ):
+            if function not in self._strategy.functions or ask(function, child.parent, delta):
                 return None
         return function
 
@@ -121,4 +114,4 @@ class Orders:
         """Then nothing is wrong with `s` itself, whatever is with its parts."""
         elements = list(self._growth.elements(s))
         orders = ([x for x in elements if x != last] + [last] for last in elements)
-        return not any(self._refuser(self._growth.scattered(order)) for order in orders)
+        return not any(self._refuser(self._strategy.subgraph(order)) for order in orders)

@@ -15,6 +15,7 @@ _TRIALS = 150  # of the bounds, on each graph
 class Subsets:
     def __init__(self, strategy: SubsetExpansion) -> None:
         self._strategy, self._graph = strategy, strategy.search.graph
+        self._call = strategy._call
         self._allowed: dict[Members, list[Any]] = {Members(): [strategy.make(())]}  # in some orders
         waiting = [Members()]
         for members in waiting:
@@ -59,9 +60,6 @@ class Subsets:
     def _candidates(self, s: Any) -> list[int]:
         has_test = "expandable" in self._strategy.functions
         return [v for v in self._others(s) if not has_test or self._call("expandable", s, v)]
-
-    def _call(self, name: str, s: Any, *more: Any) -> Any:
-        return self._strategy._call(name, self._strategy._function(name), s, *more)
 
     def _refusal_fault(self, members: Members) -> str | None:
         """The smaller sets have been checked, so only the last step can be at fault."""

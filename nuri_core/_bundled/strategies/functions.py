@@ -1,7 +1,7 @@
 """What the strategies share that call a computation's functions."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from ..._base.errors import InputError, NuriError, UserFunctionError, did_you_mean, listing
@@ -40,9 +40,10 @@ class FunctionExpansion(Expansion):
         # For each function that the computation has, the attribute that holds it.
         self.functions = {x: y for x, y in definition.functions.items() if x in _FUNCTIONS}
         self.lower_is_better = bool(definition.lower_is_better)
-        self._relevant, self._expandable = self._function("relevant"), self._function("expandable")
-        self._priority, self._dominated = self._function("priority"), self._function("dominated")
-        self._score, self._bound = self._function("score"), self._function("bound")
+        self._functions = own = {name: definition.function(name) for name in definition.functions}
+        self._relevant, self._expandable = own["relevant"], own.get("expandable")
+        self._priority, self._dominated = own.get("priority"), own.get("dominated")
+        self._score, self._bound = own.get("score"), own.get("bound")
 
     @abstractmethod
     def identity(self, s: Any) -> Plain: ...
@@ -64,9 +65,9 @@ class FunctionExpansion(Expansion):
 
     def rescored(self, s: Any) -> Found | None:
         """`s` as a result, by the Python functions alone; None if it is not relevant."""
-        if not self._call("relevant", self._relevant, s):
+        if not self._call("relevant", s):
             return None
-        score = self._call("score", self._score, s) if self._score else 0
+        score = self._call("score", s) if self._score else 0
         return self._checked(s, score, None), self.identity(s), s
 
     def adopt(self, nodes: list[Node]) -> Sequence[Node]:
@@ -76,15 +77,12 @@ class FunctionExpansion(Expansion):
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
         if self._dominated is None or cutoff.kth is None or not cutoff.prune:
             return False
-        return bool(self._call("dominated", self._dominated, state, cutoff.kth[2]))
-
-    def _function(self, name: str) -> Any:
-        return self.search.definition.function(name) if name in self.functions else None
+        return bool(self._call("dominated", state, cutoff.kth[2]))
 
     def _described(self, s: Any, plain: Description) -> Description:
-        if not (describe := self.search.definition.function("describe")):
+        if "describe" not in self._functions:
             return plain
-        fields: Mapping[str, Any] = self._call("describe", describe, s)
+        fields: Mapping[str, Any] = self._call("describe", s)
         return fields if isinstance(fields, Description) else plain._replace(fields=fields)
 
     def _checked(self, s: Any, score: Score, promised: Score) -> Score:
@@ -99,9 +97,9 @@ class FunctionExpansion(Expansion):
             )
         return rank
 
-    def _call(self, name: str, function: Callable[..., Any], s: Any, *more: Any) -> Any:
+    def _call(self, name: str, s: Any, *more: Any) -> Any:
         try:
-            return function(s, *more)
+            return self._functions[name](s, *more)
         except Exception as error:
             raise self._blame(name, s, error) from error
 
@@ -110,7 +108,7 @@ class FunctionExpansion(Expansion):
             raise error
         if function == "score" and self.functions.get("score") == "priority":
             function = "priority"
-        owner = type(self.search.computation).__name__
+        owner = self.search.definition.name
         return UserFunctionError(
             f"{owner}.{function} failed on {s!r}: {type(error).__name__}: {error}"
             + _RECURSION_ADVICE * isinstance(error, RecursionError)
@@ -124,5 +122,5 @@ def _check(definition: Definition, strategy: str) -> None:
     if "relevant" not in definition.functions:
         raise InputError(
             f"{owner} has no function relevant(s), which says whether s may be a result."
-            + did_you_mean("relevant", dir(definition.computation))
+            + did_you_mean("relevant", definition.members)
         )

@@ -62,22 +62,13 @@ class Growth(ABC):
         raise NotImplementedError
 
     def grown(self, s: Any, element: int) -> Any:
-        """A child of `s`, or of None a seed."""
+        """A child of `s`, or of None a seed. The element need not touch `s`."""
         raise NotImplementedError
 
     def touches(self, s: Any, element: int) -> bool:
         if self.induced:
             return not self.graph.adjacent[element].isdisjoint(s.vertices)
         return any(end in s for end in divmod(element, 1 << 32))
-
-    def scattered(self, elements: Sequence[int]) -> Any:
-        """A subgraph whose ancestors need not be connected, for checks."""
-        s = None
-        for element in elements:
-            s = self.grown(s, element)
-            if not self.induced:
-                s.vertices = tuple(dict.fromkeys((*s.vertices, *s.edges[-1])))
-        return s
 
     def last_delta(self, s: Any) -> Any:
         return s.vertices[-1] if self.induced else s.edges[-1]
@@ -231,10 +222,8 @@ class ByEdge(Growth):
 
     def seed_elements(self, vertices: Array) -> Array:
         graph = self.graph
-        slots, counts = (
-            slots_of(graph, vertices),
-            graph.offsets[vertices + 1] - graph.offsets[vertices],
-        )
+        slots = slots_of(graph, vertices)
+        counts = graph.offsets[vertices + 1] - graph.offsets[vertices]
         sources, targets = np.repeat(vertices.astype(np.int64), counts), graph.neighbors[slots]
         wanted = (
             sources < targets if graph.directions is None else graph.directions[slots] & OUT > 0
@@ -243,7 +232,10 @@ class ByEdge(Growth):
 
     def grown(self, s: Any, element: int) -> Any:
         edge = divmod(element, 1 << 32)
-        return self.make(None, edge, (edge,)) if s is None else self.children(s, [edge])[0]
+        if s is None:
+            return self.make(None, edge, (edge,))
+        new = [end for end in edge if end not in s.vertices]
+        return self.make(s, (*s.vertices, *new), (*s.edges, edge))
 
     def _edges_at(self, vertex: int) -> list[Edge]:
         graph = self.graph

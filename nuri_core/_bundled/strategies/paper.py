@@ -1,6 +1,5 @@
 """Algorithms 1 and 2 of the paper, as steps of the engine."""
 
-import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -55,7 +54,7 @@ class _Growing(FunctionExpansion):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self.growth = type(self).grows(search.graph)
-        self._extensions, self._key = self._function("extensions"), self._function("key")
+        self._extensions, self._key = self._functions.get("extensions"), self._functions.get("key")
 
     def identity(self, s: Any) -> Plain:
         return self.growth.encode(s) if self._key is None else s.key
@@ -108,10 +107,10 @@ class _Growing(FunctionExpansion):
             parent, s = s, self.growth.grown(s, element)
             delta = self.growth.last_delta(s)
             if self._extensions:
-                offered = self._call("extensions", self._extensions, parent)
+                offered = self._call("extensions", parent)
                 if delta not in self.growth.narrow(parent, offered, []):
                     return None
-            if self._expandable and not self._call("expandable", self._expandable, parent, delta):
+            if self._expandable and not self._call("expandable", parent, delta):
                 return None
         return s
 
@@ -133,9 +132,11 @@ class _Growing(FunctionExpansion):
     def adopt(self, nodes: list[Node]) -> Sequence[Node]:
         """Siblings are put together, since each node costs a call of the kernel."""
         families: dict[tuple[int, ...], list[tuple[Node, int]]] = {}
-        adopted = [node for node in nodes if isinstance(node[2], tuple) or node[0] is None]
+        adopted = []
         for node in nodes:
-            if not (isinstance(node[2], tuple) or node[0] is None):
+            if isinstance(node[2], tuple) or node[0] is None:
+                adopted.append(node)
+            else:
                 *prefix, last = self.growth.elements(node[2])
                 families.setdefault(tuple(prefix), []).append((node, last))
         for parent, family in families.items():
@@ -187,7 +188,7 @@ class _Growing(FunctionExpansion):
                 strays: list[Any] = []
                 deltas = self.growth.narrow(s, self._extensions(s), strays)
                 if strays and not notes:
-                    notes["extensions"] = stray_note(s, strays[0])
+                    notes["extensions"] = _stray_note(s, strays[0])
             asked = len(deltas)
             if (expandable := self._expandable) is not None:
                 doing = "expandable"
@@ -201,9 +202,7 @@ class _Growing(FunctionExpansion):
         parent, elements = self.subgraph(prefix), node[2].elements
         made = [self.growth.grown(parent, element) for element in elements[:_CHUNK].tolist()]
         if parent is not None and self._expandable and not judged:
-            deltas = [self.growth.last_delta(s) for s in made]
-            allowed = [self._call("expandable", self._expandable, parent, x) for x in deltas]
-            made = list(itertools.compress(made, allowed))
+            made = [s for s in made if self._call("expandable", parent, self.growth.last_delta(s))]
         step = self._judge(made, bound, cutoff, judged)
         if len(elements) > _CHUNK:
             rest = Siblings.of(prefix, elements[_CHUNK:], judged)
@@ -315,7 +314,7 @@ class PatternExpansion(_Growing):
     name, grows = "pattern", ByPattern
 
 
-def stray_note(s: Any, stray: Any) -> str:
+def _stray_note(s: Any, stray: Any) -> str:
     kind = "edge" if isinstance(stray, tuple) else "vertex"
     return (
         f"extensions offered the {kind} {stray} (in the graph's numbers), which does not touch "

@@ -11,11 +11,11 @@ _PROTOCOL = (
 
 
 def spelling_notes(definition: Definition) -> list[str]:
-    cls, options, owner = type(definition.computation), definition.options, definition.name
-    if "relevant" not in definition.functions or is_ours(cls):
+    options, owner = definition.options, definition.name
+    if "relevant" not in definition.functions or is_ours(type(definition.computation)):
         return []
-    lacking = [name for name in _PROTOCOL if name not in dir(definition.computation)]
-    own = {x for x in dir(cls) if x[0] != "_"} - {*_PROTOCOL, *options, "expansions", "score_of"}
+    lacking = [name for name in _PROTOCOL if name not in definition.members]
+    own = definition.class_members - {*_PROTOCOL, *options, "expansions", "score_of"}
     notes = [
         f"Nuri does not use {owner}.{name}.{hint}"
         for name in sorted(own)

@@ -44,14 +44,14 @@ def fact(compute: F) -> F:
         known = s.__dict__
         if name not in known:
             is_deep = len(known.get("vertices", ())) > _SHALLOW
-            known[name] = _with_room(compute, s) if is_deep else compute(s)
+            known[name] = _on_enough_stack(compute, s) if is_deep else compute(s)
         return known[name]
 
     def method(self: Any, s: Any) -> Any:
         known = s.__dict__
         if name not in known:
             is_deep = len(known.get("vertices", ())) > _SHALLOW
-            known[name] = _with_room(compute, self, s) if is_deep else compute(self, s)
+            known[name] = _on_enough_stack(compute, self, s) if is_deep else compute(self, s)
         return known[name]
 
     return cast(
@@ -59,7 +59,7 @@ def fact(compute: F) -> F:
     )
 
 
-def _with_room(compute: Callable[..., Any], *arguments: Any) -> Any:
+def _on_enough_stack(compute: Callable[..., Any], *arguments: Any) -> Any:
     """Go on in a new thread, which has a new stack, once this one is deep.
 
     Only the fact knows which ancestors it needs, and it might catch a RecursionError.

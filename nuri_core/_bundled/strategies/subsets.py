@@ -235,4 +235,4 @@ class _Branching:
 
     def _call(self, name: str, s: VertexSet, *more: int) -> Any:
         self.calls += 1
-        return self._strategy._call(name, self._strategy._function(name), s, *more)
+        return self._strategy._call(name, s, *more)

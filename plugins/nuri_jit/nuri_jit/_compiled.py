@@ -59,9 +59,7 @@ class Compiled(FunctionExpansion):
         raise NotImplementedError
 
     def _refusal(self, reason: str) -> nuri.InputError:
-        return nuri.InputError(
-            f"{type(self.search.computation).__name__} cannot be compiled: {reason}."
-        )
+        return nuri.InputError(f"{self.search.definition.name} cannot be compiled: {reason}.")
 
     def _memory(self, cutoff: Cutoff, budget: int) -> "Memory":
         """This thread's, ready for a call."""

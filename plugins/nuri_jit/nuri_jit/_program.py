@@ -46,7 +46,7 @@ class Program:
     ) -> None:
         """Raises `InputError` if it does not compile. `files` is source text, by file name."""
         graph, self.sign = search.graph, sign
-        title = type(search.computation).__name__
+        title = search.definition.name
         texts = {"", *graph.label_names, *graph.edge_label_names}
         roots = {"computation": search.computation, "graph": graph, "texts": [], "new_texts": set()}
         try:
