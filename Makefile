@@ -2,11 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := . $(wildcard plugins/*) examples/nuri_densest
 SOURCES := nuri_core $(wildcard plugins/*/nuri_* examples/*/nuri_* examples/*.py benchmarks/*.py tools/*.py)
-KERNEL_TESTS := $(patsubst %,plugins/nuri_%/tests,census clique iso jit patterns sets) tests/test_exact_weights.py
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
-.PHONY: demo test checked soak lint packaging docs coverage bench
+.PHONY: demo test slow checked soak lint packaging docs coverage bench
 
 demo: .venv/installed
 	$(BIN)/nuri compile
@@ -14,12 +14,17 @@ demo: .venv/installed
 
 test: .venv/test
 	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+# The rest of the tests. SEED repeats the random programs of a run that failed.
+slow: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+	$(PYTEST) -m slow $(addprefix --seed ,$(SEED))
 
 # The tests of the kernels again, with every index checked.
 checked: .venv/test
 	NURI_CHECKED=1 NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
-	NURI_CHECKED=1 $(BIN)/pytest -q -n 2 --dist worksteal $(KERNEL_TESTS)
+	NURI_CHECKED=1 $(PYTEST) -m kernels $(addprefix --seed ,$(SEED))
 
 # Random questions against independent answers. CASE and SEED repeat one that failed.
 MINUTES ?= 1

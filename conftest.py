@@ -1,4 +1,5 @@
 import json
+import random
 import signal
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from hypothesis import HealthCheck, settings
 from nuri_core._base.log import logger
 from nuri_core._cli.main import execute
 
+from clock import counting_steps
+
 settings.register_profile(
     "nuri", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -18,6 +21,33 @@ settings.load_profile("nuri")
 # In the background, or under nohup, these come ignored, and the tests of stopping would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, help="repeat the tests that draw new cases on each run")
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "shared" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture
+def seed(request):
+    """A new one on each run. pytest shows what is printed here if the test fails."""
+    given = request.config.getoption("seed")
+    seed = random.SystemRandom().randrange(10**9) if given is None else given
+    print(f"To repeat this: pytest '{request.node.nodeid}' --seed {seed}")
+    return seed
+
+
+@pytest.fixture
+def clock():
+    """A second passes for each 1,024 steps of a search, or by `clock.advance`."""
+    with counting_steps() as clock:
+        yield clock
 
 
 @pytest.fixture(autouse=True)

@@ -3,8 +3,12 @@
 import ast
 import importlib
 import re
+import tomllib
 
 import pytest
+
+from nuri_core._hooks.catalogue import CATALOGUE
+from nuri_core._hooks.specs import KINDS
 
 from helpers import ROOT
 
@@ -36,10 +40,11 @@ def test_the_core_imports_no_plugin_and_no_numba():
 
 @pytest.mark.parametrize("folder", [*PACKAGES, ROOT / "examples"], ids=lambda path: path.name)
 def test_plugins_use_only_public_names(folder):
-    used = {use for path in folder.glob("*.py") for use in uses(path) if use[0].startswith("nuri")}
+    paths = folder.rglob("*.py") if folder in PACKAGES else folder.glob("*.py")
+    used = {use for path in paths for use in uses(path) if use[0].startswith("nuri")}
     assert used
     for module, name in used:
-        assert module in PUBLIC
+        assert module in PUBLIC, (module, name)
         assert name in (None, "__version__", *importlib.import_module(module).__all__)
 
 
@@ -49,6 +54,27 @@ def test_every_other_module_is_private():
         f"{x.name}.{path.stem}" for x in folders for path in x.iterdir() if path.name[0] != "_"
     }
     assert {name for name in names if not name.endswith(".py")} == set(PUBLIC[1:])
+
+
+def test_no_private_module_lies_loose_at_the_top_of_the_core():
+    names = {path.stem for path in (ROOT / "nuri_core").glob("_*.py")}
+    assert names == {"__init__", "__main__"}
+
+
+def test_the_catalogue_lists_exactly_what_our_plugins_announce():
+    modules = {entry.module for entry in CATALOGUE}
+    for path in ROOT.glob("plugins/*/pyproject.toml"):
+        modules |= set(tomllib.loads(path.read_text())["project"]["entry-points"]["nuri"].values())
+    for path in ROOT.glob("nuri_core/_bundled/*/plugin.py"):
+        modules.add(f"nuri_core._bundled.{path.parent.name}.plugin")
+    announced = [
+        (module, kind, name)
+        for module in modules
+        for kind, plural in KINDS.items()
+        for name in getattr(importlib.import_module(module), f"nuri_{plural}", dict)()
+    ]
+    listed = [(x.module, x.kind, name) for x in CATALOGUE for name in x.names.split()]
+    assert sorted(announced) == sorted(listed)
 
 
 @pytest.mark.parametrize("module", PUBLIC)

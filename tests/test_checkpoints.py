@@ -1,8 +1,10 @@
 import json
+import os
 import random
 import shutil
 import signal
-import time
+import subprocess
+import sys
 
 import networkx as nx
 import pytest
@@ -39,7 +41,7 @@ def answer(found):
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_a_search_resumed_again_and_again_ends_as_an_unbroken_one(name, tmp_path):
+def test_a_search_resumed_again_and_again_ends_as_an_unbroken_one(name, tmp_path, clock):
     chance, path = random.Random(1), tmp_path / "search.ckpt"
     for run in range(500):
         way = {"workers": chance.choice([1, 3]), "queue": chance.choice(["virtual", "diskcache"])}
@@ -104,12 +106,12 @@ def wait_for_a_save(process):
 @pytest.mark.parametrize(
     ("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 1), (signal.SIGHUP, 1)]
 )
-def test_a_signal_saves_and_prints_the_best_so_far(sent, status, spawn, tmp_path):
+def test_a_signal_saves_and_prints_the_best_so_far(sent, status, spawn, tmp_path, clock):
     graph = write_edges(tmp_path / "graph.txt", hard_graph())
     process = spawn("clique", graph, "--checkpoint", "c", "--checkpoint-every", 0.2, "--json", "-v")
     assert wait_for_a_save(process)
     process.send_signal(sent)
-    out, err = process.communicate(timeout=60)
+    out, err = process.communicate()
     stopped = json.loads(out)
     assert (process.returncode, stopped["status"]) == (status, "interrupted")
     assert "NOT proven" in err
@@ -118,19 +120,37 @@ def test_a_signal_saves_and_prints_the_best_so_far(sent, status, spawn, tmp_path
     assert scores(resumed)[0] >= stopped["results"][0]["score"]
 
 
+# It dies so many calls after its first save begins, which may be in the midst of any save.
+DYING = """
+import itertools, os, signal, sys
+import clock
+from nuri_core._cli.main import execute
+from nuri_core._run.saving import Saver
+
+calls, save = itertools.count(int(sys.argv[1]), -1), Saver.save
+
+def counted_save(*arguments):
+    sys.setprofile(lambda *_: next(calls) or os.kill(os.getpid(), signal.SIGKILL))
+    return save(*arguments)
+
+Saver.save = counted_save
+with clock.counting_steps():
+    execute(sys.argv[2:])
+"""
+
+
+@pytest.mark.slow
 def test_a_search_killed_at_random_moments_loses_and_repeats_nothing(spawn, tmp_path):
     graph = write_edges(tmp_path / "graph.txt", nx.gnp_random_graph(200, 0.82, seed=3))
     command = ["clique", graph, "-k", 3, "--with-ties", "--json", "-v", "--queue-memory", 9000]
-    command += ["--checkpoint", "c", "--checkpoint-every", 0.02]
-    chance, kills = random.Random(5), 0
-    for _ in range(5):
-        process = spawn(*command)
-        wait_for_a_save(process)
-        time.sleep(chance.uniform(0, 0.08))
-        process.kill()
-        kills += process.wait() == -signal.SIGKILL
+    command += ["--checkpoint", "c", "--checkpoint-every", 0.002]
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "tests/support")}
+    for calls in random.Random(5).sample(range(20_000), 5):
+        dying = [sys.executable, "-c", DYING, *map(str, [calls, *command])]
+        done = subprocess.run(dying, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == -signal.SIGKILL, done.stderr
+    assert (tmp_path / "c").exists()
     found = json.loads(spawn(*command).communicate()[0])
-    assert kills
     assert (
         found["results"] == nuri.discover(graph, "clique", k=3, with_ties=True).to_dict()["results"]
     )

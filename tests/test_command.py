@@ -1,6 +1,7 @@
 import csv
 import os
 import pty
+import signal
 import subprocess
 import sys
 
@@ -135,10 +136,11 @@ def test_heavy_overlap_names_the_flag(cli, tmp_path):
     assert "--disjoint" not in cli("clique", "dense.txt", "-k", 20, "--disjoint").err
 
 
-def on_a_terminal(spawn, *arguments):
+def on_a_terminal(spawn, *arguments, until=None):
+    """What the command shows. It gets a Ctrl-C once it has shown `until`."""
     ours, theirs = pty.openpty()
     environment = {**os.environ, "COLUMNS": "80", "NO_COLOR": "1", "TERM": "xterm"}
-    spawn(*arguments, stdout=theirs, stderr=theirs, env=environment)
+    process = spawn(*arguments, stdout=theirs, stderr=theirs, env=environment)
     os.close(theirs)
     shown = b""
     with open(ours, "rb", buffering=0) as terminal:
@@ -147,6 +149,9 @@ def on_a_terminal(spawn, *arguments):
                 shown += terminal.read(4096)
             except OSError:
                 return shown.decode()
+            if until and until.encode() in shown:
+                process.send_signal(signal.SIGINT)
+                until = None
 
 
 def test_a_large_clique_is_shortened_on_a_terminal_and_whole_in_a_pipe(cli, spawn, tmp_path):
@@ -160,7 +165,7 @@ def test_a_large_clique_is_shortened_on_a_terminal_and_whole_in_a_pipe(cli, spaw
 
 def test_a_long_run_shows_progress_without_colour(spawn, tmp_path):
     write_edges(tmp_path / "hard.txt", hard_graph())
-    shown = on_a_terminal(spawn, "clique", "hard.txt", "--time-limit", 1.5)
+    shown = on_a_terminal(spawn, "clique", "hard.txt", until="candidates/s")
     assert all(word in shown for word in ("best", "bound", "candidates/s", "queue", "NOT proven"))
     assert "\x1b[3" not in shown
 
@@ -216,6 +221,7 @@ def test_help_fits_on_a_screen_and_names_every_option(cli):
     assert "Memory for the queue" in whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "offered"),
     [

@@ -55,6 +55,7 @@ def check_agreement(graph, computation, way=None, **options):
     return every
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("computation", "options"),
     [
@@ -101,6 +102,7 @@ def test_cliques(graph, way, work, data):
             assert scores(some) == scores(every)[:k]
 
 
+@pytest.mark.slow
 @given(st.data(), st.booleans(), st.booleans(), ways(), BUDGETS)
 @settings(max_examples=150)
 def test_matches(data, directed, induced, way, work):
@@ -175,6 +177,7 @@ def test_an_own_option_called_count_wins():
     assert len(nuri.discover(nx.path_graph(5), Sized, count=3)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("computation", "options", "slow"),
     [
@@ -183,10 +186,10 @@ def test_an_own_option_called_count_wins():
         ("iso", {"query": "a - b - c - d - a"}, "nuri_iso._counting.CountingIso"),
     ],
 )
-def test_a_resumed_count_counts_nothing_twice(computation, options, slow, tmp_path):
+def test_a_resumed_count_counts_nothing_twice(computation, options, slow, tmp_path, clock):
     graph = nuri.read_graph(nx.gnp_random_graph(70, 0.5, seed=1))
     whole, totals = nuri.count(graph, computation, **options), []
-    options |= {"checkpoint": tmp_path / "saved", "time_limit": 0.02}
+    options |= {"checkpoint": tmp_path / "saved", "time_limit": 0.5}
     with mock.patch(f"{slow}.budget", 30):
         while (tally := nuri.count(graph, computation, **options)).status != "complete":
             totals.append(tally.total)
@@ -207,7 +210,7 @@ def test_leaving_the_loop_ends_the_search():
     assert threading.active_count() <= before
 
 
-def test_a_stream_that_is_cut_short_warns_and_errors_reach_the_loop():
+def test_a_stream_that_is_cut_short_warns_and_errors_reach_the_loop(clock):
     with pytest.warns(UserWarning, match="only a lower bound"):
         list(nuri.iterate(hard_graph(), Small, time_limit=0.01, expansion="vertex"))
 
@@ -258,7 +261,7 @@ def test_rows_from_arrays_are_those_of_single_results(search, cli, tmp_path):
     assert len(rows) - 1 == cli(*search, "g.csv", "--count", "--json").json["total"]
 
 
-def test_the_commands(cli, spawn, tmp_path):
+def test_the_commands(cli, spawn, tmp_path, clock):
     write_edges(tmp_path / "k5.txt", nx.complete_graph(5))
     write_edges(tmp_path / "hard.txt", hard_graph())
     run = cli(
@@ -267,14 +270,14 @@ def test_the_commands(cli, spawn, tmp_path):
     assert (run.json["total"], run.json["by_score"]) == (15, {"2": 10, "1": 5})
     assert (tmp_path / "n.csv").read_text().splitlines()[1] == "2,10,complete"
     assert cli("iso", "k5.txt", "--query", TRIANGLE, "--count").out == "10\n"
-    stopped = cli("clique", "hard.txt", "--count", "--no-maximal", "--time-limit", 0.05, "-q")
+    stopped = cli("clique", "hard.txt", "--count", "--no-maximal", "--time-limit", 0.005, "-q")
     assert "only a lower bound" in stopped.err
     lines = spawn("iso", "k5.txt", "--query", TRIANGLE, "--stream", "--json").communicate()[0]
     assert [json.loads(x)["rank"] for x in lines.splitlines()] == list(range(1, 11))
     endless = spawn("clique", "hard.txt", "--stream")
     assert endless.stdout.readline()
     endless.stdout.close()
-    assert (endless.wait(60), endless.stderr.read()) == (0, "")
+    assert (endless.wait(), endless.stderr.read()) == (0, "")
 
 
 @pytest.mark.parametrize(

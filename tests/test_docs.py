@@ -16,6 +16,7 @@ from helpers import ROOT
 from manual import BLOCK, run_examples
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = ("clusters", "hooks", "study", "tutorial", "user-functions")
 MODULES = [
     f"nuri_core{x}" for x in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
 ]
@@ -23,7 +24,11 @@ MODULES = [
 
 @pytest.mark.parametrize(
     "page",
-    [x for x in PAGES if re.search("```(console|python)", x.read_text())],
+    [
+        pytest.param(x, marks=[pytest.mark.slow] * (x.stem in SLOW_PAGES))
+        for x in PAGES
+        if re.search("```(console|python)", x.read_text())
+    ],
     ids=lambda x: x.name,
 )
 def test_examples(page, cli, tmp_path):
@@ -34,6 +39,11 @@ def test_the_commands_in_the_readmes_table(cli, tmp_path):
     commands = re.findall(r"\| `(nuri [^`]*)` \|", PAGES[0].read_text())
     assert len(commands) > 5
     run_examples([("console", "", "", f"$ {command}\n") for command in commands], cli, tmp_path)
+
+
+def test_a_command_with_nothing_to_check_fails(cli, tmp_path):
+    with pytest.raises(pytest.fail.Exception, match="Show its output"):
+        run_examples([("console", "", "", "$ nuri plugins\n")], cli, tmp_path)
 
 
 def test_the_calls_beside_networkxs():

@@ -30,14 +30,14 @@ def test_the_memory_queue_keeps_the_contract():
 
 
 @pytest.mark.parametrize("expansion", ["vertex", "compiled-clique"])
-def test_progress_is_reported_until_the_time_limit(expansion):
+def test_progress_is_reported_until_the_time_limit(expansion, clock):
     seen = []
     found = nuri.discover(
         hard_graph(),
         "clique",
         expansion=expansion,
         maximal=False,
-        time_limit=0.3,
+        time_limit=0.02,
         progress=seen.append,
     )
     assert found.status == "time_limit"

@@ -16,6 +16,8 @@ from nuri_core.kernels import ExactWeights
 import brute
 from helpers import BUDGETS, ROOT, best, budget, graphs, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 SIZES = st.one_of(
     st.floats(1e-9, 1e15),
     st.sampled_from([0, 0.1, 0.2, 0.15, 0.3, 1 / 3, 1e-9, 2e-9, 1e12, 1e15, 3e15, 1e15 - 0.125]),
@@ -40,6 +42,7 @@ def check(found, sums, truth, selection):
         assert type(result.score) in (int, float)
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(
     st.lists(st.one_of(SIGNED, st.floats(allow_nan=False, allow_infinity=False)), min_size=1),
@@ -61,6 +64,7 @@ def test_units_bound_each_sum_from_both_sides(values, terms, chance):
         assert all(units > weights.units_of(other) for other, _ in sums if total > other)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", ["compiled-clique", "vertex"])
 @settings(max_examples=300)
 @given(weighted(SIZES, 8), selections(), ways(), BUDGETS, st.booleans(), st.booleans())
@@ -75,6 +79,7 @@ def test_cliques(expansion, graph, selection, way, work, maximal, containing):
     check(found, [total(x.vertices) for x in found], truth, selection)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 500), ("edge", 150)])
 def test_matches(expansion, examples, monkeypatch):
     monkeypatch.setattr("nuri_iso._candidates.FIRST_BAND", 1)
@@ -116,7 +121,7 @@ def test_decimals_tie_whatever_else_there_is(odd):
 
 
 @pytest.mark.parametrize("score", ["vertex-weight", "edge-weight"])
-def test_too_many_ties_to_list_are_pruned(score):
+def test_too_many_ties_to_list_are_pruned(score, clock):
     graph = nx.star_graph(60)
     graph.add_edge(1, 2, weight=1 / 7)
     nx.set_node_attributes(graph, {v: 1 / graph.degree(v) / 3 for v in graph}, "weight")
@@ -132,7 +137,7 @@ def uneven_graph():
     return nuri.Graph(graph, weights=weights)
 
 
-def test_a_checkpoint_keeps_every_digit(tmp_path):
+def test_a_checkpoint_keeps_every_digit(tmp_path, clock):
     options = {"score": "weight", "k": 20, "checkpoint": tmp_path / "c", "queue_memory": 3000}
     with budget("compiled-clique", 50):
         for run in range(200):

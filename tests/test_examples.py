@@ -64,7 +64,7 @@ def test_motifs(graph, edges, selection):
     assert scores(nuri.discover(graph, Motifs(edges=edges), **selection)) == best(truth, selection)
 
 
-def test_a_users_computation_gets_the_rest_for_free(cli, tmp_path):
+def test_a_users_computation_gets_the_rest_for_free(cli, tmp_path, clock):
     write_edges(tmp_path / "graph.txt", nx.karate_club_graph())
     (tmp_path / "job.toml").write_text(
         'computation = "densest"\ngraph = "graph.txt"\nk = 2\n[options]\nsize = 6\n'

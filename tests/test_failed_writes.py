@@ -49,7 +49,7 @@ def test_the_last_checkpoint(cli, tmp_path, truth):
     assert run.err.count("Cannot write c (No space left") == 1
 
 
-def test_a_checkpoint_on_the_way(cli, tmp_path):
+def test_a_checkpoint_on_the_way(cli, tmp_path, clock):
     write_edges(tmp_path / "hard.txt", hard_graph())
     with failing_for("c"):
         run = cli("clique", "hard.txt", "--checkpoint", "c", "--checkpoint-every", 0.01, "--json")
@@ -64,6 +64,7 @@ def test_in_python_the_error_carries_the_results(graph, tmp_path, truth):
     assert scores(caught.value.results) == truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queue", ["FileStore", "DiskcacheStore"])
 @pytest.mark.parametrize("writes", [0, 7, 150])
 def test_the_spill_disk(queue, writes, cli, monkeypatch):

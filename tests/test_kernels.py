@@ -75,6 +75,7 @@ def test_a_warm_run_never_imports_numba_and_a_changed_helper_is_noticed(program,
     assert printed(program()) == ["60", "True"]
 
 
+@pytest.mark.slow
 def test_cold_processes_at_once_leave_a_sound_cache(program):
     cases = [(kind, 3, x) for kind in ("int8", "int32", "int64", "float64") for x in ("", 100)]
     truth = [106 if extra else 6 for *_, extra in cases]
@@ -83,6 +84,7 @@ def test_cold_processes_at_once_leave_a_sound_cache(program):
         assert [(float(x), y) for x, y in runs] == [(x, compiled) for x in truth]
 
 
+@pytest.mark.slow
 def test_a_damaged_entry_is_rebuilt(program):
     printed(program("int32", 3, ""))
     (other,) = [path.read_bytes() for path in cache.folder().iterdir()]
@@ -96,6 +98,7 @@ def test_a_damaged_entry_is_rebuilt(program):
     assert printed(program()) == ["6", "False"]
 
 
+@pytest.mark.slow
 def test_with_nowhere_to_write_it_still_runs(program, tmp_path):
     def full():
         resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
@@ -246,6 +249,7 @@ def test_numba_still_has_the_internals_that_are_used(name):
     assert Path(numba.__file__).with_name("_version.py").exists(), "Mend _kernels/identity.py."
 
 
+@pytest.mark.slow
 def test_after_nuri_compile_no_search_imports_numba(spawn, tmp_path):
     assert "Every kernel is in" in spawn("compile").communicate()[1]
     graph = nx.gnp_random_graph(150, 0.8, seed=1)

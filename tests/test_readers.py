@@ -84,6 +84,7 @@ def test_the_contract(format):
 CLEAN = "source,target,weight\nZoë,Bob Ray,1.5\nBob Ray,007,2\n007,Zoë,3\n"
 
 
+@pytest.mark.slow
 def test_the_contract_on_a_table():
     check_reader("edgelist", CLEAN.encode(), vertices=3, edges=3, damaged=1000)
 

@@ -22,6 +22,7 @@ def test_no_name_flag_or_json_key_is_gone():
             assert sorted(set(release[kind]) - set(present)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_its_manual(page, cli, tmp_path):
     run_examples(PAGES[page], cli, tmp_path)

@@ -244,6 +244,7 @@ def test_memory_is_measured_where_there_is_no_proc(monkeypatch):
     assert _machine.available_memory() == 123
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "row"), [("", "n{0:x} m{0:x}\n"), ("*Vertices 9\n*Edges\n", "1 2 {0}\n")]
 )

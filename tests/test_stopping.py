@@ -1,5 +1,6 @@
 """A stop ends any work, however long that would take. benchmarks/stopping.py says how soon."""
 
+import functools
 import os
 import pickle
 import signal
@@ -44,8 +45,13 @@ def stops():
         pytest.param({}, lambda x=x: os.kill(os.getpid(), x), "interrupted", id=x.name)
         for x in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     ]
-    cases = [pytest.param({"time_limit": 0.05}, lambda: None, "time_limit", id="limit"), *by_signal]
-    return pytest.mark.parametrize(("options", "trigger", "status"), cases)
+    cases = [pytest.param({"time_limit": 1}, None, "time_limit", id="limit"), *by_signal]
+    return pytest.mark.parametrize(("options", "trigger", "status"), cases, indirect=["trigger"])
+
+
+@pytest.fixture
+def trigger(request):
+    return request.param or functools.partial(request.getfixturevalue("clock").advance, 2)
 
 
 @stops()
@@ -62,10 +68,10 @@ def test_a_users_function_that_never_ends(function, options, trigger, status):
     assert (found.status, scores(found)) == (status, [1] if function == "expandable" else [])
 
 
-def test_an_index_is_stopped_on_any_thread_and_not_kept_half_built():
+def test_an_index_is_stopped_on_any_thread_and_not_kept_half_built(clock):
     class Slow(nuri.VertexIndex):
         def initialize(self, vertex):
-            time.sleep(0.01)
+            clock.advance(0.01)
 
     graph, found = nuri.Graph(TRIANGLES), []
     computation = type("Mine", (Pairs,), {"indexes": [Slow]})
@@ -77,12 +83,15 @@ def test_an_index_is_stopped_on_any_thread_and_not_kept_half_built():
     assert (found[0].status, graph._indexes) == ("time_limit", {})
 
 
-def test_a_step_that_was_given_up_is_in_the_checkpoint(tmp_path):
+def test_a_step_that_was_given_up_is_in_the_checkpoint(tmp_path, clock):
     class Mine(Pairs):
         stuck = True
 
         def expandable(self, s, vertex):
-            return forever() if Mine.stuck else True
+            if Mine.stuck:
+                clock.advance(1)
+                forever()
+            return True
 
     options = {"checkpoint": tmp_path / "c", "all": True}
     assert scores(nuri.discover(nx.path_graph(3), Mine, time_limit=0.05, **options)) == [1, 1, 1]
@@ -123,7 +132,7 @@ def test_a_kernel_that_does_not_return_is_left_behind(
     assert (found.status, scores(found), found.bound) == (status, *expected)
 
 
-def test_the_rounds_of_disjoint_stop_and_resume(tmp_path):
+def test_the_rounds_of_disjoint_stop_and_resume(tmp_path, clock):
     options = {"k": 400, "disjoint": True, "checkpoint": tmp_path / "c"}
     graph = nuri.Graph(TRIANGLES[:1200])
     stopped = nuri.discover(graph, "clique", time_limit=0.02, **options)
@@ -152,19 +161,17 @@ def test_a_search_stopped_before_it_began_leaves_its_checkpoint_alone(tmp_path):
     assert not (tmp_path / "new").exists()
 
 
-def test_results_that_there_is_no_time_to_describe_are_described_when_read():
+def test_results_that_there_is_no_time_to_describe_are_described_when_read(clock):
     described = []
 
     class Mine(Pairs):
         def describe(self, s):
             described.append(s)
-            time.sleep(0.005 * slow)
+            clock.advance(0.05)
             return {"first": s.vertices[0]}
 
-    slow = True
-    found = nuri.discover(nx.complete_graph(9), Mine, all=True, time_limit=0.3)
+    found = nuri.discover(nx.complete_graph(9), Mine, all=True, time_limit=3)
     assert len(described) < len(found) == 511
-    slow = False
     assert [x.rank for x in found] == list(range(1, 512))
     assert (found[-1].first, found.status) == (8, "complete")
     assert scores(pickle.loads(pickle.dumps(found._results))) == scores(found)
@@ -173,10 +180,12 @@ def test_results_that_there_is_no_time_to_describe_are_described_when_read():
 def test_an_ignored_hangup_stays_ignored(spawn, tmp_path):
     graph = write_edges(tmp_path / "graph.txt", hard_graph())
     ignore = lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)  # noqa: E731
-    process = spawn("clique", graph, "--time-limit", 1, "--json", "-v", preexec_fn=ignore)
+    process = spawn("clique", graph, "--json", "-v", preexec_fn=ignore)
     assert any("search started" in line for line in process.stderr)
     process.send_signal(signal.SIGHUP)
-    assert '"time_limit"' in process.communicate()[0]
+    process.send_signal(signal.SIGINT)
+    process.communicate()
+    assert process.returncode == 130  # a hangup gives 1
 
 
 def spider(legs, last_label=0):
@@ -203,7 +212,8 @@ def test_orbits_do_not_list_symmetries():
     assert orbits_if_minimal(windmill(25)) == [0, 0, 2] + [0] * 48
 
 
-def test_a_stopped_search_for_large_patterns_has_some(monkeypatch):
+@pytest.mark.slow
+def test_a_stopped_search_for_large_patterns_has_some(monkeypatch, clock):
     graph = nx.gnm_random_graph(300, 900, seed=1)
     nx.set_node_attributes(graph, {v: "abc"[v % 3] for v in graph}, "label")
 
@@ -231,7 +241,9 @@ def test_a_stopped_search_for_large_patterns_has_some(monkeypatch):
 
 @pytest.mark.parametrize("where", [(), ("--where", "a.degree < b.degree")])
 @pytest.mark.parametrize("when", ["_search_rounds", "_search"], ids=["searching", "writing"])
-def test_a_signal_leaves_time_for_only_the_best_results(when, where, cli, tmp_path, monkeypatch):
+def test_a_signal_leaves_time_for_only_the_best_results(
+    when, where, cli, tmp_path, monkeypatch, clock
+):
     write_edges(tmp_path / "g.txt", nx.gnp_random_graph(40, 0.5, seed=1))
     arguments = "iso", "g.txt", "--query", "a - b - c", *where, "--all", "--json"
     every = [x["score"] for x in cli(*arguments).json["results"]]

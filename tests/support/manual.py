@@ -1,15 +1,19 @@
 """Runs the examples of a page of the manual.
 
-A block with a `title` is saved as that file. A `console` block's commands must succeed, and print
-what follows them, if anything does. A `python` block is run, and one with a `format` is read.
+A block with a `title` is saved as that file. A `python` block is run, and one with a `format` is
+read. A `console` block's commands must succeed, and print what follows them. Where nothing follows,
+`check_outcome` must know what to expect of the command.
 """
 
+import csv
+import json
 import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -21,13 +25,14 @@ from helpers import ROOT
 BIN = Path(sys.executable).parent
 SURFACE = runpy.run_path(ROOT / "tools/surface.py")
 BLOCK = SURFACE["BLOCK"]
+_COMPLETE = re.compile(r"(?m)^([\d,]+) results?(, proven| \w+, and there are no others)")
 
 
 def run_command(command, cli, folder):
     if command.startswith("nuri ") and not re.search(r"--load|dask|outreach|\|", command):
         done = cli(*shlex.split(command)[1:])
         assert done.status == 0, done.err
-        return done.out
+        return done.out, done.err
     if command.startswith("pip install"):  # into a folder, so that no other test sees it
         if not (BIN / "uv").exists():
             pytest.skip("installing the tutorial's plugin needs uv, as `make test` has")
@@ -37,7 +42,57 @@ def run_command(command, cli, folder):
         command, shell=True, env=os.environ | paths, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    return done.stdout
+    return done.stdout, done.stderr
+
+
+def check_outcome(command, out, err, folder):
+    """Check a command whose output the page does not show."""
+    words = shlex.split(command)
+    if command.startswith("pip install"):
+        (installed,) = metadata.distributions(path=[str(folder / "site")])
+        assert installed.entry_points.select(group="nuri")
+    elif words[1] == "convert":
+        graph = nuri.read_graph(folder / words[3])
+        assert f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges" in err
+    elif words[1] == "info":
+        graph = nuri.read_graph(folder / words[2])
+        assert re.search(rf"vertices +{graph.vertex_count:,}\b.*\nedges +{graph.edge_count:,}", out)
+    elif "check" in words:
+        assert out.startswith("No fault on")
+    elif words[-3:-1] == ["head", "-n"]:
+        assert len(out.splitlines()) == int(words[-1])
+        assert "Traceback" not in err
+    elif ending := _COMPLETE.search(err):
+        count = int(ending[1].replace(",", ""))
+        assert count > 0
+        if "--count" in words:
+            assert int(out.split()[-1].replace(",", "")) == count
+        elif "--stream" not in words:
+            assert re.match(r"rank .*\n +1 ", out)
+        if "-o" in words:
+            check_file(folder / words[words.index("-o") + 1], count)
+        if "--checkpoint" in words:
+            assert (folder / words[words.index("--checkpoint") + 1]).stat().st_size
+    else:
+        pytest.fail(f"Nothing shows that `{command}` did its work. Show its output.\n{err}")
+
+
+def check_file(path, count):
+    """It holds `count` results."""
+    text = path.read_text("utf-8-sig")
+    if path.suffix == ".csv":
+        header, *rows = csv.reader(text.splitlines())
+        assert {len(row) for row in rows} == {len(header)}
+        ranks = {row[header.index("rank")] for row in rows} if "rank" in header else rows
+        assert len(ranks) == count
+    elif path.suffix == ".json":
+        assert len(json.loads(text)["results"]) == count
+    elif path.suffix == ".html":
+        assert text.rstrip().endswith("</html>")
+        assert text.count("<svg") >= count
+        assert "Not proven" not in text
+    else:
+        assert len(text.splitlines()) == count
 
 
 def run_examples(blocks, cli, tmp_path):
@@ -54,5 +109,8 @@ def run_examples(blocks, cli, tmp_path):
         elif language == "console":
             for example in text.split("$ ")[1:]:
                 command, _, expected = example.partition("\n")
-                printed = run_command(command, cli, tmp_path)
-                assert printed == expected or not expected
+                out, err = run_command(command, cli, tmp_path)
+                if expected:
+                    assert out == expected, command
+                else:
+                    check_outcome(command, out, err, tmp_path)

@@ -4,7 +4,6 @@ import json
 import math
 import statistics
 from collections import Counter
-from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -17,6 +16,8 @@ from nuri_census import _wide
 from nuri_census._rewiring import rewired
 
 from helpers import BUDGETS, budget, graphs, scores, ways, write_edges
+
+pytestmark = pytest.mark.kernels
 
 
 def form(edges, labels, directed):
@@ -135,13 +136,13 @@ def test_the_null_model_keeps_every_degree(directed):
 
 
 @pytest.mark.parametrize("options", [{"size": 5, "null": 30}, {"size": 4, "per_vertex": "x.csv"}])
-def test_a_stopped_census_resumes(options, tmp_path, monkeypatch):
+def test_a_stopped_census_resumes(options, tmp_path, monkeypatch, clock):
     monkeypatch.chdir(tmp_path)
     graph = nuri.read_graph(nx.gnp_random_graph(30, 0.3, seed=1))
     whole, stops = nuri.discover(graph, "census", **options), 0
     files = [path.read_bytes() for path in tmp_path.glob("*.csv")]
-    options = {**options, "checkpoint": "saved", "time_limit": 0.03}
-    with budget("compiled-census", 20), mock.patch("nuri_core._base.stopping._GRACE", 5):
+    options = {**options, "checkpoint": "saved", "time_limit": 0.25}
+    with budget("compiled-census", 20):
         while (found := nuri.discover(graph, "census", **options)).status != "complete":
             assert (len(found), "no result until it is complete" in str(found.notes)) == (0, True)
             stops += 1

@@ -12,6 +12,8 @@ from nuri_census._rewiring import rewired
 
 from helpers import graphs
 
+pytestmark = pytest.mark.kernels
+
 
 def arcs_of(offsets, neighbors, directions):
     """Without direction, an edge is an arc each way."""

@@ -14,6 +14,8 @@ from nuri_core.testing import check_computation, check_expansion
 import brute
 from helpers import BUDGETS, best, budget, graphs, hard_graph, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 STRATEGIES = ["compiled-clique", "vertex"]
 WEIGHTS = [0, 1, 2, 7, 0.1, 0.2, 0.3, 2.5]
 
@@ -87,6 +89,7 @@ def larger_graph(seed):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_agrees_with_networkx_on_larger_graphs(seed, bands):
     graph, chance = larger_graph(seed), random.Random(seed)
@@ -103,7 +106,7 @@ def test_agrees_with_networkx_on_larger_graphs(seed, bands):
             assert cliques >= {frozenset(result.vertices) for result in found}
 
 
-def test_more_than_64_colour_classes():
+def test_more_than_64_colour_classes(clock):
     """The complement of 70 five-cycles has a clique of 140, and needs 210 colours."""
     graph = nx.complement(nx.disjoint_union_all([nx.cycle_graph(5)] * 70))
     assert scores(nuri.discover(graph, "clique", time_limit=60)) == [140]
@@ -122,11 +125,11 @@ def test_contracts():
     check_expansion(Clique(), reference="vertex")
 
 
-def test_a_stopped_run_gives_maximal_cliques_and_a_true_bound():
+def test_a_stopped_run_gives_maximal_cliques_and_a_true_bound(clock):
     graph = hard_graph()
     planted = nx.complete_graph(range(0, 240, 5))
     graph.add_edges_from(planted.edges)
-    found = nuri.discover(graph, "clique", k=3, time_limit=0.05)
+    found = nuri.discover(graph, "clique", k=3, time_limit=0.01)
     assert found.status == "time_limit"
     assert found.bound >= len(planted)
     for result in found:
@@ -140,7 +143,7 @@ def test_the_same_workers_give_the_same_results():
     assert len({(run.stats.candidates, str([x.vertices for x in run])) for run in runs}) == 1
 
 
-def test_containing_narrows_the_search():
+def test_containing_narrows_the_search(clock):
     graph = hard_graph()
     graph.add_edges_from([("x", 0), ("x", "y"), ("y", 0)])
     found = nuri.discover(graph, "clique", containing="x", time_limit=30)

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import operator
 import os
@@ -5,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from unittest import mock
 
 import networkx as nx
@@ -15,6 +17,7 @@ from distributed import Client
 import nuri_core as nuri
 from nuri_dask import _executor
 
+from clock import counting_steps
 from helpers import ROOT, budget, hard_graph, scores, write_edges
 
 
@@ -25,7 +28,7 @@ class Cluster:
         self.folder, self.processes = folder, []
         self.file = str(folder / "scheduler.json")
         self.scheduler = self.start("scheduler", "--port", "0")
-        self.client = Client(scheduler_file=self.file, set_as_default=False, timeout=60)
+        self.client = Client(scheduler_file=self.file, set_as_default=False, timeout=3600)
         self.address = self.client.scheduler.address
 
     def start(self, role, *arguments, **environment):
@@ -42,7 +45,7 @@ class Cluster:
     def add_worker(self, **environment):
         count = len(self.client.nthreads())
         worker = self.start("worker", "--nthreads", "1", "--no-nanny", **environment)
-        self.client.wait_for_workers(count + 1, timeout=60)
+        self.client.wait_for_workers(count + 1)
         return worker
 
     def close(self):
@@ -73,6 +76,7 @@ def small_tasks():
         yield
 
 
+@pytest.mark.slow
 def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_tasks):
     graph = nuri.Graph(nx.gnp_random_graph(70, 0.5, seed=1), labels=list("xy" * 35))
     workers = [cluster.add_worker(), cluster.add_worker()]
@@ -116,6 +120,7 @@ def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_t
     assert not any(name.startswith("nuri") for names in plugins.values() for name in names)
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_named(cluster, tmp_path):
     (tmp_path / "old/nuri_clique-0.0.1.dist-info").mkdir(parents=True)
     metadata = "Metadata-Version: 2.1\nName: nuri-clique\nVersion: 0.0.1\n"
@@ -125,6 +130,7 @@ def test_a_worker_with_another_version_is_named(cluster, tmp_path):
         nuri.discover([(1, 2)], "clique", scheduler=cluster.address)
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_python_is_named(cluster, tmp_path):
     (tmp_path / "other").mkdir()
     (tmp_path / "other/sitecustomize.py").write_text(
@@ -137,6 +143,7 @@ def test_a_worker_with_another_python_is_named(cluster, tmp_path):
         nuri.discover([(1, 2)], "clique", scheduler=cluster.address)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_leaves_the_best_so_far_and_a_checkpoint(cluster, tmp_path):
     cluster.add_worker()
 
@@ -144,13 +151,14 @@ def test_a_lost_scheduler_leaves_the_best_so_far_and_a_checkpoint(cluster, tmp_p
         if progress.candidates > 100:
             cluster.scheduler.kill()
 
-    options = {"checkpoint": tmp_path / "c", "time_limit": 60}
+    options = {"checkpoint": tmp_path / "c"}
     lost = nuri.discover(
         hard_graph(), "clique", scheduler=cluster.address, progress=kill, **options
     )
     assert (lost.status, len(lost)) == ("interrupted", 1)
     assert "scheduler was lost" in lost.notes[0]
-    resumed = nuri.discover(hard_graph(), "clique", **{**options, "time_limit": 0.1})
+    with counting_steps():
+        resumed = nuri.discover(hard_graph(), "clique", time_limit=0.1, **options)
     assert resumed.stats.candidates >= lost.stats.candidates
 
 
@@ -174,6 +182,7 @@ def test_a_local_cluster_runs_a_loaded_file(spawn, tmp_path):
     assert remote == local
 
 
+@pytest.mark.slow
 def test_a_local_cluster_listens_on_loopback_and_ends_on_ctrl_c(spawn, tmp_path):
     graph = write_edges(tmp_path / "graph.txt", hard_graph())
     options = ["--executor", "dask", "--workers", 1, "--checkpoint", "c", "--checkpoint-every", 0.2]
@@ -182,9 +191,11 @@ def test_a_local_cluster_listens_on_loopback_and_ends_on_ctrl_c(spawn, tmp_path)
     family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
     hosts = {x.laddr.ip for each in family for x in each.net_connections() if x.status == "LISTEN"}
     os.killpg(process.pid, signal.SIGINT)
-    out, err = process.communicate(timeout=60)
+    out, err = process.communicate()
     assert hosts == {"127.0.0.1"}
     assert (process.returncode, json.loads(out)["status"]) == (130, "interrupted")
     assert "Traceback" not in err
-    alive = psutil.wait_procs(family, timeout=10)[1]
-    assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+    for each in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            while each.status() != psutil.STATUS_ZOMBIE:  # for ever, if it was left running
+                time.sleep(0.01)

@@ -14,6 +14,7 @@ QUEUES = ["virtual", "diskcache"]
 SPILLING = {"expansion": "vertex", "priority": False, "maximal": False, "queue_memory": "100KB"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("queue", "memory"),
     [("virtual", 1), ("virtual", 9000), ("virtual", 90_000), ("diskcache", 20_000)],
@@ -57,7 +58,7 @@ def spill(folder, queue, progress, **more):
 
 
 @pytest.mark.parametrize("queue", QUEUES)
-def test_the_folder_is_private_and_cleared_with_leftovers(queue, tmp_path):
+def test_the_folder_is_private_and_cleared_with_leftovers(queue, tmp_path, clock):
     leftover = tmp_path / f"nuri-spill-{'0' * 16}"
     leftover.mkdir()
     leftover.with_suffix(".lock").touch()
@@ -67,19 +68,19 @@ def test_the_folder_is_private_and_cleared_with_leftovers(queue, tmp_path):
     def look(_):
         modes.update(x.stat().st_mode & 0o777 for x in tmp_path.glob("*/") if x != leftover)
 
-    assert spill(tmp_path, queue, look, time_limit=0.5).stats.spilled
+    assert spill(tmp_path, queue, look, time_limit=0.1).stats.spilled
     assert (modes - {(tmp_path / "mine.txt").stat().st_mode & 0o777}) == {0o700}
     assert os.listdir(tmp_path) == ["mine.txt"]
 
 
 @pytest.mark.parametrize("harm", [os.unlink, lambda path: os.truncate(path, 10)])
-def test_a_run_file_removed_or_cut_short_is_an_error(harm, tmp_path):
+def test_a_run_file_removed_or_cut_short_is_an_error(harm, tmp_path, clock):
     with pytest.raises(nuri.NuriError, match="removed or damaged"):
         spill(tmp_path, "virtual", lambda _: list(map(harm, tmp_path.glob("*/run-*"))))
     assert not os.listdir(tmp_path)
 
 
-def test_a_batch_missing_from_diskcache_is_an_error(tmp_path):
+def test_a_batch_missing_from_diskcache_is_an_error(tmp_path, clock):
     with (
         mock.patch("diskcache.Cache.set"),
         pytest.raises(nuri.NuriError, match="removed or damaged"),
@@ -87,7 +88,7 @@ def test_a_batch_missing_from_diskcache_is_an_error(tmp_path):
         spill(tmp_path, "diskcache", None)
 
 
-def test_a_full_disk_is_an_error(tmp_path):
+def test_a_full_disk_is_an_error(tmp_path, clock):
     full = mock.Mock(side_effect=OSError(28, "No space left on device"))
     with (
         mock.patch.object(_stores, "open", full, create=True),

@@ -18,6 +18,8 @@ from nuri_iso._definition import Iso
 import brute
 from helpers import BUDGETS, best, budget, graphs, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 STRATEGIES = ["compiled-iso", "edge"]
 SCORES = st.sampled_from(["degree", "vertex-weight", "edge-weight"])
 WEIGHTS = [-3, -0.1, 0, 0.1, 0.2, 1, 2.5, 8]
@@ -146,7 +148,7 @@ def test_renumbering_changes_no_score(question, score, chance):
     ],
     ids=str,
 )
-def test_a_symmetric_query_matches_itself_once(query):
+def test_a_symmetric_query_matches_itself_once(query, clock):
     found = search(query, query, all=True, time_limit=30)
     assert (found.status, len(found)) == ("complete", 1)
 
@@ -178,7 +180,7 @@ def test_large_queries(shared):
             assert (found.status, scores(found)) == ("complete", answer["top10"]), name
 
 
-def test_a_star_among_too_many_matches_to_list():
+def test_a_star_among_too_many_matches_to_list(clock):
     graph = nx.barabasi_albert_graph(2000, 4, seed=1)
     stars = [sorted((graph.degree(w) for w in graph[v]), reverse=True)[:12] for v in graph]
     truth = max(
@@ -203,6 +205,7 @@ def test_a_far_query_vertex_may_match_a_near_one():
     assert scores(nuri.discover(triangle, "iso", query="x:a - y:b - z:c", expansion="edge")) == [6]
 
 
+@pytest.mark.slow
 def test_contracts():
     check_computation(Iso(query="x:a - y - z:b"), expansion="edge", graphs=30)
     check_expansion(Iso(query="x:a - y - z:b, y - w"), reference="edge")

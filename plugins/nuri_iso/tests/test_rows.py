@@ -10,6 +10,8 @@ import nuri_core as nuri
 
 from helpers import scores
 
+pytestmark = pytest.mark.kernels
+
 both_ways = pytest.mark.parametrize("expansion", ["compiled-iso", "edge"])
 CHAIN = {
     "query": "a -> b -> c -> d",

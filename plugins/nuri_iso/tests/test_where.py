@@ -14,6 +14,8 @@ import nuri_core as nuri
 
 from helpers import BUDGETS, best, budget, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 OPERATORS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne}
 NAMES = "abcd"
 
@@ -147,6 +149,7 @@ class Question:
         return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("expansion", "examples"), [("compiled-iso", 350), ("edge", 150)])
 def test_agrees_with_brute_force(expansion, examples, monkeypatch):
     monkeypatch.setattr("nuri_iso._compiled.MANY_VERTICES", 4)
@@ -189,7 +192,7 @@ def test_no_cycle_is_made_of_halves(tmp_path):
     assert (found.edge_rows, found.edge_attributes) == ([[0], [2], [4]], {"amount": [10, 30, 50]})
 
 
-def test_many_rows_to_a_pair_take_no_power_of_their_number():
+def test_many_rows_to_a_pair_take_no_power_of_their_number(clock):
     edges = [(v, v + 1, {"t": n + 1000 * (v < 5) * v}) for v in range(6) for n in range(500)]
     chain = " < ".join(f"edge({x}, {y}).t" for x, y in itertools.pairwise("abcdefg"))
     options = {"query": " -> ".join("abcdefg"), "directed": True, "time_limit": 60}

@@ -23,6 +23,8 @@ import brute
 from helpers import BUDGETS, ROOT, best, budget, graphs, scores, selections, ways, write_edges
 from programs import imported, sample_graph
 
+pytestmark = pytest.mark.kernels
+
 
 def users(name, folder="tests/support/users"):
     return runpy.run_path(ROOT / folder / f"{name}.py")[name.title().replace("_", "")]
@@ -49,6 +51,7 @@ def read(graph):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 @settings(max_examples=15)
 @given(graph=SAMPLES, selection=selections(), way=ways(), work=BUDGETS)
@@ -60,6 +63,7 @@ def test_users_programs_give_pythons_scores(name, graph, selection, way, work):
     assert (scores(found), found.stats.expansion) == (best(scores(every), selection), compiled)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["densest", "backbone", "tight_clique"])
 def test_the_contract(name):
     expansion = PROGRAMS[name].expansion
@@ -114,6 +118,7 @@ class Cheapest:
         return self.score(s)[0] > self.score(other)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1, 10**17])
 @pytest.mark.parametrize("expansion", ["vertex", "compiled-vertex"])
 @settings(max_examples=15)
@@ -126,6 +131,7 @@ def test_lower_is_better(scale, expansion, graph, k, way, work):
     assert scores(found) == truth[:k]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selection", [{"k": 20}, {"with_ties": True}, {"k": 3, "disjoint": True}])
 @pytest.mark.parametrize("name", ["enclave", "heaviest_path"])
 def test_a_long_search_goes_on_compiled(name, selection, monkeypatch):
@@ -238,7 +244,7 @@ def test_a_subgraph_too_deep_for_a_kernel():
 
 
 @pytest.mark.parametrize("name", ["enclave", "backbone"])
-def test_either_form_resumes_the_others_checkpoint(name, tmp_path):
+def test_either_form_resumes_the_others_checkpoint(name, tmp_path, clock):
     program, graph = PROGRAMS[name], nuri.Graph(nx.karate_club_graph())
     forms = [program.expansion, f"compiled-{program.expansion}"]
     options = {"k": 9, "checkpoint": tmp_path / "search.ckpt", "queue_memory": 5000}
@@ -269,6 +275,7 @@ def test_a_stored_checkpoint_resumes_compiled(fixture, tmp_path):
     assert [x.vertices for x in found] == [x.vertices for x in truth]
 
 
+@pytest.mark.slow
 def test_the_command_shows_its_source_and_works_on_dask(spawn, tmp_path):
     write_edges(tmp_path / "graph.txt", LESMIS)
     text = (ROOT / "tests/support/users/enclave.py").read_text()
@@ -282,6 +289,6 @@ def test_the_command_shows_its_source_and_works_on_dask(spawn, tmp_path):
     assert "def relevant(" in source and 'y"' not in source
 
 
-def test_a_stopped_search_has_a_good_answer(shared):
+def test_a_stopped_search_has_a_good_answer(shared, clock):
     graph = shared / "data/sparse/email-Eu-core.txt"
-    assert nuri.discover(graph, Densest, size=15, time_limit=5)[0].score == 105
+    assert nuri.discover(graph, Densest, size=15, time_limit=1)[0].score == 105

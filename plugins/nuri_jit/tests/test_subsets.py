@@ -14,6 +14,8 @@ import nuri_core as nuri
 import brute
 from helpers import BUDGETS, ROOT, best, budget, graphs, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 FORMS = ["subset", "compiled-subset"]
 
 
@@ -102,6 +104,7 @@ class Near:
         return -3 - min(3, s.span_degree(v))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", FORMS)
 @settings(max_examples=40)
 @given(graph=graphs(9), reach=st.integers(1, 3), selection=selections(), work=BUDGETS)
@@ -131,6 +134,7 @@ class Auditor(Near):
         return super().relevant(s) and all(v % 5 != 4 for v in s)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reach", [1, 2, 3])
 def test_counts_are_exact_at_every_stage(reach):
     graph = nx.gnp_random_graph(22, 0.25, seed=reach)
@@ -156,11 +160,12 @@ class Rainbow:
         return 3, 3 if len(s) == 1 else s.edge_count + 2
 
 
-def test_a_span_too_large_for_a_matrix():
+@pytest.mark.slow
+def test_a_span_too_large_for_a_matrix(clock):
     graph = nx.path_graph(20_000)
     graph.add_edge(0, 2)
     labels = {v: "abc"[v] if v < 3 else "a" for v in graph}
-    found = nuri.discover(graph, Rainbow, labels=labels, time_limit=20)
+    found = nuri.discover(graph, Rainbow, labels=labels, time_limit=200)
     assert (found.status, found.stats.expansion, scores(found)) == ("complete", FORMS[1], [(3, 3)])
 
 

@@ -9,6 +9,8 @@ from nuri_jit._growth import _CompiledGrowth
 
 from programs import every_score, imported, program_of, random_body, sample_graph
 
+pytestmark = pytest.mark.kernels
+
 
 @pytest.fixture
 def fallbacks(monkeypatch):
@@ -37,13 +39,17 @@ def shares_in_python(folder, bodies, fallbacks, expansion="vertex", directed=Fal
     return shares
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_random_programs(seed, tmp_path, fallbacks):
-    chance = random.Random(seed)
-    bodies = [random_body(chance) for _ in range(4)]
-    expansion, directed = ("vertex", "edge")[seed % 2], seed % 4 > 1
-    shares = shares_in_python(tmp_path, bodies, fallbacks, expansion, directed)
-    assert min(shares.values()) < 0.5
+@pytest.mark.slow
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("expansion", ["vertex", "edge"])
+def test_random_programs(expansion, directed, seed, tmp_path, fallbacks):
+    chance = random.Random(f"{seed} {expansion} {directed}")
+    # Any four may all raise, and so go back to Python. Those would test no compiled code.
+    for _ in range(10):
+        bodies = [random_body(chance) for _ in range(4)]
+        if min(shares_in_python(tmp_path, bodies, fallbacks, expansion, directed).values()) < 0.5:
+            return
+    pytest.fail("Every program went back to Python.")
 
 
 NUMBERS = [
@@ -172,6 +178,7 @@ METHODS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bodies", [NUMBERS, CONTAINERS, METHODS], ids=["numbers", "containers", "methods"]
 )
@@ -180,6 +187,7 @@ def test_these_need_no_help_from_python(bodies, tmp_path, fallbacks):
     assert {body for body, share in shares.items() if share} == set()
 
 
+@pytest.mark.slow
 def test_these_go_back_to_python(tmp_path, fallbacks):
     bodies = [
         "(v * 2**62) % 1000",
@@ -204,6 +212,7 @@ def test_these_go_back_to_python(tmp_path, fallbacks):
     assert all(shares_in_python(tmp_path, bodies, fallbacks).values())
 
 
+@pytest.mark.slow
 def test_the_order_of_a_set_decides_what_raises(tmp_path, fallbacks):
     bodies = [
         "any(6 // (w % 3) > 2 for w in g.adjacent[v])",
@@ -221,6 +230,7 @@ def test_the_order_of_a_set_decides_what_raises(tmp_path, fallbacks):
     assert min(shares_in_python(tmp_path, bodies, fallbacks).values()) < 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("expansion", ["vertex", "edge"])
 def test_every_member_of_a_subgraph(expansion, directed, tmp_path, fallbacks):
@@ -233,6 +243,7 @@ def test_every_member_of_a_subgraph(expansion, directed, tmp_path, fallbacks):
     assert not any(shares_in_python(tmp_path, bodies, fallbacks, expansion, directed).values())
 
 
+@pytest.mark.slow
 def test_classes_as_people_write_them(tmp_path, fallbacks):
     module = imported(
         tmp_path,

@@ -13,6 +13,8 @@ import nuri_core as nuri
 
 from helpers import BUDGETS, best, budget, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 
 def multigraph(seed):
     chance = random.Random(seed)
@@ -48,6 +50,7 @@ def supports(graph, most, parallel):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("expansion", "examples"), [("compiled-patterns", 100), ("pattern", 80)])
 def test_agrees_with_brute_force(expansion, examples):
     @settings(max_examples=examples)

@@ -16,6 +16,8 @@ from nuri_patterns._definition import Patterns
 import brute
 from helpers import BUDGETS, best, budget, graphs, scores, selections, ways
 
+pytestmark = pytest.mark.kernels
+
 STRATEGIES = ["compiled-patterns", "pattern"]
 MODES = st.sampled_from(
     [
@@ -96,6 +98,7 @@ def images_of(graph, edges, x):
     return sum(bool(nuri.discover(graph, "iso", query=query, **marks)) for marks in marked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("work", [500, 10**7])
 def test_slow_searches_give_the_supports_that_matching_gives(work):
     """Odd cycles fail slowly in a bipartite block, so searches are put off, paused and guarded."""
@@ -137,7 +140,7 @@ def test_contracts():
     check_expansion(Patterns(edges=3), reference="pattern", graphs=15)
 
 
-def test_a_stopped_run_reports_exact_supports():
+def test_a_stopped_run_reports_exact_supports(clock):
     graph = nuri.Graph(clustered_graph(0))
     stopped = nuri.discover(graph, "patterns", all=True, time_limit=0.1)
     small = [result for result in stopped if len(result.edges) <= 4]
@@ -147,6 +150,7 @@ def test_a_stopped_run_reports_exact_supports():
     assert all(truth[result.pattern] == result.support for result in small)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [

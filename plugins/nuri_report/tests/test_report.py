@@ -46,8 +46,8 @@ def test_names_stay_text_and_the_page_needs_nothing_else(computation, options):
     assert ("The query" in page.text) == (computation == "iso")
 
 
-def test_a_stopped_search_says_so():
-    found = nuri.discover(hard_graph(), "clique", time_limit=0.05)
+def test_a_stopped_search_says_so(clock):
+    found = nuri.discover(hard_graph(), "clique", time_limit=0.005)
     text = Page(found).text
     assert "Not proven" in text
     assert f"up to {found.bound}" in text

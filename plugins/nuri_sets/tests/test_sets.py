@@ -12,7 +12,9 @@ from nuri_core._hooks.registry import registry
 from nuri_core.testing import check_computation, check_expansion
 
 import brute
-from helpers import BUDGETS, best, budget, graphs, scores, selections, ways
+from helpers import BUDGETS, ROOT, best, budget, graphs, scores, selections, ways
+
+pytestmark = pytest.mark.kernels
 
 NAMES = ["plex", "near-clique", "heavy-clique", "biclique"]
 OPTIONS = {"plex": "slack", "near-clique": "missing", "biclique": "min_side"}
@@ -70,6 +72,7 @@ def test_against_brute_force(
     assert len({frozenset(x.vertices) for x in found}) == len(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_checks(name):
     computation = registry().get("computation", name)
@@ -77,6 +80,7 @@ def test_the_checks(name):
     check_expansion(computation, reference="subset", graphs=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_forms_agree_on_rows_of_several_words(name):
     graph = nx.gnp_random_graph(260, 0.03, seed=3)
@@ -102,7 +106,7 @@ def test_results_say_what_is_missing_and_which_side_is_which(cli, tmp_path):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_disjoint_and_resumed(name, tmp_path):
+def test_disjoint_and_resumed(name, tmp_path, clock):
     graph = nuri.Graph(nx.les_miserables_graph())
     taken = [v for x in nuri.discover(graph, name, k=4, disjoint=True) for v in x.vertices]
     assert len(taken) == len(set(taken)) > 12
@@ -128,12 +132,15 @@ def test_the_parts_of_a_large_clique_are_not_listed():
 
 def test_a_hub_takes_little_memory():
     program = (
-        "import nuri_core as nuri, re\n"
+        "import clock, nuri_core as nuri, re\n"
         "edges = [(hub, v) for hub in (0, 1) for v in range(2, 100_000)]\n"
-        "print(nuri.discover(edges, 'plex', slack=3, k=3, time_limit=1.5, workers=1)[0].score)\n"
+        "with clock.counting_steps():\n"
+        "    found = nuri.discover(edges, 'plex', slack=3, k=3, time_limit=0.1, workers=1)\n"
+        "print(found[0].score)\n"
         "print(int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]) >> 10)"
     )
-    size, megabytes = map(int, subprocess.check_output([sys.executable, "-c", program]).split())
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT / "tests/support")
+    size, megabytes = map(int, printed.split())
     assert size == 5 and megabytes < 700
 
 
