@@ -4,6 +4,8 @@ import io
 import json
 import lzma
 import re
+import subprocess
+import sys
 import zipfile
 
 import networkx as nx
@@ -311,3 +313,11 @@ def test_public_files(shared):
     tables = {"labels": shared / "formats/quaker-nodes.csv", "label_column": "gender"}
     quakers = nuri.read_graph(shared / "formats/quaker-edges.csv", **tables)
     assert quakers.label(quakers.number("Margaret Fell")) == "female"
+
+
+def test_a_plain_file_is_read_without_importing_conditions_or_node_tables(tmp_path):
+    (path := tmp_path / "edges.txt").write_text("1 2\n2 3\n")
+    code = "import sys, nuri_core; nuri_core.read_graph(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code, path], text=True)
+    assert "readers.edge_list" in loaded
+    assert not re.findall(r"_toolkit\.expressions|readers\.(?:filters|node_tables|objects)", loaded)

@@ -89,7 +89,7 @@ class Source:
 
     def check_room(self, vertices: int, edges: int = 0, line: int | None = None) -> None:
         """Refuse a declared size that memory cannot hold, before allocating anything for it."""
-        check_room(self.name if line is None else f"{self.name}, line {line}", vertices, edges)
+        check_memory(self.name if line is None else f"{self.name}, line {line}", vertices, edges)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """An error that names the file and, given its number, shows the line."""
@@ -128,7 +128,7 @@ class GraphData:
     _unread: dict[str, Attribute] = attrs.field(factory=dict, init=False)
 
 
-def check_room(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:
+def check_memory(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:
     """Refuse a declared size before anything is allocated for it."""
     if vertices > MAX_VERTICES:
         raise InputError(f"{where}: {vertices:,} vertices is past the limit of {MAX_VERTICES:,}.")

@@ -14,13 +14,12 @@ _DATE = (
     rf"|\d\d?/\d\d?/\d\d|(\w{{3,9}}, )?(\d\d?\w{{0,2}}\.?[- ])?{_MONTH}"
     r"[- ](\d\d?\w{0,2},? )?\d\d+"
 )
-MOMENT = re.compile(rf"({_DATE})(,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
-_AMOUNT = re.compile(
-    r"[-+(]?([$€£¥] ?|[A-Z]{3} )?-?\d[\d.,' ]*([$€£¥%]| [A-Z]{3})?\)?|(?i:true|false|yes|no)"
-)
+# These are left as text, since compiling them slows the start and few tables need them.
+MOMENT = rf"(?i)({_DATE})(,?[ t]{_TIME})?|{_TIME}"
+_AMOUNT = r"[-+(]?([$€£¥] ?|[A-Z]{3} )?-?\d[\d.,' ]*([$€£¥%]| [A-Z]{3})?\)?|(?i:true|false|yes|no)"
 # By the mark between thousands.
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{point}]\d+)?")
+    mark: rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{point}]\d+)?"
     for mark, point in ((",", "."), (".", ","), (" '\u2019\xa0\u202f", ".,"))
 }
 _EITHER = re.compile(r"[-+]?\d+[.,]\d+|\d+(\.\d+){3}")  # a decimal mark, or an IP address
@@ -28,13 +27,13 @@ _EITHER = re.compile(r"[-+]?\d+[.,]\d+|\d+(\.\d+){3}")  # a decimal mark, or an 
 
 def is_value(text: str) -> bool:
     """A number, date, time, amount or truth: nothing that a column is called."""
-    return is_number(text) or bool(MOMENT.fullmatch(text) or _AMOUNT.fullmatch(text))
+    return is_number(text) or bool(re.fullmatch(MOMENT, text) or re.fullmatch(_AMOUNT, text))
 
 
 def thousands_mark(cells: Iterable[Any]) -> str | None:
     """What parts the thousands in a column, if some cell, such as 1,250.5, leaves no doubt."""
     texts = [x for x in cells if isinstance(x, str) and len(x) > 4 and not _EITHER.fullmatch(x)]
-    marks = [mark for mark, number in _GROUPED.items() if any(map(number.fullmatch, texts))]
+    marks = [mark for mark, x in _GROUPED.items() if any(map(re.compile(x).fullmatch, texts))]
     return marks[0] if len(marks) == 1 else None
 
 
@@ -43,7 +42,7 @@ def ungrouped(cells: Sequence[Any], mark: str | None) -> Sequence[Any]:
     otherwise is then no number."""
     if mark is None:
         return cells
-    number = re.compile(rf"{_GROUPED[mark].pattern}|[-+]?\d+[{'.' if mark == ',' else ','}]\d+")
+    number = re.compile(rf"{_GROUPED[mark]}|[-+]?\d+[{'.' if mark == ',' else ','}]\d+")
     plain = str.maketrans({",": ".", **dict.fromkeys(mark)})
 
     def plainly(text: str) -> str:

@@ -17,11 +17,12 @@ _END_WORDS = (
     *(("subject", "object"), ("start", "end")),
 )
 _NOUN = r"(node|vertex|gene|protein|user|airport)?(id|name)?"
-_NAMED = [[re.compile(f"({words}){_NOUN}") for words in pair] for pair in _END_WORDS]
+# Patterns that a table of numbers never needs are left as text: compiling them slows the start.
+_NAMED = [[f"({words}){_NOUN}" for words in pair] for pair in _END_WORDS]
 STARTS, _ENDS = (re.compile(f"({'|'.join(x)}){_NOUN}") for x in zip(*_END_WORDS, strict=True))
 _NUMBERED = re.compile(r"[^\W\d]+[01]|[^\W\d]{2,}[ax]")
 # `gene1 gene2` is a header, but `BRCA1 BRCA2` is an edge.
-_GENERIC = re.compile(
+_GENERIC = (
     r"(v|x|id|var|col|.*(node|vertex|name|gene|protein|interactor|symbol|person|character|author"
     r"|actor|user|item|entity|species|column)(id)?)."
 )
@@ -30,11 +31,11 @@ _WORD_PARTNERS = (
     *(("origin", "destination"), ("send", "receive")),
 )
 _PARTNERS = (*_WORD_PARTNERS, *map(tuple, ("ab", "12", "ij", "uv", "xy", "od")))
-_TWO_PARTIES = re.compile(
+_TWO_PARTIES = (
     r"(\w{3,})[eo]r \1ee|(\w{3,})(ing|er) \2ed|buyer seller|lender borrower|debtor creditor"
     r"|winner loser|exporter importer|supplier customer|donor recipient|predator prey|who whom"
 )
-_ABOUT_AN_EDGE = re.compile(
+_ABOUT_AN_EDGE = (
     r"(edge)?(weight|value|score|label|type|relation|relationship|interaction|amount|count|date"
     r"|time|timestamp|datetime|year|category|description|notes?|comments?|status|tags"
     r"|day|month|memo|price|cost|distance|duration|quantity|rating)"
@@ -45,8 +46,8 @@ def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
     """The positions of a pair such as source and target, or gene1 and gene2."""
     keys = [folded(name) for name in names]
 
-    def named(*patterns: re.Pattern[str]) -> list[tuple[int, int]]:
-        starts, ends = ([n for n, key in enumerate(keys) if x.fullmatch(key)] for x in patterns)
+    def named(*patterns: str | re.Pattern[str]) -> list[tuple[int, int]]:
+        starts, ends = ([n for n, key in enumerate(keys) if re.fullmatch(x, key)] for x in patterns)
         return [(starts[0], ends[0])] if starts and ends else []
 
     numbered = [
@@ -57,7 +58,7 @@ def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
     if not (any_two := named(STARTS, _ENDS)):
         return next(iter(numbered), None)
     matched = sorted(pair for patterns in _NAMED[:-1] for pair in named(*patterns))
-    generic = [x for x in numbered if _GENERIC.fullmatch(keys[x[0]]) and x[0] < min(any_two[0])]
+    generic = [x for x in numbered if re.fullmatch(_GENERIC, keys[x[0]]) and x[0] < min(any_two[0])]
     return [*matched, *generic, *named(*_NAMED[-1]), *any_two][0]
 
 
@@ -68,7 +69,7 @@ def surely_names_ends(fields: Sequence[str]) -> bool:
         return False
     first = folded(fields[ends[0]])
     is_an_id = re.search(r"(?:[\W_][iI]|[a-z]I)[dD][\W_]?\w$", fields[ends[0]])  # unlike MID1
-    return bool(STARTS.fullmatch(first) or _GENERIC.fullmatch(first) or is_an_id)
+    return bool(STARTS.fullmatch(first) or re.fullmatch(_GENERIC, first) or is_an_id)
 
 
 def may_name_columns(fields: Sequence[str]) -> bool:
@@ -77,8 +78,8 @@ def may_name_columns(fields: Sequence[str]) -> bool:
     if len(keys) < 2 or any(map(is_number, fields)):
         return False
     return (
-        any(_TWO_PARTIES.fullmatch(f"{a} {b}") for a in keys[:6] for b in keys[:6])
-        or any(map(_ABOUT_AN_EDGE.fullmatch, keys[2:]))
+        any(re.fullmatch(_TWO_PARTIES, f"{a} {b}") for a in keys[:6] for b in keys[:6])
+        or any(re.fullmatch(_ABOUT_AN_EDGE, key) for key in keys[2:])
         or are_partners(fields[0], fields[1], _WORD_PARTNERS)
         or (
             keys[0].isalpha() and len(keys[0]) > 2 and keys[0] == keys[1] and fields[0][1].islower()

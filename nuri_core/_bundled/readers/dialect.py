@@ -8,6 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..._base.errors import InputError
+from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.source import Source
 from ..._toolkit.numbers import is_number
@@ -17,6 +19,10 @@ from .rows import Rows, read_rows, split_line
 _COMMENT = ("#", "%", "//")
 _DELIMITERS = "\t;,|"
 SEPARATORS = {None: "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
+_SEPARATOR_WORDS = {
+    **{"tab": "\t", "\\t": "\t", "space": " ", "blank": " "},
+    **{"comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"},
+}
 _TITLE_LINES = 5
 _SAMPLE, _PLACES = 120, 12
 _ENDS_AT_A_TAG = re.compile(r"#?[^#%\s]+\s+#\w\S*(\s+[\d.]+)?\s*")
@@ -82,6 +88,19 @@ class Dialect:
         """Its notes, with one for each line of the sample that lies above line `before`."""
         skipped = [line for line in self.sample if line.number < before]
         return self.notes + [f"Line {line.number} was skipped as a title." for line in skipped]
+
+
+def with_literal_separator(options: ReadOptions) -> ReadOptions:
+    """`--separator` may be a word, such as tab."""
+    if (text := options.separator) is None:
+        return options
+    if not text or re.search(r'["\n\r\0\ud800-\udfff]', text):
+        raise InputError(
+            f"The option separator (--separator) must be text such as ';', tab or space, with "
+            f"no quote or line break, not {text!r}."
+        )
+    named = _SEPARATOR_WORDS.get(text.lower().removesuffix("s"), text)
+    return attrs.evolve(options, separator=named)
 
 
 def dialect_of(source: Source) -> Dialect:

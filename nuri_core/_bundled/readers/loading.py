@@ -18,16 +18,16 @@ from ..._base.settings import NODE_TABLES, ReadOptions, Trait, having
 from ..._graph.attributes import Attribute, find_column, folded
 from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
-from ..._graph.source import GraphData, Source, check_room, counting_lines
+from ..._graph.source import GraphData, Source, check_memory, counting_lines
 from ..._hooks.registry import registry
 from .build import build_graph, check_data, has_one_way_entries
 from .columns import choose_for_edges, choose_for_vertices
 from .corrections import keep_sides_apart, mixed_type_notes
 from .derived import without_edge_labels
+from .dialect import with_literal_separator
 from .files import MAGIC, open_source
 from .recognition import binary_format, recognize
 from .rows import check_text_memory
-from .separators import with_literal_separator
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")
@@ -188,7 +188,7 @@ def graph_from(
     if _has_node_table(options):
         name = find_column(data.vertex_attributes, [folded(own.name_column)])
         own = attrs.evolve(own, name_column=name)
-    check_room(where, len(data.names), len(data.sources), bool(data.edge_attributes))
+    check_memory(where, len(data.names), len(data.sources), bool(data.edge_attributes))
     parts = choose_for_vertices(where, data, own, labels_can_name)
     parts["_attributes"] |= {name: Attribute.of(x) for name, x in named.items()}
     table, parts["_in_slots"] = choose_for_edges(where, data, own)

@@ -13,7 +13,7 @@ from ..._base.errors import InputError
 from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import as_coded, label_text
-from ..._graph.source import GraphData, check_room
+from ..._graph.source import GraphData, check_memory
 from .build import BY_EDGES, has_one_way_entries
 from .column_names import distinct_names, ends_by_name, surely_names_ends
 from .corrections import bipartite_hint, drop_absent, merge_types
@@ -231,7 +231,7 @@ def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: An
         raise InputError(
             f"An adjacency matrix must be real and square, not {values.dtype} {shape}."
         )
-    check_room("The matrix", sum(shape))
+    check_memory("The matrix", sum(shape))
     kept = (values != 0) & (values == values)
     data = GraphData(names=np.arange(shape[0]), sources=rows[kept], targets=columns[kept])
     data.edge_attributes = {"weight": values[kept]} if (values[kept] != 1).any() else {}
@@ -360,7 +360,8 @@ def _number_values(values: list[Any]) -> tuple[list[Any], Array]:
             "pairs pass skip_blank_ends=True."
         )
     names = _in_order(list(seen))
-    return names, np.argsort([seen[name] for name in names])[codes]
+    number = {name: position for position, name in enumerate(names)}
+    return names, np.array([number[name] for name in seen], np.int32)[codes]
 
 
 def _whole(*arrays: Array) -> bool:

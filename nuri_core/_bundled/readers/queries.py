@@ -19,8 +19,6 @@ from .derived import reordered, without_edge_labels
 from .loading import graph_from, open_path, read_data
 
 _COLUMNS = ("label_column", "edge_label_column", "source_column", "target_column")
-
-
 _LIKE_A_PATH = r"[^:]*(/[^:]*|\.\w{1,8})|[A-Za-z]:\\.*"
 
 

@@ -61,7 +61,7 @@ class Column:
     @cached_property
     def is_time(self) -> bool:
         """Whether most are dates, times or years. An open end may say `present`."""
-        count = sum(bool(MOMENT.fullmatch(x) or _YEAR.fullmatch(x)) for x in self.values)
+        count = sum(bool(re.fullmatch(MOMENT, x) or _YEAR.fullmatch(x)) for x in self.values)
         return 3 * count >= 2 * len(self.values) > 0
 
     @property

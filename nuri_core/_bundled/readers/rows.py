@@ -136,7 +136,7 @@ def _chunks(name: str, data: bytes, start: int, line: int) -> Iterator[tuple[int
     done = itertools.count()
     while start < len(data):
         if at_first is not None and next(done) % _CHUNKS_TO_A_LOOK == 0:
-            _check_memory(name, 2.2 * (at_first - available_memory()), at_first)
+            _refuse_if_too_large(name, 2.2 * (at_first - available_memory()), at_first)
         end = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
         yield start, end, line
         start, line = end, line + int(np.count_nonzero(view[start:end] == _NEWLINE))
@@ -147,10 +147,10 @@ def _chunks(name: str, data: bytes, start: int, line: int) -> Iterator[tuple[int
 def check_text_memory(name: str, size: int, memory_per_byte: float) -> None:
     """For a reader that knows beforehand what each byte of its format costs."""
     if size > _ALWAYS_FITS:
-        _check_memory(name, size * memory_per_byte, available_memory())
+        _refuse_if_too_large(name, size * memory_per_byte, available_memory())
 
 
-def _check_memory(name: str, needed: float, available: int) -> None:
+def _refuse_if_too_large(name: str, needed: float, available: int) -> None:
     """Refuse a file that memory cannot hold, before the system kills the process for it."""
     if needed > available:
         raise InputError(
