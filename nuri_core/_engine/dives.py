@@ -25,9 +25,12 @@ class Dives:
                 return node
         return None
 
-    def follow(self, children: Sequence[Node], work: int, top: Sink) -> None:
+    def follow(self, children: Sequence[Node], work: int, top: Sink, share: float | None) -> None:
         """Go on with the first of `children`, once the search has had its share."""
         self.stack += reversed(children)
+        if share is not None:
+            self.due += int(work * share)
+            return
         share = _ENOUGH if len(top) >= (top.cutoff.k or 1) else _TOO_FEW if top else _NOTHING_YET
         if top.best_score == self._best:
             self._credit -= work

@@ -120,7 +120,8 @@ class Engine:
         if (node := self._dives.take(self.sink)) is not None:
             step = self.call(self.expansion.expand, node, self.sink.cutoff, self.expansion.budget)
             self.merge(Step(step.results, candidates=step.candidates))
-            self._dives.follow(step.children, step.work + 1, self.sink)
+            share = self.expansion.dive_share(step.children[0][2]) if step.children else None
+            self._dives.follow(step.children, step.work + 1, self.sink, share)
 
     def _unqueued(self) -> Iterator[Node]:
         return itertools.chain(*(nodes for nodes, _ in self._in_flight), self._urgent)

@@ -173,6 +173,10 @@ class Expansion(ABC):
         """Nodes to search depth first beside a long search, the first child first, for results."""
         return ()
 
+    def dive_share(self, state: Any) -> float | None:
+        """The search's work for each unit of the dive that led here; None leaves it to the engine."""
+        return None
+
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
         """Whether a node cannot win, whatever its bound. Disk queues ask before they write."""
         return False

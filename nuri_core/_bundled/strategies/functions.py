@@ -56,6 +56,10 @@ class FunctionExpansion(Expansion):
     def elements(self, s: Any) -> Sequence[int]:
         """What it grew by. An element is a vertex, or an edge as `source << 32 | target`."""
 
+    def in_order(self, elements: Sequence[int]) -> Any:
+        """The subgraph of these elements as the search would give it; None if it would not."""
+        raise NotImplementedError
+
     def rank(self, score: Score) -> Score:
         """A score or bound as the engine compares it."""
         return Lowest(score) if self.lower_is_better else score

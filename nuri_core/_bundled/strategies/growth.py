@@ -4,6 +4,7 @@ The order is Arabesque's: a subgraph starts at its least element, and each next 
 the least of those left that touch it.
 """
 
+import heapq
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -69,6 +70,27 @@ class Growth(ABC):
         if self.induced:
             return not self.graph.adjacent[element].isdisjoint(s.vertices)
         return any(end in s for end in divmod(element, 1 << 32))
+
+    def in_order(self, elements: Sequence[int]) -> list[int]:
+        """Of a connected subgraph: the least, and then always the least that touches those."""
+        left, reached, ordered = set(elements), [min(elements)], []
+        at: dict[int, list[int]] = {}  # the edges at each vertex
+        for element in () if self.induced else elements:
+            for end in divmod(element, 1 << 32):
+                at.setdefault(end, []).append(element)
+        left.remove(reached[0])
+        while reached:
+            ordered.append(element := heapq.heappop(reached))
+            ends = () if self.induced else divmod(element, 1 << 32)
+            near = (
+                [x for end in ends for x in at.pop(end, ())]
+                if ends
+                else self.graph.adjacent[element]
+            )
+            for other in left.intersection(near):
+                left.remove(other)
+                heapq.heappush(reached, other)
+        return ordered
 
     def last_delta(self, s: Any) -> Any:
         return s.vertices[-1] if self.induced else s.edges[-1]

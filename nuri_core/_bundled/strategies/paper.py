@@ -99,11 +99,9 @@ class _Growing(FunctionExpansion):
         return self.growth.elements(s)
 
     def in_order(self, elements: Sequence[int]) -> Any:
-        """The connected subgraph of these elements as the search would reach it, if it would."""
-        left = sorted(elements)
-        s = self.growth.grown(None, left.pop(0))
-        while left:
-            left.remove(element := next(x for x in left if self.growth.touches(s, x)))
+        first, *others = self.growth.in_order(elements)
+        s = self.growth.grown(None, first)
+        for element in others:
             parent, s = s, self.growth.grown(s, element)
             delta = self.growth.last_delta(s)
             if self._extensions:

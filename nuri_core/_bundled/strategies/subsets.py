@@ -106,6 +106,19 @@ class SubsetExpansion(FunctionExpansion):
     def elements(self, s: Any) -> Sequence[int]:
         return s.vertices  # type: ignore[no-any-return]
 
+    def in_order(self, elements: Sequence[int]) -> Any:
+        seed, *others = ordered = sorted(elements, key=self.places.item)
+        if self.hops is not None and set(others).difference(
+            self.nearby(seed, self.places.item(seed))
+        ):
+            return None
+        s, step = self.make(()), _Branching(self, Cutoff(None, False, False))
+        for vertex in ordered:
+            if not step._expandable(s, vertex):
+                return None
+            s = step._grown(s, vertex)
+        return None if self.maximal and step._extends(s, []) else s
+
     def describe(self, found: Found) -> Description:
         return self._described(found[2], Description(found[1]))
 

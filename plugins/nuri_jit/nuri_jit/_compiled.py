@@ -3,8 +3,8 @@
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,20 +12,14 @@ import nuri_core as nuri
 from nuri_core.kernels import compiling
 from nuri_core.plugin import Cutoff, Expansion, Found, FunctionExpansion, Node, Search, Step
 
+from ._guidance import Guidance, Guide
+from ._reports import Report
+
 if TYPE_CHECKING:
     from ._memory import Memory
+    from ._program import Program
 
-# Past this much work beyond its budget, a function is left to Python, which can be stopped.
-_LONGEST_CALL = 100_000_000
-_MAX_K = 2048
 _OFTEN = 50  # falling back once in so many candidates takes most of the time
-RESULT, FALLBACK, FALLBACK_WHOLE, STRAY = range(4)
-
-
-class Report(NamedTuple):
-    kind: int
-    elements: list[int]
-    row: list[float]
 
 
 class Compiled(FunctionExpansion):
@@ -39,14 +33,33 @@ class Compiled(FunctionExpansion):
         super().__init__(search)
         if "key" in self.functions:
             raise self._refusal("it has `key`, and groups stay in Python")
+        self._files = dict(files or {})
+        self.program = self.compiled_as(self.name, self.functions)
+        self._guide = Guide(self)
+        self._threads = threading.local()
+        self._spare = [self.program.new_memory(self._own_fields())]
+
+    def compiled_as(self, kernel: str, functions: Mapping[str, str]) -> "Program":
         with compiling():
             from ._program import Program  # slow to import, and most commands never need it
 
-            self._files = dict(files or {})
             sign = -1 if self.lower_is_better else 1
-            self.program = Program(search, self.name, self.functions, sign, self._files)
-        self._threads = threading.local()
-        self._spare = [self.program.new_memory(self._own_fields())]
+            return Program(self.search, self.name, kernel, functions, sign, self._files)
+
+    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
+        return [(None, None, Guidance(self._first_dive()))] if cutoff.k else []
+
+    def dive(self, dives: Any, cutoff: Cutoff, budget: int) -> tuple[Step, Any]:
+        """Some greedy dives, and the state of the others, or None if there is none."""
+        raise NotImplementedError
+
+    def dive_share(self, state: Guidance) -> float | None:
+        return state.share
+
+    def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        if type(node[2]) is Guidance:
+            return self._guide.expand(node[2], cutoff, budget)
+        return self._search(node, cutoff, budget)
 
     def factory(self) -> Callable[[Search], Expansion]:
         """A worker may not have the files that the functions came from."""
@@ -54,6 +67,12 @@ class Compiled(FunctionExpansion):
 
     def _expand_in_python(self, node: Node, cutoff: Cutoff) -> Step:
         return super().expand(node, cutoff, 1)  # type: ignore[safe-super]
+
+    def _first_dive(self) -> Any:
+        raise NotImplementedError
+
+    def _search(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        raise NotImplementedError
 
     def _own_fields(self) -> Mapping[str, Mapping[str, Any]]:
         raise NotImplementedError
@@ -70,12 +89,7 @@ class Compiled(FunctionExpansion):
                 self._threads.memory = self.program.new_memory(self._own_fields())
         memory: Memory = self._threads.memory
         kth = cutoff.kth and self.program.score_row(self.score_of(cutoff.kth[0]))
-        if kth:
-            memory.array("cutoff", "kth")[:] = kth
-        k = cutoff.k if cutoff.k and cutoff.k <= _MAX_K else 0
-        memory.set("cutoff", k=k, ties=cutoff.ties, prune=cutoff.prune, is_set=bool(kth), held=0)
-        memory.set("reports", end=0, count=0, candidates=0, budget=budget)
-        memory.set("meter", work=0, limit=budget + _LONGEST_CALL, failed_line=0)
+        memory.start_call(cutoff, kth, budget)
         other = cutoff.kth[2] if cutoff.kth and "dominated" in self.functions else None
         memory.set("cutoff", kth_elements=np.array(self.elements(other) if other else (), np.int64))
         return memory
@@ -87,17 +101,6 @@ class Compiled(FunctionExpansion):
     def _bound_from(self, row: list[float]) -> Any:
         bound = self.program.score(row)
         return None if bound is None else self.rank(bound)
-
-    def _reports(self, memory: "Memory") -> Iterator[Report]:
-        """Less the results that the kernel has outranked since."""
-        count, width = memory.get("reports", "count"), self.program.score_width
-        words, starts = memory.array("reports", "words"), memory.array("reports", "starts")
-        rows = memory.array("reports", "scores")[: count * width].reshape(count, width).tolist()
-        least = memory.array("cutoff", "kth").tolist() if memory.get("cutoff", "is_set") else []
-        for start, row in zip(starts[:count].tolist(), rows, strict=True):
-            kind, depth = words[start : start + 2].tolist()
-            if kind != RESULT or row >= least:
-                yield Report(kind, words[start + 2 : start + 2 + depth].tolist(), row)
 
     def _result(self, report: Report) -> Found:
         s = self.subgraph(report.elements)

@@ -1,6 +1,6 @@
 """`compiled-vertex` and `compiled-edge`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from nuri_core.plugin import (
     VertexExpansion,
 )
 
-from ._compiled import FALLBACK, RESULT, STRAY, Compiled, Report
+from ._compiled import Compiled
+from ._reports import FALLBACK, RESULT, STRAY, Report
 
 if TYPE_CHECKING:
     from ._memory import Memory
@@ -37,7 +38,6 @@ class _Dives(NamedTuple):
 
 class _CompiledGrowth(Compiled):
     growth: Any
-    in_order: Callable[[Sequence[int]], Any]
     as_siblings: Callable[[Node], list[Node]]
 
     def __init__(self, search: Search, files: dict[str, str] | None = None) -> None:
@@ -47,12 +47,10 @@ class _CompiledGrowth(Compiled):
         super().__init__(search, files)
         self._by_degree: Array | None = None
 
-    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
-        return [(None, None, _Dives(np.empty(0, np.int64), 0))] if cutoff.k else []
+    def _first_dive(self) -> _Dives:
+        return _Dives(np.empty(0, np.int64), 0)
 
-    def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
-        if type(node[2]) is _Dives:
-            return self._dive(node[2], cutoff, budget)
+    def _search(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         (priority, bound, siblings), *more_seeds = self.as_siblings(node)
         memory = self._memory(cutoff, budget)
         only_judge = priority is None and not siblings.judged
@@ -61,7 +59,7 @@ class _CompiledGrowth(Compiled):
             step.work *= _PYTHON_WORK
             return step
         left = [*self._left_over(memory, priority, siblings), *more_seeds]
-        reports = list(self._reports(memory))
+        reports = list(memory.reports())
         results = [self._result(each) for each in reports if each.kind == RESULT]
         in_python = [self._in_python(each, cutoff) for each in reports if each.kind != RESULT]
         return self._step(memory, [Step(results, left), *in_python], len(in_python))
@@ -73,6 +71,7 @@ class _CompiledGrowth(Compiled):
                 "deltas": np.empty(_ROOM, np.int64),
                 "children": np.empty(_ROOM),
                 "rows": rows,
+                "guide": np.zeros(self.program.score_width),
             }
         }
 
@@ -155,7 +154,7 @@ class _CompiledGrowth(Compiled):
             step.children = [(len(self.elements(s)), bound, s) for _, bound, s in step.children]
         return step
 
-    def _dive(self, dives: _Dives, cutoff: Cutoff, budget: int) -> Step:
+    def dive(self, dives: _Dives, cutoff: Cutoff, budget: int) -> tuple[Step, _Dives | None]:
         graph, (seeds, position) = self.search.graph, dives
         if self._by_degree is None:
             self._by_degree = graph.vertices[
@@ -170,11 +169,10 @@ class _CompiledGrowth(Compiled):
         left = [x.elements for *_, x in self._left_over(memory, None, start) if not x.prefix]
         seeds = np.concatenate([*left, seeds[_LARGEST_PIECE:]])
         more = len(seeds) or position < len(graph.vertices)
-        sets = [each.elements for each in self._reports(memory) if each.kind == RESULT]
+        sets = [each.elements for each in memory.reports() if each.kind == RESULT]
         reached = filter(None, map(self.in_order, sets))
         results = list(filter(None, map(self.rescored, reached)))
-        rest = [(None, None, _Dives(seeds, position))] * bool(more)
-        return self._step(memory, [Step(results, rest)], 0)
+        return self._step(memory, [Step(results)], 0), _Dives(seeds, position) if more else None
 
 
 class CompiledVertex(_CompiledGrowth, VertexExpansion):

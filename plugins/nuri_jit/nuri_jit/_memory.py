@@ -1,18 +1,22 @@
 """One thread's memory for a kernel. Most of it is never touched, and so never really taken."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from nuri_core.plugin import Array
+from nuri_core.plugin import Array, Cutoff
 
 from ._emit.builder import OVERRUN
 from ._emit.declarations import Declarations
+from ._reports import RESULT, Report
 
 HEAP_WORDS = 1 << 23
 REPORT_WORDS = 1 << 22
 MAX_REPORTS = 4096
+# Past this much work beyond its budget, a function is left to Python, which can be stopped.
+_LONGEST_CALL = 100_000_000
+_MAX_K = 2048
 
 
 class Memory:
@@ -52,6 +56,26 @@ class Memory:
 
     def array(self, record: str, field: str) -> Array:
         return self._arrays[record, field]
+
+    def start_call(self, cutoff: Cutoff, kth: list[float] | None, budget: int) -> None:
+        """`kth` is the score of the cutoff, as a row."""
+        if kth:
+            self.array("cutoff", "kth")[:] = kth
+        k = cutoff.k if cutoff.k and cutoff.k <= _MAX_K else 0
+        self.set("cutoff", k=k, ties=cutoff.ties, prune=cutoff.prune, is_set=bool(kth), held=0)
+        self.set("reports", end=0, count=0, candidates=0, budget=budget)
+        self.set("meter", work=0, limit=budget + _LONGEST_CALL, failed_line=0)
+
+    def reports(self) -> Iterator[Report]:
+        """Less the results that the kernel has outranked since."""
+        count, width = self.get("reports", "count"), len(self.array("cutoff", "kth"))
+        words, starts = self.array("reports", "words"), self.array("reports", "starts")
+        rows = self.array("reports", "scores")[: count * width].reshape(count, width).tolist()
+        least = self.array("cutoff", "kth").tolist() if self.get("cutoff", "is_set") else []
+        for start, row in zip(starts[:count].tolist(), rows, strict=True):
+            kind, depth = words[start : start + 2].tolist()
+            if kind != RESULT or row >= least:
+                yield Report(kind, words[start + 2 : start + 2 + depth].tolist(), row)
 
     def run(self, task: int) -> bool:
         """False if it fell back as a whole."""

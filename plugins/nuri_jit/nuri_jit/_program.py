@@ -31,6 +31,7 @@ _SEARCHES = {
     "vertex": "canonical growth",
     "edge": "canonical growth",
     "subset": "ordering universe narrowing seeding subsets",
+    "local": "distances greedy local_search",
 }
 _recent: deque[tuple[object, Translation]] = deque(maxlen=16)  # for `--disjoint`, and for loops
 
@@ -40,6 +41,7 @@ class Program:
         self,
         search: Search,
         strategy: str,
+        kernel: str,
         names: Mapping[str, str],
         sign: int,
         files: dict[str, str],
@@ -57,9 +59,9 @@ class Program:
                 for source, shape in found.given.items()
                 for word in encoder.words(source.fetch(roots), shape)
             ]
-            self.declarations = _declarations(strategy, found)
-            emit = functools.partial(_emit, strategy, found)
-            self._kernel = compile_ir(title, found.source, f"{strategy} {_digest()}", emit)
+            self.declarations = _declarations(kernel, found)
+            emit = functools.partial(_emit, kernel, found)
+            self._kernel = compile_ir(title, found.source, f"{kernel} {_digest()}", emit)
         except TooLarge as large:
             raise nuri.InputError(
                 f"{title} cannot be compiled: {large} is too large for its place in the data."
@@ -153,16 +155,16 @@ def _fits(translation: Translation, roots: dict[str, Any], texts: set[str]) -> b
 
 
 @functools.lru_cache(16)
-def _declarations(strategy: str, translation: Translation) -> Declarations:
-    return Declarations(_modules(strategy, translation))
+def _declarations(kernel: str, translation: Translation) -> Declarations:
+    return Declarations(_modules(kernel, translation))
 
 
-def _emit(strategy: str, translation: Translation, entry: str, checked: bool) -> str:
-    return emit_module(_modules(strategy, translation), entry, checked)
+def _emit(kernel: str, translation: Translation, entry: str, checked: bool) -> str:
+    return emit_module(_modules(kernel, translation), entry, checked)
 
 
-def _modules(strategy: str, translation: Translation) -> list[ast.Module]:
-    names = f"language {_LIBRARY} {_SEARCHES[strategy]}".split()
+def _modules(kernel: str, translation: Translation) -> list[ast.Module]:
+    names = f"language {_LIBRARY} {_SEARCHES[kernel]}".split()
     return [*map(_parsed, names), ast.parse(translation.source)]
 
 

@@ -1,14 +1,15 @@
 """`compiled-subset`."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from nuri_core.plugin import Array, Branch, Cutoff, Node, Seeds, Step, SubsetExpansion
 
-from ._compiled import RESULT, Compiled
+from ._compiled import Compiled
+from ._reports import RESULT
 
 if TYPE_CHECKING:
     from ._memory import Memory
@@ -49,13 +50,13 @@ class CompiledSubset(Compiled, SubsetExpansion):
         self._spare.append(memory)  # any thread may be the first to search
         del self._threads.memory
 
-    def dives(self, cutoff: Cutoff) -> Sequence[Node]:
+    def _first_dive(self) -> _Dives | None:
         rules = [_USUAL] * ("priority" in self.functions)
         ways = [(_MOST_LINKED, False), (_MOST_LINKED, True), *((rule, False) for rule in rules)]
         kinds = tuple((*way, len(self.order)) for way in ways)
-        return [(None, None, _Dives(kinds))] if cutoff.k and len(self.order) else []
+        return _Dives(kinds) if len(self.order) else None
 
-    def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+    def _search(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         (_, bound, state), memory = node, self._memory(cutoff, budget)
         if type(state) is Branch:
             span = np.concatenate([state.members, state.candidates], dtype=np.int32)
@@ -64,13 +65,11 @@ class CompiledSubset(Compiled, SubsetExpansion):
             if not memory.run(_BRANCH):
                 return self._expand_in_python(node, cutoff)
             rest = []
-        elif type(state) is Seeds:
+        else:
             memory.set("search", seeds=self.order, may_go_back=False, **state._asdict())
             memory.run(_SEEDS)
             rest = self._rest(state, memory.get("search", "stop"))
-        else:
-            rest = self._dive(memory, state)
-        reports = list(self._reports(memory))
+        reports = list(memory.reports())
         results = [self._result(each) for each in reports if each.kind == RESULT]
         places = [int(self.places[x.elements[0]]) for x in reports if x.kind != RESULT]
         failed = [(0, None, Seeds(place, place + 1)) for place in places if type(state) is Seeds]
@@ -79,7 +78,8 @@ class CompiledSubset(Compiled, SubsetExpansion):
         in_python = [self._expand_in_python(each, cutoff) for each in failed]
         return self._step(memory, [Step(results, rest), *in_python], len(failed))
 
-    def _dive(self, memory: "Memory", dives: _Dives) -> list[Node]:
+    def dive(self, dives: _Dives, cutoff: Cutoff, budget: int) -> tuple[Step, _Dives | None]:
+        memory = self._memory(cutoff, budget)
         (rule, from_hubs, stop), *others = dives.kinds
         start, seeds = max(stop - (_HUBS if from_hubs else _DIVE_SEEDS), 0), self.order
         if from_hubs:
@@ -88,7 +88,8 @@ class CompiledSubset(Compiled, SubsetExpansion):
         memory.run(_DIVE)
         stop = memory.get("search", "stop")
         kinds = (*others, *[(rule, from_hubs, stop)] * (stop > 0))
-        return [(None, None, _Dives(kinds))] * bool(kinds)
+        results = [self._result(each) for each in memory.reports() if each.kind == RESULT]
+        return self._step(memory, [Step(results)], 0), _Dives(kinds) if kinds else None
 
     @functools.cached_property
     def _by_degree(self) -> Array:

@@ -20,6 +20,7 @@ BOUNDED = 1
 UNBOUNDED = 2
 
 relevant: Callable[[Subgraph], bool] = GENERATED
+distance: Callable[[Subgraph], float] = GENERATED  # from being relevant
 expandable: Callable[[Subgraph, int], bool] = GENERATED
 may_grow: Callable[[Subgraph], bool] = GENERATED  # false only if no delta is expandable
 extensions: Callable[[Subgraph], List] = GENERATED

@@ -10,6 +10,7 @@ from .canonical import find_deltas
 from .functions import (
     BOUNDED,
     HAS_EXTENSIONS,
+    HAS_PRIORITY,
     PRIORITY_WIDTH,
     SCORE_WIDTH,
     bound,
@@ -22,6 +23,7 @@ from .functions import (
 from .heap import heap, meter, release
 from .language import (
     GLOBAL,
+    INFINITY,
     Fallback,
     Floats,
     Int64s,
@@ -69,6 +71,7 @@ class Search(Record):
     rows: Floats  # of each subgraph on the path
     depth: int  # where it paused
     stray_seen: int
+    guide: Floats  # in a dive: the score of the best child so far
     seen: Int64s  # hashes of the results of dives
 
 
@@ -151,12 +154,32 @@ def try_delta(s: Subgraph, place: int, judged: bool) -> None:
         if exceeds(value, promised_by(s), SCORE_WIDTH):
             require(not clearly_exceeds(value, promised_by(s), SCORE_WIDTH))
         is_result = accepts(value)
-    if is_promising(child, s.children[s.child_count * ROW :]):
+    if is_promising(child, s.children[s.child_count * ROW :]) and is_wanted(child):
         s.children[s.child_count * ROW + ROW - 1] = float(-place)
         s.child_count += 1
     reports.candidates += not judged
     if is_result and (search.task != DIVE or is_new(child)):
         report_result(child.depth, value)
+
+
+@inline
+def is_wanted(child: Subgraph) -> bool:
+    """With no priority, a dive keeps only the child with the best score, in the first row."""
+    s = child.parent
+    if HAS_PRIORITY or search.task != DIVE or s.depth == 0:
+        return True
+    value = local_floats(SCORE_WIDTH)
+    try:
+        release(child.depth)
+        score(child, value)
+    except Fallback:
+        value[0] = -INFINITY
+    if s.child_count and not exceeds(value, search.guide, SCORE_WIDTH):
+        return False
+    copy_row(search.guide, value, SCORE_WIDTH)
+    copy_row(s.children, s.children[s.child_count * ROW :], ROW)
+    s.child_count = 0
+    return True
 
 
 def is_new(s: Subgraph) -> bool:

@@ -93,11 +93,14 @@ def survives(verdict: int, bound: Floats) -> bool:
 
 
 @inline
+def is_full() -> bool:
+    is_long = reports.end + 4 * MAX_DEPTH > len(reports.words)
+    return is_long or reports.count + 4 > len(reports.starts)
+
+
+@inline
 def should_pause() -> bool:
-    full = reports.count + 4 > len(reports.starts) or reports.end + 4 * MAX_DEPTH > len(
-        reports.words
-    )
-    return meter.work >= reports.budget or full
+    return meter.work >= reports.budget or is_full()
 
 
 def report(kind: int, depth: int, score: Floats) -> None:

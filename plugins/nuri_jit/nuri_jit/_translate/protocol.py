@@ -19,6 +19,7 @@ from .context import (
     require,
     suite,
 )
+from .distance import distance_of
 from .expressions import Expressions
 from .inference import Optional, choose, shape_at, widen
 from .inputs import COMPUTATION, Bound, Known, load
@@ -40,6 +41,8 @@ def write_functions(names: Mapping[str, str], sign: int) -> dict[str, object]:
     state, s = current(), Subgraph("s")
     with _role("relevant", "", "bool"):
         _return(names, "relevant", [s], _truth)
+    with _role("distance", "", "float"):
+        emit(f"return {_distance(names, s)}")
     with _role("expandable", "delta: int", "bool"):
         _return(names, "expandable", [s, _delta()], _truth, "True")
     with _role("may_grow", "", "bool"):
@@ -128,6 +131,12 @@ def _plain_method(callee: Value) -> Function | None:
         else None
     )
     return defined(target) if is_plain(target) and callee.owner == load(COMPUTATION) else None  # type: ignore[attr-defined, arg-type]
+
+
+def _distance(names: Mapping[str, str], s: Subgraph) -> str:
+    """Only a local search asks for more than whether it is relevant."""
+    found = "distance" in names and distance_of(load(COMPUTATION).attribute(names["distance"]), [s])
+    return found or "float(not relevant(s))"
 
 
 def _may_grow(names: Mapping[str, str], s: Subgraph) -> str:

@@ -1,0 +1,333 @@
+"""Ruin and recreate (Schrimpf et al., 2000), with late acceptance (Burke and Bykov, 2017).
+
+Each round takes part of the current subgraph away, and grows the rest greedily. The outcome
+replaces it if it is no worse, or no worse than the current one was some rounds before.
+"""
+
+from .graph import neighbors_of
+from .greedy import (
+    CHEAPEST,
+    IGNORED,
+    NEAREST,
+    VALUE,
+    around,
+    ask,
+    ask_around,
+    below,
+    can_grow,
+    edge_item,
+    element_of,
+    evaluate,
+    fill,
+    go_to,
+    go_to_best,
+    greedy,
+    has_item,
+    items,
+    may_take,
+    offer,
+    settle_on,
+    take,
+)
+from .heap import heap, meter
+from .language import GLOBAL, INFINITY, Floats, Int32s, Int64s, Record
+from .ranks import copy_row, exceeds
+from .reports import set_up, should_pause
+from .subgraphs import GROWS_BY_EDGES, LOW_HALF, Subgraph, grow, is_member, path
+
+# Tasks.
+SET_UP = 0
+RATE = 1  # find the value of each item alone
+WALK = 2
+
+HISTORY = 40
+LONGEST_SCAN = 3000  # of items; a larger frontier is sampled
+LONGEST_TRACE = 3000  # of edges, in looking for a way to a target
+
+
+class Search(Record):
+    task: int
+    is_connected: int
+    alone: Floats  # for each item of `items.order`, its value
+    merits: Floats  # for each vertex, its score alone
+    # What lasts from step to step.
+    current: Int32s
+    size: int
+    values: Floats  # the current subgraph's, the best since the last start, and the history
+    rounds: int
+    stale: int  # rounds since that best
+    starts: int
+    detours: int  # how many to try in a round
+    # Working memory.
+    pool: Int32s  # the items that are to be put back
+    pooled: int
+    kept: Int64s  # by item: the round in which it is among those
+    queue: Int32s
+    traced: Int64s  # by vertex: the serial of the last trace that reached it
+    towards: Int32s  # then: the next vertex on the way to the target
+    sums: Floats  # and the merits of that way
+
+
+search: Search = GLOBAL
+
+
+def main() -> None:
+    if search.task == SET_UP:
+        set_up()
+    elif search.task == RATE:
+        rate_items()
+    else:
+        one_round()
+        while not should_pause():
+            one_round()
+
+
+def start_afresh() -> Subgraph:
+    heap.floors[0] = 0
+    s = go_to(0)
+    s.known, greedy.round, greedy.waiting = 0, greedy.serial, 0
+    return s
+
+
+def rate_items() -> None:
+    for place in range(len(items.order)):
+        s, value = start_afresh(), search.alone[place * VALUE :]
+        value[0] = -INFINITY
+        if may_take(s, items.order[place]):
+            evaluate(grow(s, element_of(items.order[place])), value)
+
+
+def one_round() -> None:
+    s = start_afresh()
+    greedy.best[0], greedy.best_last = -INFINITY, -1
+    greedy.rule = IGNORED if below(8) == 0 else NEAREST if below(2) else CHEAPEST
+    greedy.follows_priority, greedy.tie_break = float(below(2)), below(3) - 1
+    greedy.blink = 10 * below(3)
+    if search.stale > 300 + 20 * search.size:
+        search.size = 0
+    s = ruin(s) if search.size else restart(s)
+    meter.work += 100
+    if s.depth:
+        settle_on(s)
+        if can_grow(s):
+            ask_all(s)
+        fill(s, search.size, 1 + below(3))
+        try_detours()
+        conclude(go_to_best())
+
+
+def restart(empty: Subgraph) -> Subgraph:
+    """In turn: from an item that is good alone, and from one at a vertex of high degree."""
+    search.stale, search.starts = 0, search.starts + 1
+    for index in range(len(search.values)):
+        search.values[index] = -INFINITY
+    item = items.order[below(1 + below(min(len(items.order), 8 * search.starts - 7)))]
+    if search.starts % 2 == 0 and len(items.around):
+        item = items.around[below(len(items.around))]
+    return take(empty, item)
+
+
+def good_item() -> int:
+    """Those that are good alone are the likeliest, at every scale."""
+    count = min(len(items.order), 2 << below(12))
+    return items.order[below(count)]
+
+
+def ruin(s: Subgraph) -> Subgraph:
+    """The current subgraph, less some of its items, and perhaps with others forced in."""
+    count, search.pooled = search.size, search.size
+    for place in range(count):
+        other = below(place + 1)
+        search.pool[place] = search.pool[other]
+        search.pool[other] = search.current[place]
+        search.kept[search.current[place]] = greedy.round
+    ban_some()
+    if below(4) == 0:  # whatever cannot go with it is left out
+        s = take(s, outsider())
+    limit = count - (0 if below(2) else below(1 + below(1 + min(count // 2, 12))))
+    s = rejoin(s, 0, limit)
+    for _ in range(below(4) if search.is_connected and s.depth else 0):
+        size, orphan = s.size, left_out(s)
+        s = rejoin(reach(s, orphan), size, limit) if orphan >= 0 else s
+    return reach(s, good_item()) if s.depth and below(3) == 0 else s
+
+
+def ban_some() -> None:
+    """The last few of the pool, which is shuffled; or one, and some of its neighbours."""
+    wanted = min(below(2) + below(2) + below(8) // 7 * below(5), search.pooled - 1)
+    if wanted > 1 and below(2):
+        for item in around(end_of(search.pool[search.pooled - 1])):
+            if wanted > 1 and search.kept[item] == greedy.round and below(2):
+                items.banned[item], wanted = greedy.round, wanted - 1
+    for place in range(search.pooled - wanted, search.pooled):
+        items.banned[search.pool[place]] = greedy.round
+
+
+def end_of(item: int) -> int:
+    return element_of(item) >> (32 * below(2)) & LOW_HALF if GROWS_BY_EDGES else item
+
+
+def outsider() -> int:
+    near = around(end_of(search.pool[below(search.pooled)]))
+    is_free = not (len(near) and (search.is_connected or below(2)))
+    return good_item() if is_free else near[below(len(near))]
+
+
+def left_out(s: Subgraph) -> int:
+    """An item of the pool that a ban has cut off, or -1."""
+    for item in search.pool[: search.pooled]:
+        if not has_item(s, item) and items.banned[item] != greedy.round:
+            return item
+    return -1
+
+
+def rejoin(s: Subgraph, first: int, limit: int) -> Subgraph:
+    """Put back, in a random order, what the vertices from this position on connect to."""
+    for item in search.pool[: search.pooled]:
+        if s.depth < limit and not (search.is_connected and s.depth):
+            s = take(s, item)
+    waiting = 0
+    while search.is_connected and s.depth < limit:
+        for position in range(first, s.size):
+            for item in around(path.vertices[position]):
+                if search.kept[item] == greedy.round:
+                    search.queue[waiting], search.kept[item], waiting = item, 0, waiting + 1
+        if waiting == 0:
+            break
+        place, first, waiting = below(waiting), s.size, waiting - 1
+        item, search.queue[place] = search.queue[place], search.queue[waiting]
+        s = take(s, item)
+    return s
+
+
+def ask_all(s: Subgraph) -> None:
+    volume = 1
+    for vertex in path.vertices[: s.size]:
+        volume += len(around(vertex))
+    for position in range(s.size):
+        if search.size == 0 or below(volume) < LONGEST_SCAN:
+            for item in around(path.vertices[position]):
+                ask(s, item)
+    if not search.is_connected:
+        ask_far(s)
+
+
+def ask_far(s: Subgraph) -> None:
+    """What a ban has set free, the best items alone, and a sample of the others."""
+    for item in search.pool[: search.pooled if search.size else 0]:
+        if not has_item(s, item):
+            for near in around(item):
+                ask(s, near)
+            ask(s, item)
+    count = len(items.order)
+    for item in items.order[: count if search.size == 0 else min(count, LONGEST_SCAN // 2)]:
+        ask(s, item)
+    for _ in range(LONGEST_SCAN // 2 if 2 * count > LONGEST_SCAN else 0):
+        ask(s, items.order[below(count)])
+
+
+def try_detours() -> None:
+    """Reach out to good items over bad ones, which no greedy step would take."""
+    before = greedy.improvements
+    for _ in range(search.detours if search.is_connected else 0):
+        s = go_to_best()
+        if not can_grow(s):
+            break
+        size, s = s.size, reach(s, good_item())
+        if s.depth > greedy.best_depth + 1:
+            greedy.waiting = 0
+            settle_on(s)
+            ask_around(s, size)
+            fill(s, s.depth, 2)
+    grown = search.detours + 4 if greedy.improvements > before else search.detours * 7 // 8
+    search.detours = min(max(grown, below(8) // 7), search.size)
+
+
+def reach(s: Subgraph, item: int) -> Subgraph:
+    """Add it, by a shortest way of good vertices."""
+    if has_item(s, item) or not search.is_connected:
+        return take(s, item)
+    vertex = trace(s, end_of(item))
+    last = -1 if vertex < 0 else beside(s, vertex)
+    while vertex >= 0:
+        if not is_member(s, vertex):
+            step = joining(last, vertex) if GROWS_BY_EDGES else vertex
+            s = take(s, step)
+        if not is_member(s, vertex):
+            return s
+        if search.towards[vertex] < 0:
+            return take(s, item)
+        last, vertex = vertex, search.towards[vertex]
+    return s
+
+
+def beside(s: Subgraph, vertex: int) -> int:
+    for other in neighbors_of(vertex)[: len(neighbors_of(vertex)) * GROWS_BY_EDGES]:
+        if is_member(s, other):
+            return other
+    return -1
+
+
+def joining(u: int, v: int) -> int:
+    """The item of an edge between them."""
+    forward = edge_item(u, v)
+    return forward if forward >= 0 else edge_item(v, u)
+
+
+def trace(s: Subgraph, target: int) -> int:
+    """Search breadth first from it. Returns the best of the first vertices to touch `s`, or -1."""
+    go_to(s.depth)
+    queue, start, end, scanned = search.queue, 0, 1, 0
+    queue[0], search.traced[target] = target, greedy.serial
+    search.towards[target], search.sums[target] = -1, 0.0
+    while start < end:
+        level, best = end, -1
+        for vertex in queue[start:level]:
+            is_free = GROWS_BY_EDGES or items.banned[vertex] != greedy.round
+            if is_free and (path.degrees[vertex] > 0 or is_member(s, vertex)):
+                best = vertex if best < 0 or is_better_way(vertex, best) else best
+        if best >= 0 or scanned > LONGEST_TRACE:
+            meter.work += 3 * scanned + 10
+            return best
+        for vertex in queue[start:level]:
+            if scanned <= LONGEST_TRACE and (
+                GROWS_BY_EDGES or items.banned[vertex] != greedy.round
+            ):
+                end, scanned = spread(vertex, end), scanned + len(neighbors_of(vertex))
+        start = level
+    meter.work += 3 * scanned + 10
+    return -1
+
+
+def is_better_way(vertex: int, other: int) -> bool:
+    own, theirs = search.sums[vertex], search.sums[other]
+    return own > theirs or (own == theirs and below(2) == 0)
+
+
+def spread(vertex: int, end: int) -> int:
+    for other in neighbors_of(vertex):
+        if search.traced[other] != greedy.serial:
+            search.traced[other], search.towards[other] = greedy.serial, vertex
+            search.sums[other] = search.sums[vertex] + search.merits[other]
+            search.queue[end], end = other, end + 1
+    return end
+
+
+def conclude(s: Subgraph) -> None:
+    offer(s, greedy.best)
+    value, top = search.values, search.values[VALUE:]
+    past = search.values[(2 + search.rounds % HISTORY) * VALUE :]
+    search.rounds, search.stale = search.rounds + 1, search.stale + 1
+    is_worse = exceeds(value, greedy.best, VALUE)
+    if not (is_worse and (greedy.best[0] < value[0] or exceeds(past, greedy.best, VALUE))):
+        for place in range(s.depth):
+            search.current[place] = greedy.items[place]
+        search.size = s.depth
+        copy_row(value, greedy.best, VALUE)
+    if exceeds(value, top, VALUE):
+        is_first = top[0] < value[0]  # what was not relevant is no standard
+        copy_row(top, value, VALUE)
+        search.stale = 0
+        for slot in range(HISTORY * is_first):
+            copy_row(search.values[(2 + slot) * VALUE :], value, VALUE)
+    copy_row(past, value, VALUE)
