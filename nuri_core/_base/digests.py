@@ -113,7 +113,7 @@ def _reachable(value: Any) -> Iterator[tuple[str, Any]]:
 def _read_by(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
     if function.__code__.co_filename.startswith("<attrs") or function.__name__ == "__init__":
         return  # what it read is in the instance by now
-    names, own = list(dict.fromkeys(_names(function.__code__))), function.__qualname__
+    names, own = list(dict.fromkeys(names_in(function.__code__))), function.__qualname__
     if function.__defaults__ or function.__kwdefaults__:
         yield f"the defaults of {own}", (function.__defaults__, function.__kwdefaults__)
     read = [(name, function.__globals__[name]) for name in names if name in function.__globals__]
@@ -130,11 +130,11 @@ def _cells(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
             yield name, cell.cell_contents
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
+def names_in(code: types.CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _names(constant)
+            yield from names_in(constant)
 
 
 def _is_users(module: str | None) -> bool:

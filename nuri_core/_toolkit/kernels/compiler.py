@@ -19,7 +19,7 @@ from .machine_code import Built, MachineCode, entry_name, machine_code
 
 F = TypeVar("F", bound=Callable[..., Any])
 _FROM_WORD: dict[str, Callable[[int], Any]] = {"int": int, "bool": bool, "float": as_float}
-_ROOM_FOR_OUTPUT = [0] * numba_internals.OUTPUT_WORDS
+_OUTPUT_BUFFER = [0] * numba_internals.OUTPUT_WORDS
 
 
 def compiling() -> AbstractContextManager[None]:
@@ -121,7 +121,7 @@ class Entry:
             code = self._variants[signature] = self.compile(signature)
         if code is None:
             return self._dispatch(arguments)
-        failed, output = code(words + _ROOM_FOR_OUTPUT)
+        failed, output = code(words + _OUTPUT_BUFFER)
         if failed:
             raise numba_internals.raised(ctypes.string_at(output[0], output[1]))
         return _result(code.facts[0], iter(output))

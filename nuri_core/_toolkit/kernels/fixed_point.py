@@ -29,8 +29,8 @@ class FixedPoint:
         largest = float(np.abs(values).max(initial=0)) or 1.0
         if not _SMALLEST < largest < _LARGEST:
             raise InputError(f"A weight of {largest:g} is out of range. Rescale the weights.")
-        room = 2.0**SUM_BITS / (largest * max(terms, 1))
-        self.scale = decimal_scale(values, terms) or 2.0 ** math.floor(math.log2(room))
+        max_scale = 2.0**SUM_BITS / (largest * max(terms, 1))
+        self.scale = decimal_scale(values, terms) or 2.0 ** math.floor(math.log2(max_scale))
         self.units: Array = np.rint(values * self.scale).astype(np.int64)
         self.units.flags.writeable = False
         self.notes: list[str] = []
@@ -52,8 +52,8 @@ class FixedPoint:
 
 def decimal_scale(values: Array, terms: int) -> float | None:
     """The least power of ten that makes every value whole, if any sum of `terms` then fits."""
-    room = 2.0**SUM_BITS / ((float(np.abs(values).max(initial=0)) or 1.0) * max(terms, 1))
-    scales = (10.0**digits for digits in range(16) if 10.0**digits <= room)
+    max_scale = 2.0**SUM_BITS / ((float(np.abs(values).max(initial=0)) or 1.0) * max(terms, 1))
+    scales = (10.0**digits for digits in range(16) if 10.0**digits <= max_scale)
     return next((x for x in scales if _holds(values[:64], x) and _holds(values, x)), None)
 
 

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.digests import names_in
+
 _CONSTANTS = (int, float, complex, str, bytes, type(None), np.generic, np.dtype)
 
 
@@ -63,7 +65,7 @@ def _parts(value: Any, seen: set[int]) -> Iterator[object]:
 
 
 def _referred_to(function: types.FunctionType) -> Iterator[object]:
-    names = list(_names(function.__code__))
+    names = list(names_in(function.__code__))
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     for value in (*cells, *map(function.__globals__.get, names)):
         if isinstance(value, types.ModuleType):
@@ -73,10 +75,3 @@ def _referred_to(function: types.FunctionType) -> Iterator[object]:
         else:
             yield value
     yield function.__defaults__
-
-
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)

@@ -35,7 +35,7 @@ class State(Struct):
     base: int  # the vertices in its clique
     count: int  # its members
     words: int  # in a set of members
-    pitch: int  # the room for colour classes
+    pitch: int  # the capacity for colour classes
     effort: int  # 0 only colours, 1 recolours too, and 2 also looks for conflicts
 
 

@@ -57,15 +57,15 @@ class Problem:
 
     def grow(self, cliques: Iterable[Any], merit: Array | None = None) -> list[Array]:
         """Each clique made maximal, greedily."""
-        room, pool = np.empty((2, self.largest_degree + 1), dtype=np.int32)
+        buffer, pool = np.empty((2, self.largest_degree + 1), dtype=np.int32)
         merit = self.degrees if merit is None else merit
         grown: list[Array] = []
         for clique in cliques:
             if grown and len(clique) == 1 and clique[0] in grown[-1]:
                 continue  # it would most likely give the same clique again
-            room[: len(clique)] = clique
-            size = grow_greedily(self.adjacency, merit, room, len(clique), pool)
-            grown.append(room[:size].copy())
+            buffer[: len(clique)] = clique
+            size = grow_greedily(self.adjacency, merit, buffer, len(clique), pool)
+            grown.append(buffer[:size].copy())
         return grown
 
     def degeneracy_order(self, size: int) -> tuple[Array, Array]:

@@ -75,17 +75,17 @@ class VirtualQueue(MemoryQueue):
         self.spilled = self._batches.written
 
     def _spill(self) -> None:
-        room = int(self.setup.memory / self.node_bytes)
+        capacity = int(self.setup.memory / self.node_bytes)
         self._resident = [batch for batch in self._resident if batch.nodes is not None]
         frozen = sum(x.size for x in self._resident) + sum(len(run.front) for run in self._runs)
-        if super().__len__() + frozen <= room:
+        if super().__len__() + frozen <= capacity:
             return
-        size = max(_MIN_BATCH, min(room // (6 * len(self._runs) + 24), _MAX_BATCH))
+        size = max(_MIN_BATCH, min(capacity // (6 * len(self._runs) + 24), _MAX_BATCH))
         frozen += self._freeze(size)
         # Of equal priorities the newest are the worst, and a stable sort keeps them first.
         newest_first = self._resident[::-1]
         for batch in sorted(newest_first, key=lambda batch: batch.last):
-            if frozen <= room // 2:
+            if frozen <= capacity // 2:
                 break
             frozen -= batch.size
             self._batches.put(batch)

@@ -6,7 +6,7 @@ bound matches a spanning forest of the query exactly, by dynamic programming, an
 candidate whose best tree cannot reach the cutoff. A second bound keeps the vertices distinct.
 Ordering constraints leave one mapping of each match (Grochow and Kellis).
 
-A large query that this does not settle at once is *hard*. Its search starts again, and also
+A large query that this does not settle at once starts again, with *strong pruning*. That also
 counts common neighbours (`_common_neighbors`), penalises a vertex that the forest uses twice
 (`_penalties`), keeps the forest from turning back (`_non_backtracking`), and improves its matches
 by `_local_search`.

@@ -1,7 +1,7 @@
 """Kernels that bound a partial match, and drop the candidates that cannot reach the cutoff.
 
 One bound matches a spanning forest of the unassigned query vertices exactly, but lets a graph
-vertex serve twice. The other keeps the vertices distinct, but ignores the edges. A hard search
+vertex serve twice. The other keeps the vertices distinct, but ignores the edges. Strong pruning
 tightens the first, with `_penalties` and `_non_backtracking`.
 """
 
@@ -11,7 +11,7 @@ from ._candidates import LOWEST
 from ._domains import keep_between, relax
 from ._indexes import NONE
 from ._jit import at, bit_count, jit, lowest_bit, without_lowest_bit
-from ._layout import CandidateGraph, Extras, Workspace
+from ._layout import CandidateGraph, StaticFlag, Workspace
 from ._non_backtracking import pass_down, sum_up
 from ._penalties import adjust, charge
 
@@ -21,7 +21,7 @@ _WORTH_FOLLOWING = 128
 
 @jit.helper
 def propagate(
-    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, extras: Extras
+    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, checks_or_strong: StaticFlag
 ) -> int:
     """Narrow the domains at `depth`. Returns the bound, or NONE if it is under `need`."""
     spare = need - workspace.scores[depth]
@@ -30,10 +30,15 @@ def propagate(
     count = _grow_forest(graph, workspace, depth, spare, widest)
     if count < 0 or not _order_symmetric(graph, workspace, depth):
         return NONE
-    is_brief = workspace.state.is_hard or count < min(3, graph.size)
+    is_brief = workspace.state.strong_pruning or count < min(3, graph.size)
     if is_open and is_brief and not graph.by_edges:
         return -NONE
-    if extras is not None and workspace.state.is_hard and graph.penalised and count > 2:
+    if (
+        checks_or_strong is not None
+        and workspace.state.strong_pruning
+        and graph.penalised
+        and count > 2
+    ):
         by_forest = _penalised(graph, workspace, depth, count, spare)
     else:
         by_forest = _sum_up(graph, workspace, depth, count)

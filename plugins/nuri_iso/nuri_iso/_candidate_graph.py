@@ -66,9 +66,9 @@ def make_candidate_graph(
 ) -> CandidateGraph:
     query, count, by_edges = options.shape, len(vertices), options.score == "edge-weight"
     plain = query.is_plain and not by_edges
-    room = int(graph.degrees[vertices].sum()) + 1 + SLOTS_AHEAD
-    offsets, neighbors = np.empty(count + 1, dtype=np.int64), np.empty(room, dtype=np.int32)
-    slots = np.empty(0 if plain else room, dtype=np.int64)
+    capacity = int(graph.degrees[vertices].sum()) + 1 + SLOTS_AHEAD
+    offsets, neighbors = np.empty(count + 1, dtype=np.int64), np.empty(capacity, dtype=np.int32)
+    slots = np.empty(0 if plain else capacity, dtype=np.int64)
     rank = np.zeros(graph.vertex_count, dtype=np.int32)
     selection = Selection(vertices, *_label_pairs(graph, options, vertices), rank)
     link(Adjacency(graph.offsets, graph.neighbors), selection, Adjacency(offsets, neighbors), slots)

@@ -19,7 +19,7 @@ LOWEST = NONE // 2  # below any score
 FIRST_BAND = 512  # candidates
 _BAND_GROWTH = 8
 _SAMPLE = 8192
-_BAND_RATIO, _MOST_BANDS = 0.93, 20  # of a hard search
+_BAND_RATIO, _MOST_BANDS = 0.93, 20  # under strong pruning
 
 
 class Candidates(NamedTuple):

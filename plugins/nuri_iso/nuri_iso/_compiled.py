@@ -31,7 +31,7 @@ from ._search import search as search_kernel
 from ._subproblem import DIVING, Subproblem
 from ._ties import exact_bound
 
-MANY_VERTICES = 9  # a query with fewer is never taken to be hard
+MANY_VERTICES = 9  # a query with fewer never gets strong pruning
 _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
 _FIRST_DIVES = 8
 _FIRST_PARTS = 6
@@ -47,7 +47,7 @@ class CompiledIso(CompiledExpansion[Iso]):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         query = self.options.shape
-        self._is_trial = False  # whether it is finding out if the query is hard
+        self._is_trial = False  # whether it is finding out if strong pruning is needed
         self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
         self._results = ResultMaker(search)
 
@@ -62,16 +62,16 @@ class CompiledIso(CompiledExpansion[Iso]):
         if not options.shape.problems:
             vertices = self._contenders(ranked_vertices(self.search.graph, options), before, cutoff)
         nodes = self._start(vertices, before, cutoff)
-        may_be_hard = (
+        may_need_strong_pruning = (
             self._size >= MANY_VERTICES and cutoff.prune and cutoff.k and not options.required
         )
-        if not (nodes and may_be_hard):
+        if not (nodes and may_need_strong_pruning):
             return Step(children=nodes)
         self._is_trial = True
         step = explore(self, nodes, cutoff, 2 * self.budget)
         self._is_trial = False
-        if step.children:  # so it starts again, with the dearer ways to prune
-            self._plan.is_hard = True
+        if step.children:  # so it starts again, with strong pruning
+            self._plan.strong_pruning = True
             step.children = [(*nodes[0][:2], nodes[0][2]._replace(floors=()))]
         return step
 
@@ -80,13 +80,13 @@ class CompiledIso(CompiledExpansion[Iso]):
         if problem.is_dive and cutoff.kth is not None:
             return self._improve(node, cutoff, budget)
         if problem.awaits_bands:
-            return Step(children=self._hard_bands(), work=budget)
+            return Step(children=self._narrow_bands(), work=budget)
         board, state = self._board(problem, cutoff), self._plan.workspace.state
         unplaced = next((v for v in self._plan.required if v not in problem.images), None)
         is_shared = self.search.settings.workers != 1
         # In a large graph each step begins with a long load, so the steps are made long too. A
         # band's first is cut short instead, for other workers to have a share of it.
-        is_first = is_shared and problem.is_whole and not self._is_hard
+        is_first = is_shared and problem.is_whole and not self._strong_pruning
         budget = budget if unplaced is None else 0  # it must first branch on where that one goes
         made = self._run(
             problem, board, budget, 0 if is_first or self._is_trial else _MOST_EXTRA_BUDGETS
@@ -102,9 +102,9 @@ class CompiledIso(CompiledExpansion[Iso]):
         return Step(found, self._children(node, rests), made, state.work)
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
-        """For a hard search: any k matches first, and then better ones near the best."""
+        """Under strong pruning: any k matches first, and then better ones near the best."""
         whole = Subproblem.whole(self._size, (LOWEST,), DIVING)
-        return [(None, None, whole), (0, None, whole)] if self._is_hard else ()
+        return [(None, None, whole), (0, None, whole)] if self._strong_pruning else ()
 
     def for_counting(self) -> Expansion:
         question = countable(self.search.graph, self.options)
@@ -121,16 +121,16 @@ class CompiledIso(CompiledExpansion[Iso]):
         return data if is_result else Subproblem.decode(data)
 
     def save_plan(self) -> tuple[bytes, list[int], bool]:
-        return self._vertices.astype("<i4").tobytes(), self._before, self._is_hard
+        return self._vertices.astype("<i4").tobytes(), self._before, self._strong_pruning
 
     def load_plan(self, plan: Any) -> None:
         self._adopt(np.frombuffer(plan[0], "<i4").copy(), list(plan[1]))
         if any(plan[2:]):
-            self._plan.is_hard = True
+            self._plan.strong_pruning = True
 
     @property
-    def _is_hard(self) -> bool:
-        return bool(len(self._vertices)) and self._plan.is_hard
+    def _strong_pruning(self) -> bool:
+        return bool(len(self._vertices)) and self._plan.strong_pruning
 
     def _adopt(self, vertices: Array, before: list[int]) -> None:
         self._vertices, self._before = vertices, before
@@ -170,22 +170,25 @@ class CompiledIso(CompiledExpansion[Iso]):
             problem.floors[0],
             ceiling=problem.ceiling,
             repeats=self._results.by_edges,
-            may_be_known=self._is_hard,  # from a dive
+            may_be_known=self._strong_pruning,  # from a dive
             slack=weights.slack,
         )
 
     def _run(self, problem: Subproblem, board: Scoreboard, budget: int, extra: int) -> int:
         plan, workspace = self._plan, self._plan.workspace
         candidates = plan.candidates(problem.floors[0])
-        workspace.state.is_hard, workspace.state.is_dive = plan.is_hard, problem.is_dive
-        if plan.is_hard:
+        workspace.state.strong_pruning = plan.strong_pruning
+        workspace.state.is_dive = problem.is_dive
+        if plan.strong_pruning:
             workspace.state.has_short_cycles = plan.has_short_cycles
             ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)
             workspace.penalties[: plan.graph.penalised] = 0
             workspace.penalties[ranks] = penalties
-        extras = 1 if plan.is_hard or plan.graph.checks.total else None  # see `Extras`
+        checks_or_strong = 1 if plan.strong_pruning or plan.graph.checks.total else None
         budgets = Budgets(budget, extra * budget)
-        made: int = plan.run(search_kernel, board, candidates, problem.match(), budgets, extras)
+        made: int = plan.run(
+            search_kernel, board, candidates, problem.match(), budgets, checks_or_strong
+        )
         return made
 
     def _handed_back(self, problem: Subproblem, cutoff: Cutoff) -> list[_Rest]:
@@ -197,7 +200,7 @@ class CompiledIso(CompiledExpansion[Iso]):
                 images=tuple(workspace.saved_images[row].tolist()),
                 lows=tuple(workspace.saved_lows[row].tolist()),
             )
-            if self._is_hard:
+            if self._strong_pruning:
                 rest = rest._replace(penalties=workspace.penalties_at(self._plan.graph, rest.depth))
             bound = weights.score(min(workspace.saved_bounds.item(number), problem.ceiling - 1))
             if weights.slack and cutoff.kth is not None:
@@ -218,7 +221,7 @@ class CompiledIso(CompiledExpansion[Iso]):
             for bound, rest in rests
         ]
         if lower and not carried:
-            penalties = self._plan.tightened[1] if self._is_hard else b""
+            penalties = self._plan.tightened[1] if self._strong_pruning else b""
             children.append(self._band(lower, own[0], penalties))
         return children
 
@@ -226,7 +229,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         whole = Subproblem.whole(self._size, floors, ceiling)._replace(penalties=penalties)
         return _node(self.options.weights.score(ceiling - 1), whole)
 
-    def _hard_bands(self) -> list[Node]:
+    def _narrow_bands(self) -> list[Node]:
         """Narrow ones, since all that is cheap about a band comes of its floor."""
         candidates, penalties = self._plan.tightened
         if not len(candidates.ranks):

@@ -17,8 +17,8 @@ TEST_WIDTH, EDGE_WIDTH = 7, 4
 PASSED, FAILED = -1, -2  # in place of a next test
 
 
-# 1 for a search that is hard, or has checks. With None, their code is not even compiled.
-Extras: TypeAlias = int | None
+# 1 or None. The compiler knows which, so it leaves out the code that None turns off.
+StaticFlag: TypeAlias = int | None
 
 
 class Checks(NamedTuple):
@@ -55,10 +55,10 @@ class Binding(NamedTuple):
     failed: Bytes  # at `level * most_rows` + a row's place
 
 
-class Preferences(NamedTuple):
-    """For each candidate: the neighbour that its value relies on, and the loss without that."""
+class BestNeighbors(NamedTuple):
+    """For each candidate: the neighbour that gives its value, and the loss without that one."""
 
-    favourites: Int32s
+    best_neighbors: Int32s
     losses: Int64s
 
 
@@ -104,7 +104,7 @@ class State(Struct):
     assigned: int  # a mask of query vertices
     work: int
     saved: int  # how many partial matches were handed back
-    is_hard: int  # whether the dearer ways to prune are in use
+    strong_pruning: int  # non-backtracking bounds and penalties, which cost more
     is_dive: int  # a dive narrows less than the search, so that the two are seldom stuck together
     has_short_cycles: int  # then: whether the query has a triangle or a 4-cycle
 
@@ -145,10 +145,10 @@ class Workspace(NamedTuple):
     saved_images: Int64s
     saved_lows: Int64s
     binding: Binding
-    # For hard queries.
+    # For strong pruning.
     penalties: Int64s  # for each depth, and each of the first `graph.penalised` ranks
-    of_values: Preferences
-    of_messages: Preferences
+    of_values: BestNeighbors
+    of_messages: BestNeighbors
     counts: Int32s  # for each rank; all 0 between uses
     listed: Int32s  # the ranks whose count is not 0
     picks: Int64s  # for each query vertex, its image in the best tree
@@ -192,8 +192,8 @@ def make_workspace(graph: CandidateGraph) -> Workspace:
         saved_lows=longs(depths * size),
         binding=_make_binding(graph),
         penalties=longs(depths * graph.penalised),
-        of_values=Preferences(np.empty(table, np.int32), longs(table)),
-        of_messages=Preferences(np.empty(table, np.int32), longs(table)),
+        of_values=BestNeighbors(np.empty(table, np.int32), longs(table)),
+        of_messages=BestNeighbors(np.empty(table, np.int32), longs(table)),
         counts=np.zeros(graph.ranks, dtype=np.int32),
         listed=np.empty(2 * graph.ranks + 1, dtype=np.int32),
         picks=longs(size),

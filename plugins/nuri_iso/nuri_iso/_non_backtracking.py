@@ -36,15 +36,15 @@ def sum_up(graph: CandidateGraph, workspace: Workspace, depth: int, count: int) 
 def _take_from_child(
     graph: CandidateGraph, workspace: Workspace, size: int, x: int, child: int
 ) -> None:
-    (favourites, losses), (wanted, gaps) = workspace.of_values, workspace.of_messages
+    (best_neighbors, losses), (wanted, gaps) = workspace.of_values, workspace.of_messages
     for position in range(size):
         v = workspace.members[x * graph.ranks + position]
         own, sent = x * graph.ranks + v, child * graph.ranks + v
         workspace.values[own] += workspace.messages[sent]
-        if wanted[sent] == favourites[own]:
+        if wanted[sent] == best_neighbors[own]:
             losses[own] = min(losses[own] + gaps[sent], _HOPELESS)
         elif gaps[sent] > losses[own]:
-            favourites[own], losses[own] = wanted[sent], gaps[sent]
+            best_neighbors[own], losses[own] = wanted[sent], gaps[sent]
 
 
 @jit.helper
@@ -53,7 +53,7 @@ def pass_down(
 ) -> bool:
     """Drop each candidate whose best tree falls more than `slack` short of the best.
 
-    A vertex's value becomes that of its whole tree, and its favourite its best parent.
+    A vertex's value becomes that of its whole tree, and its best neighbour is its best parent.
     """
     sizes, least = at(workspace.sizes, depth * graph.size), 0
     for position in range(count):
@@ -89,14 +89,14 @@ def _take_from_parent(
     graph: CandidateGraph, workspace: Workspace, size: int, x: int, least: int
 ) -> None:
     """The first root sends nothing up, so its place among the messages is free for this."""
-    (favourites, losses), (wanted, gaps) = workspace.of_values, workspace.of_messages
+    (best_neighbors, losses), (wanted, gaps) = workspace.of_values, workspace.of_messages
     for position in range(size):
         v = workspace.members[x * graph.ranks + position]
         own, sent = x * graph.ranks + v, workspace.order[0] * graph.ranks + v
         total = workspace.values[own] + workspace.messages[sent]
-        clash = min(losses[own], gaps[sent]) if wanted[sent] == favourites[own] else 0
+        clash = min(losses[own], gaps[sent]) if wanted[sent] == best_neighbors[own] else 0
         workspace.values[own] = total if total - clash >= least else NONE
-        favourites[own], losses[own] = wanted[sent], gaps[sent]
+        best_neighbors[own], losses[own] = wanted[sent], gaps[sent]
 
 
 @jit.helper
@@ -109,7 +109,7 @@ def _send(
         at(workspace.messages, box * graph.ranks),
         at(workspace.of_messages.losses, box * graph.ranks),
     )
-    wanted, kept = at(workspace.of_messages.favourites, box * graph.ranks), 0
+    wanted, kept = at(workspace.of_messages.best_neighbors, box * graph.ranks), 0
     near, far = (x, y) if is_cheaper_inward(graph, workspace, sizes, x, y) else (y, x)
     theirs, their_size = at(workspace.places, far * graph.ranks), sizes[far]
     for position in range(sizes[near]):
@@ -120,7 +120,7 @@ def _send(
                 continue
             v, w = (start, end) if near == y else (end, start)
             own = y * graph.ranks + v
-            loss = workspace.of_values.losses[own] * (w == workspace.of_values.favourites[own])
+            loss = workspace.of_values.losses[own] * (w == workspace.of_values.best_neighbors[own])
             if loss == _HOPELESS or not (
                 graph.plain or edge_gain(graph, near * graph.size + far, slot) != NONE
             ):

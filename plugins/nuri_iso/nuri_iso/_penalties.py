@@ -27,7 +27,7 @@ def charge(graph: CandidateGraph, workspace: Workspace, depth: int, count: int) 
             v = members[place]
             penalty = penalties[v] if v < graph.penalised else 0
             values[v] = (graph.gains[v] << graph.shift) - penalty
-            workspace.of_values.favourites[x * graph.ranks + v] = -1
+            workspace.of_values.best_neighbors[x * graph.ranks + v] = -1
             workspace.of_values.losses[x * graph.ranks + v] = 0
             if penalty and not workspace.counts[v]:
                 workspace.counts[v], workspace.listed[listed] = 1, v
@@ -85,7 +85,7 @@ def _best_image(graph: CandidateGraph, workspace: Workspace, sizes: Int64s, x: i
             parent < 0 or graph.plain or edge_gain(graph, parent * graph.size + x, slot) != NONE
         ):
             value, own = values[v], x * graph.ranks + v
-            if parent >= 0 and workspace.of_values.favourites[own] == workspace.picks[parent]:
+            if parent >= 0 and workspace.of_values.best_neighbors[own] == workspace.picks[parent]:
                 value -= workspace.of_values.losses[own]
             if parent >= 0 and workspace.parents[parent] >= 0:
                 value += NONE * (v == workspace.picks[workspace.parents[parent]])

@@ -36,7 +36,7 @@ class Plan:
         self.required = np.flatnonzero(np.isin(vertices, required)).tolist() if required else []
         self._empty = Subproblem.whole(self._query.size, (), 0).match()
         self.every = self._bounded(fitting_candidates(self._query, self.graph))
-        self.is_hard = False
+        self.strong_pruning = False
         self._reaching: dict[tuple[bool, int], Candidates] = {}
 
     @property
@@ -76,9 +76,9 @@ class Plan:
         """Those that can reach `floor`."""
         with self._lock:
             if floor == LOWEST:
-                return self._on_cycles if self.is_hard else self.every
-            if (key := (self.is_hard, floor)) not in self._reaching:
-                every = self.tightened[0] if self.is_hard else self.every
+                return self._on_cycles if self.strong_pruning else self.every
+            if (key := (self.strong_pruning, floor)) not in self._reaching:
+                every = self.tightened[0] if self.strong_pruning else self.every
                 self._reaching[key] = every.reaching(floor)
             return self._reaching[key]
 
@@ -101,7 +101,7 @@ class Plan:
 
     def _bounded(self, candidates: Candidates) -> Candidates:
         board = Scoreboard.start(Cutoff(1, False, False), int, self._query.size, LOWEST)
-        self.workspace.state.is_hard = self.workspace.state.is_dive = False
+        self.workspace.state.strong_pruning = self.workspace.state.is_dive = False
         search(self.graph, self.workspace, board, candidates, self._empty, Budgets(0, 0), None)
         return bounded_candidates(self.graph, self.workspace)
 
@@ -120,6 +120,6 @@ class Plan:
             enough = np.asarray((counts[candidates.ranks] >= wanted).all(axis=1))
             candidates = self._bounded(candidates.where(enough))
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
-        self.workspace.state.is_hard, self.workspace.state.is_dive = True, False
+        self.workspace.state.strong_pruning, self.workspace.state.is_dive = True, False
         self.run(probe, candidates, self._empty, order, _PROBING_WORK)
         return bounded_candidates(self.graph, self.workspace)

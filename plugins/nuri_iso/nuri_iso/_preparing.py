@@ -1,4 +1,4 @@
-"""Kernels that narrow and bound the candidates of a hard query, before its search."""
+"""Kernels that narrow and bound the candidates before a search with strong pruning."""
 
 from nuri_core.kernels import Int64s
 
@@ -40,7 +40,7 @@ def probe(
         for y in range(graph.size):
             if graph.beside[x] >> y & 1 and state.work < budget:
                 relax(graph, workspace, workspace.sizes, y, x, graph.gains, workspace.scratch)
-    state.is_hard = False
+    state.strong_pruning = False
     state.saved = state.saved and propagate(graph, workspace, 0, LOWEST, None) != NONE
 
 

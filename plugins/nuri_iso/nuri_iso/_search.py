@@ -22,7 +22,7 @@ from ._domains import (
 )
 from ._indexes import NONE
 from ._jit import at, bit_count, jit, make_room, pointers, record
-from ._layout import Budgets, CandidateGraph, Extras, PartialMatch, Workspace
+from ._layout import Budgets, CandidateGraph, PartialMatch, StaticFlag, Workspace
 
 
 @jit.entry
@@ -33,7 +33,7 @@ def search(
     candidates: Candidates,
     node: PartialMatch,
     budgets: Budgets,
-    extras: Extras,
+    checks_or_strong: StaticFlag,
 ) -> int:
     """Search below a partial match. Returns the candidates made, and saves the rest in `workspace`.
 
@@ -49,11 +49,11 @@ def search(
     state, tally = workspace.state, board.tally
     state.work = state.saved = made = 0
     fill_domains(graph, workspace, pointers(candidates), node, tally.need)
-    first = depth = load(graph, workspace, node, extras)
+    first = depth = load(graph, workspace, node, checks_or_strong)
     if depth < 0:
         return 0
     _inherit_penalties(graph, workspace, depth, 0)
-    if not _open(graph, workspace, depth, tally.need, extras):
+    if not _open(graph, workspace, depth, tally.need, checks_or_strong):
         return 0
     budget = state.work + budgets.least + min(state.work, budgets.extra)
     may_prune = tally.k > 0 or tally.need > LOWEST
@@ -66,14 +66,17 @@ def search(
             _save(graph, workspace, first, depth, tally.need)
             break
         elif state.work > workspace.due[depth] and depth < graph.size - 1 and may_prune:
-            _open(graph, workspace, depth, tally.need, extras)
+            _open(graph, workspace, depth, tally.need, checks_or_strong)
         else:
-            depth, made = depth + _try_next(graph, workspace, board, depth, extras), made + 1
+            depth += _try_next(graph, workspace, board, depth, checks_or_strong)
+            made += 1
     return made
 
 
 @jit.helper
-def load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch, extras: Extras) -> int:
+def load(
+    graph: CandidateGraph, workspace: Workspace, node: PartialMatch, checks_or_strong: StaticFlag
+) -> int:
     """Make the node's assignments, all but the last if it is complete. Returns the depth, or -1."""
     size, depth = graph.size, 0
     workspace.state.assigned = workspace.scores[0] = 0
@@ -92,7 +95,7 @@ def load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch, extras
                 move(at(workspace.members, x * graph.ranks), places, node.images[x], 0)
                 sizes[x] = 1
             else:
-                if not assign(graph, workspace, depth, x, node.images[x], extras):
+                if not assign(graph, workspace, depth, x, node.images[x], checks_or_strong):
                     return -1
                 depth += 1
     return depth
@@ -100,7 +103,12 @@ def load(graph: CandidateGraph, workspace: Workspace, node: PartialMatch, extras
 
 @jit.helper
 def assign(
-    graph: CandidateGraph, workspace: Workspace, depth: int, x: int, v: int, extras: Extras
+    graph: CandidateGraph,
+    workspace: Workspace,
+    depth: int,
+    x: int,
+    v: int,
+    checks_or_strong: StaticFlag,
 ) -> bool:
     """Set up the next depth with x at v. False if that plainly fails."""
     size, state = graph.size, workspace.state
@@ -126,10 +134,10 @@ def assign(
                     if is_forbidden(graph, x * size + y, slot):
                         discard(graph, workspace, sizes, y, graph.neighbors[slot])
                 state.work += graph.offsets[v + 1] - graph.offsets[v]
-    if extras is not None and graph.checks.total:
+    if checks_or_strong is not None and graph.checks.total:
         forward_check(graph, workspace, sizes, x)
     state.work += 8 * size
-    if extras is not None and state.is_hard:
+    if checks_or_strong is not None and state.strong_pruning:
         return require_common(graph, workspace, sizes, x)
     return True
 
@@ -138,7 +146,7 @@ def assign(
 def _inherit_penalties(
     graph: CandidateGraph, workspace: Workspace, depth: int, source: int
 ) -> None:
-    for v in range(graph.penalised if workspace.state.is_hard else 0):
+    for v in range(graph.penalised if workspace.state.strong_pruning else 0):
         workspace.penalties[depth * graph.penalised + v] = workspace.penalties[
             source * graph.penalised + v
         ]
@@ -164,17 +172,17 @@ def _edge_gains(graph: CandidateGraph, workspace: Workspace, x: int, v: int) -> 
 
 @jit.helper
 def _open(
-    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, extras: Extras
+    graph: CandidateGraph, workspace: Workspace, depth: int, need: int, checks_or_strong: StaticFlag
 ) -> bool:
     """Propagate, and choose the query vertex to branch on. False if nothing here can win."""
     state = workspace.state
     started = state.work
     workspace.bounds[depth] = min(
-        workspace.bounds[depth], propagate(graph, workspace, depth, need, extras)
+        workspace.bounds[depth], propagate(graph, workspace, depth, need, checks_or_strong)
     )
     if workspace.bounds[depth] < need:
         return False
-    x = workspace.branched[depth] = _choose(graph, workspace, depth, extras)
+    x = workspace.branched[depth] = _choose(graph, workspace, depth, checks_or_strong)
     heap, size = at(workspace.heaps, depth * graph.ranks), workspace.sizes[depth * graph.size + x]
     for position in range(size):
         heap[position] = workspace.members[x * graph.ranks + position]
@@ -186,13 +194,15 @@ def _open(
 
 
 @jit.inline
-def _choose(graph: CandidateGraph, workspace: Workspace, depth: int, extras: Extras) -> int:
+def _choose(
+    graph: CandidateGraph, workspace: Workspace, depth: int, checks_or_strong: StaticFlag
+) -> int:
     """The smallest domain; or one of the few that compete for the best candidate of all.
 
     The forest's bound counts that candidate once for each of them, until it is settled.
     """
-    if extras is not None and workspace.state.is_hard:
-        return _choose_when_hard(graph, workspace, depth)
+    if checks_or_strong is not None and workspace.state.strong_pruning:
+        return _choose_under_strong_pruning(graph, workspace, depth)
     sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
     smallest = contested = -1
     rivals = 0
@@ -214,7 +224,7 @@ def _choose(graph: CandidateGraph, workspace: Workspace, depth: int, extras: Ext
 
 
 @jit.helper
-def _choose_when_hard(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
+def _choose_under_strong_pruning(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
     """The fewest candidates, for what it could gain and, among cycles, for what it constrains."""
     sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
     best, least = -1, 1e300
@@ -244,7 +254,11 @@ def _sift_down(heap: Int32s, size: int, position: int) -> None:
 
 @jit.helper
 def _try_next(
-    graph: CandidateGraph, workspace: Workspace, board: Scoreboard, depth: int, extras: Extras
+    graph: CandidateGraph,
+    workspace: Workspace,
+    board: Scoreboard,
+    depth: int,
+    checks_or_strong: StaticFlag,
 ) -> bool:
     """Try the best candidate left. True if the search goes on below it."""
     x, heap = workspace.branched[depth], at(workspace.heaps, depth * graph.ranks)
@@ -253,10 +267,10 @@ def _try_next(
     _sift_down(heap, size, 0)
     deeper = depth < graph.size - 1
     if deeper:
-        deeper = assign(graph, workspace, depth, x, v, extras)
+        deeper = assign(graph, workspace, depth, x, v, checks_or_strong)
         if deeper:
             _inherit_penalties(graph, workspace, depth + 1, depth)
-            deeper = _open(graph, workspace, depth + 1, board.tally.need, extras)
+            deeper = _open(graph, workspace, depth + 1, board.tally.need, checks_or_strong)
         if not deeper:
             unassign(workspace, x)
     else:

@@ -19,7 +19,7 @@ class Subproblem(NamedTuple):
     images: Ranks  # -1 where there is none yet
     lows: Ranks  # the least rank that each may take
     highs: Ranks
-    penalties: bytes = b""  # in a hard search: some ranks, and then the penalty of each
+    penalties: bytes = b""  # under strong pruning: some ranks, and then the penalty of each
 
     @classmethod
     def whole(cls, size: int, floors: tuple[int, ...], ceiling: int) -> "Subproblem":
@@ -49,7 +49,7 @@ class Subproblem(NamedTuple):
 
     @property
     def awaits_bands(self) -> bool:
-        """Whether it is the root of a hard search."""
+        """Whether it is the root of a search with strong pruning."""
         return not self.floors
 
     def match(self) -> PartialMatch:

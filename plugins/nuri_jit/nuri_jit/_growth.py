@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ._memory import Memory
 
 _SET_UP, _JUDGE, _SEARCH, _DIVE = range(4)
-_ROOM = 1 << 22  # for the deltas along the path, and for the children
+_CAPACITY = 1 << 22  # for the deltas along the path, and for the children
 _FIRST_PIECE, _LARGEST_PIECE = 8, 1024
 _DIVE_SEEDS, _SEEN = 256, 8191
 _PYTHON_WORK = 2000  # what a subgraph in Python costs, in the kernel's units
@@ -68,8 +68,8 @@ class _CompiledGrowth(Compiled):
         rows = np.zeros((self.program.constant("MAX_DEPTH") + 2) * self.program.constant("ROW"))
         return {
             "search": {
-                "deltas": np.empty(_ROOM, np.int64),
-                "children": np.empty(_ROOM),
+                "deltas": np.empty(_CAPACITY, np.int64),
+                "children": np.empty(_CAPACITY),
                 "rows": rows,
                 "guide": np.zeros(self.program.score_width),
             }

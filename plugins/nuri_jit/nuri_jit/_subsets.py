@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SET_UP, _PEEL, _SORT, _SEEDS, _DIVE, _BRANCH = range(6)
 _USUAL, _MOST_LINKED = range(2)
 _DIVE_SEEDS, _HUBS = 128, 2  # in one turn
-_ROOM = 1 << 22
+_CAPACITY = 1 << 22
 _PIECES = 3  # of seeds, cut off for other workers
 
 
@@ -113,22 +113,22 @@ class CompiledSubset(Compiled, SubsetExpansion):
 
     def _own_fields(self) -> Mapping[str, Mapping[str, Any]]:
         size, constant = self.search.graph.vertex_count + 1, self.program.constant
-        room = _ROOM + 8 * size
+        capacity = _CAPACITY + 8 * size
         return {
             "rules": {"hops": min(self.hops or 0, size), "maximal": self.maximal},
             "universe": {
                 **{name: np.full(size, -1, np.int32) for name in ("places", "places_by_rank")},
                 **{name: np.zeros(size, np.int32) for name in ("outside", "shared", "lost")},
-                "slot_room": np.empty(constant("MAX_SLOTS") ** 2, np.int32),
+                "slot_buffer": np.empty(constant("MAX_SLOTS") ** 2, np.int32),
             },
             "scratch": {
-                "words": np.empty(2 * room, np.int64),
-                "vertices": np.empty(room, np.int32),
+                "words": np.empty(2 * capacity, np.int64),
+                "vertices": np.empty(capacity, np.int32),
                 "queue": np.empty(size, np.int32),
                 "seen": np.zeros(size, np.uint8),
             },
             "search": {
-                "left": np.empty(room, np.int32),
+                "left": np.empty(capacity, np.int32),
                 "left_bounds": np.empty(3 * constant("MAX_DEPTH") * self.program.score_width),
             },
         }

@@ -44,7 +44,10 @@ def look_ahead(
 
 @jit.inline
 def choose_next(pattern: Pattern, support: Support, depth: int, mapped: int) -> None:
-    """Take the vertex with the shortest run; one that closes a cycle sooner, a roomy leaf last."""
+    """Take the vertex with the shortest run; one that closes a cycle sooner.
+
+    A leaf with as many images as the pattern has vertices can always be placed, so it goes last.
+    """
     least, chosen, anchors = 2 * _LAST, 0, mapped
     while anchors:
         y, anchors = lowest_bit(anchors), without_lowest_bit(anchors)
@@ -53,9 +56,9 @@ def choose_next(pattern: Pattern, support: Support, depth: int, mapped: int) -> 
             x, waiting = lowest_bit(waiting), without_lowest_bit(waiting)
             pair = y * pattern.size + x
             length = support.run_ends[pair] - support.run_starts[pair]
-            roomy = (without_lowest_bit(pattern.beside[x]) == 0) & (length >= pattern.size)
+            is_free_leaf = (without_lowest_bit(pattern.beside[x]) == 0) & (length >= pattern.size)
             closing = without_lowest_bit(pattern.beside[x] & mapped) != 0
-            cost = _LAST if roomy else length if closing else 8 * length
+            cost = _LAST if is_free_leaf else length if closing else 8 * length
             if cost < least:
                 least, chosen = cost, pair << 6 | x
     x, pair = chosen & 63, chosen >> 6

@@ -48,10 +48,10 @@ class NearClique(DenseGroup):
                 free -= s.graph.adjacent[v]
                 misses.append(len(s) - s.degree(v))
             costs.extend(cost + i for i, cost in enumerate(sorted(misses)))
-        room, most = self.room(s), len(s) + costs.count(0)
-        for cost in range(1, room + 1):
-            taken = min(costs.count(cost), room // cost)
-            room, most = room - taken * cost, most + taken
+        budget, most = self.room(s), len(s) + costs.count(0)
+        for cost in range(1, budget + 1):
+            taken = min(costs.count(cost), budget // cost)
+            budget, most = budget - taken * cost, most + taken
         return most if self.can_hold(s, most) else -math.inf
 
     def describe(self, s: nuri.VertexSet) -> Description:

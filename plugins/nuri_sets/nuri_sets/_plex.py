@@ -25,8 +25,8 @@ class Plex(DenseGroup):
         return [u for u in s if len(s) - s.degree(u) == self.slack]
 
     def expandable(self, s: nuri.VertexSet, v: int) -> bool:
-        has_room = len(s) - s.degree(v) < self.slack
-        return has_room and all(s.graph.has_edge(u, v) for u in self.saturated(s))
+        is_within_slack = len(s) - s.degree(v) < self.slack
+        return is_within_slack and all(s.graph.has_edge(u, v) for u in self.saturated(s))
 
     def bound_with(self, s: nuri.VertexSet, v: int) -> float:
         most = min(s.span_degree(v) + self.slack, self.most_with(s, v, s.vertices[-1]))
@@ -42,9 +42,9 @@ class Plex(DenseGroup):
         # Of the candidates that a member is not adjacent to, it has room for only so many.
         rest, most = set(s.candidates), len(s)
         for u in s:
-            room = self.slack - (len(s) - s.degree(u))
-            if len(rest - s.graph.adjacent[u]) > room:
-                most += room
+            may_miss = self.slack - (len(s) - s.degree(u))
+            if len(rest - s.graph.adjacent[u]) > may_miss:
+                most += may_miss
                 rest &= s.graph.adjacent[u]
         return most + len(rest) if self.can_hold(s, most + len(rest)) else -math.inf
 

@@ -21,23 +21,23 @@ from .subgraphs import (
 )
 
 
-def find_deltas(s: Subgraph, room: Int64s, free: bool) -> tuple[Int64s, bool]:
-    """In order, at the start of `room`; and whether `extensions` offered a stray."""
+def find_deltas(s: Subgraph, buffer: Int64s, free: bool) -> tuple[Int64s, bool]:
+    """In order, at the start of `buffer`; and whether `extensions` offered a stray."""
     release(s.depth)
     if HAS_EXTENSIONS:
-        return offered_deltas(s, room, free)
+        return offered_deltas(s, buffer, free)
     last, count = path.elements[s.depth - 1], 0
-    require(len(room) >= len(s.parent.deltas))
+    require(len(buffer) >= len(s.parent.deltas))
     for delta in s.parent.deltas:
-        room[count] = delta
+        buffer[count] = delta
         count += is_after(delta, last, free)
     if GROWS_BY_EDGES:
         for position in range(s.parent.size, s.size):
-            count = merged(room, count, add_edges(s, position, room, count, free))
+            count = merged(buffer, count, add_edges(s, position, buffer, count, free))
     else:
-        count = merged(room, count, add_vertices(s, room, count, free))
+        count = merged(buffer, count, add_vertices(s, buffer, count, free))
     spend(count)
-    return room[:count], False
+    return buffer[:count], False
 
 
 @inline
@@ -46,28 +46,28 @@ def is_after(element: int, other: int, free: bool) -> bool:
 
 
 @inline
-def merged(room: Int64s, middle: int, end: int) -> int:
-    merge_runs(room[:end], middle, allocate(end - middle), 1, 1)
+def merged(buffer: Int64s, middle: int, end: int) -> int:
+    merge_runs(buffer[:end], middle, allocate(end - middle), 1, 1)
     return end
 
 
-def add_vertices(s: Subgraph, room: Int64s, count: int, free: bool) -> int:
+def add_vertices(s: Subgraph, buffer: Int64s, count: int, free: bool) -> int:
     """Those that only the last vertex reaches."""
     near, first = neighbors_of(last_vertex(s)), path.vertices[0]
-    require(len(room) - count >= len(near))
+    require(len(buffer) - count >= len(near))
     spend(len(near))
     mark_first(path, s.size - 1)
     for vertex in near:
-        room[count] = vertex
+        buffer[count] = vertex
         count += is_after(vertex, first, free) & (path.degrees[vertex] == 0)
     mark_first(path, s.size)
     return count
 
 
-def add_edges(s: Subgraph, position: int, room: Int64s, count: int, free: bool) -> int:
+def add_edges(s: Subgraph, position: int, buffer: Int64s, count: int, free: bool) -> int:
     """Those at a new vertex that touch no earlier one."""
     vertex, start = path.vertices[position], count
-    require(len(room) - count >= 2 * len(neighbors_of(vertex)))
+    require(len(buffer) - count >= 2 * len(neighbors_of(vertex)))
     for slot in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
         other = graph.neighbors[slot]
         if is_member(s, other) and path.positions[other] < position:
@@ -75,17 +75,17 @@ def add_edges(s: Subgraph, position: int, room: Int64s, count: int, free: bool) 
         ways = OUTWARDS if vertex < other else INWARDS
         ways = graph.directions[slot] if len(graph.directions) else ways
         if ways & OUTWARDS and is_after(vertex << 32 | other, path.elements[0], free):
-            room[count], count = vertex << 32 | other, count + 1
+            buffer[count], count = vertex << 32 | other, count + 1
         if ways & INWARDS and is_after(other << 32 | vertex, path.elements[0], free):
-            room[count], count = other << 32 | vertex, count + 1
+            buffer[count], count = other << 32 | vertex, count + 1
     if len(graph.directions):
-        sort_ints(room[start:count])
+        sort_ints(buffer[start:count])
     return count
 
 
-def offered_deltas(s: Subgraph, room: Int64s, free: bool) -> tuple[Int64s, bool]:
+def offered_deltas(s: Subgraph, buffer: Int64s, free: bool) -> tuple[Int64s, bool]:
     offered, count, stray = extensions(s), 0, False
-    require(len(room) >= offered.size)
+    require(len(buffer) >= offered.size)
     spend(offered.size * s.depth)
     for index in range(offered.size):
         delta = offered.words[index]
@@ -93,16 +93,16 @@ def offered_deltas(s: Subgraph, room: Int64s, free: bool) -> tuple[Int64s, bool]
             delta = as_edge(offered.words[2 * index], offered.words[2 * index + 1])
         position = first_touching(s, delta)
         stray |= position < 0
-        room[count] = delta
+        buffer[count] = delta
         count += position >= 0 and (
             not has_element(s, delta) if free else follows(s, delta, position)
         )
-    sort_ints(room[:count])
+    sort_ints(buffer[:count])
     distinct = min(count, 1)
-    for delta in room[distinct:count]:
-        room[distinct] = delta
-        distinct += delta != room[distinct - 1]
-    return room[:distinct], stray
+    for delta in buffer[distinct:count]:
+        buffer[distinct] = delta
+        distinct += delta != buffer[distinct - 1]
+    return buffer[:distinct], stray
 
 
 @inline

@@ -101,14 +101,16 @@ def restore() -> Subgraph:
     s.known, s.deltas = 0, search.deltas[:0]
     for element in search.prefix:
         s = grow(s, element)
-        s.deltas = search.deltas[:0] if HAS_EXTENSIONS else find_deltas(s, room_for(s), False)[0]
+        s.deltas = (
+            search.deltas[:0] if HAS_EXTENSIONS else find_deltas(s, delta_buffer(s), False)[0]
+        )
     s.asked, s.tried, s.children, s.child_count = search.asked, 0, search.children, 0
     meter.work = 0
     return s
 
 
 @inline
-def room_for(s: Subgraph) -> Int64s:
+def delta_buffer(s: Subgraph) -> Int64s:
     before = s.parent.deltas
     return search.deltas[((address(before) - address(search.deltas)) >> 3) + len(before) :]
 
@@ -230,7 +232,7 @@ def descend(s: Subgraph, base: int) -> Subgraph:
         s.child_count = 0
     try:
         child = grow(s, s.asked[int(-row[ROW - 1])])
-        child.deltas, stray = find_deltas(child, room_for(child), search.task == DIVE)
+        child.deltas, stray = find_deltas(child, delta_buffer(child), search.task == DIVE)
     except Fallback:
         report(FALLBACK_WHOLE, s.depth + 1, row[PRIORITY_WIDTH:])
         return s

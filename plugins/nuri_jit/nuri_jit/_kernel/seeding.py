@@ -34,13 +34,13 @@ from .universe import (
 )
 
 
-def room_for_vertices() -> Int32s:
+def vertex_buffer() -> Int32s:
     require(len(scratch.vertices) - scratch.vertex_top > len(order.vertices))
     return scratch.vertices[scratch.vertex_top :]
 
 
 def settle(s: Subgraph, vertices: Int32s) -> None:
-    """Make these, from `room_for_vertices`, the universe. The members of `s` come first, and the
+    """Make these, from `vertex_buffer`, the universe. The members of `s` come first, and the
     rest are its candidates."""
     require(scratch.top + matrix_words(len(vertices)) + 3 * len(vertices) <= len(scratch.words))
     rows = take_words(matrix_words(len(vertices)))
@@ -59,12 +59,12 @@ def settle(s: Subgraph, vertices: Int32s) -> None:
         s.span[index] = s.members[index] | s.candidates[index]
 
 
-def list_span(s: Subgraph, room: Int32s) -> int:
+def list_span(s: Subgraph, buffer: Int32s) -> int:
     for position in range(s.size):
-        room[position] = path.vertices[position]
+        buffer[position] = path.vertices[position]
     count, place = s.size, next_place(s.candidates, -1)
     while place >= 0:
-        room[count], count, place = (
+        buffer[count], count, place = (
             universe.vertices[place],
             count + 1,
             next_place(s.candidates, place),
@@ -76,18 +76,18 @@ def open_seed(s: Subgraph, floor: int) -> bool:
     """Give the seed its candidates, from that rank on. False if no result can have it."""
     seed = path.vertices[0]
     universe.is_open, universe.seed, universe.floor = True, seed, floor
-    settle(s, room_for_vertices()[:0])
+    settle(s, vertex_buffer()[:0])
     if not (can_win_far(s, seed) and has_hope(s)):
         return False
-    room, count = room_for_vertices(), 1
-    room[0] = seed
+    buffer, count = vertex_buffer(), 1
+    buffer[0] = seed
     for rank in ranks_from(seed, floor):
-        room[count], count = order.vertices[rank], count + 1
+        buffer[count], count = order.vertices[rank], count + 1
     universe.is_open = rules.hops != 1
-    settle(s, room[:count])
+    settle(s, buffer[:count])
     if universe.is_open and len(universe.rows):
         for place in range(count):
-            beyond = len(ranks_from(room[place], universe.floor))
+            beyond = len(ranks_from(buffer[place], universe.floor))
             universe.outside[place] = beyond - count_bits(row_at(place))
     keep_expandable(s)
     if universe.is_open:
@@ -109,24 +109,24 @@ def has_hope(s: Subgraph) -> bool:
 
 def add_far(s: Subgraph) -> None:
     """Close the universe, with the vertices that are further away and can still win."""
-    room = room_for_vertices()
-    count = list_span(s, room)
+    buffer = vertex_buffer()
+    count = list_span(s, buffer)
     touched = count_neighbors(s)
     universe.counted, start = True, count
     if rules.hops == 0:
         for rank in range(universe.floor + 1, len(order.vertices)):
-            count = add_if_winning(s, rank, room, count)
+            count = add_if_winning(s, rank, buffer, count)
     else:
         for rank in scratch.queue[:touched]:
             if universe.shared[rank]:
-                count = add_if_winning(s, rank, room, count)
+                count = add_if_winning(s, rank, buffer, count)
         for _ in range(min(rules.hops - 2, len(order.vertices))):
-            level, start = room[start:count], count
-            touched, count = add_next_level(s, level, touched, room, count)
+            level, start = buffer[start:count], count
+            touched, count = add_next_level(s, level, touched, buffer, count)
     for rank in scratch.queue[:touched]:
         universe.shared[rank], universe.lost[rank], scratch.seen[rank] = 0, 0, 0
     universe.counted, universe.is_open = False, False
-    settle(s, room[:count])
+    settle(s, buffer[:count])
 
 
 def count_neighbors(s: Subgraph) -> int:
@@ -145,7 +145,7 @@ def count_neighbors(s: Subgraph) -> int:
 
 
 def add_next_level(
-    s: Subgraph, level: Int32s, touched: int, room: Int32s, count: int
+    s: Subgraph, level: Int32s, touched: int, buffer: Int32s, count: int
 ) -> tuple[int, int]:
     """`seen` is 2 for what has been asked about here."""
     for vertex in level:
@@ -154,10 +154,10 @@ def add_next_level(
             if scratch.seen[rank] < 2 and not universe.shared[rank]:
                 scratch.queue[touched] = rank
                 touched, scratch.seen[rank] = touched + 1 - scratch.seen[rank], 2
-                count = add_if_winning(s, rank, room, count)
+                count = add_if_winning(s, rank, buffer, count)
     return touched, count
 
 
-def add_if_winning(s: Subgraph, rank: int, room: Int32s, count: int) -> int:
-    room[count] = order.vertices[rank]
-    return count + (universe.places_by_rank[rank] < 0 and can_win_far(s, room[count]))
+def add_if_winning(s: Subgraph, rank: int, buffer: Int32s, count: int) -> int:
+    buffer[count] = order.vertices[rank]
+    return count + (universe.places_by_rank[rank] < 0 and can_win_far(s, buffer[count]))

@@ -36,7 +36,7 @@ from .reports import (
     should_pause,
     survives,
 )
-from .seeding import list_span, open_seed, room_for_vertices, settle
+from .seeding import list_span, open_seed, settle, vertex_buffer
 from .subgraphs import MAX_DEPTH, Subgraph, grow, path, subgraph_at
 from .universe import count_bits, has_bit, move_to, universe
 
@@ -101,10 +101,10 @@ def resume() -> None:
     s = start_afresh()
     for vertex in search.span[: search.size]:
         s = grow(s, vertex)
-    room = room_for_vertices()
+    buffer = vertex_buffer()
     for index in range(len(search.span)):
-        room[index] = search.span[index]
-    settle(s, room[: len(search.span)])
+        buffer[index] = search.span[index]
+    settle(s, buffer[: len(search.span)])
     meter.work = 0
     explore(s, search.promised)
 
@@ -203,8 +203,8 @@ def is_promising(s: Subgraph, limit: Floats) -> bool:
 def compact(s: Subgraph) -> None:
     """Shorter rows, once they would be half as long."""
     if universe.words > 2 and 2 * count_bits(s.span) <= len(universe.vertices):
-        room = room_for_vertices()
-        settle(s, room[: list_span(s, room)])
+        buffer = vertex_buffer()
+        settle(s, buffer[: list_span(s, buffer)])
 
 
 def descend(child: Subgraph, limit: Floats) -> None:

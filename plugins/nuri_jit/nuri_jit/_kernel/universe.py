@@ -24,7 +24,7 @@ class Universe(Record):
     slots: Int32s  # for each pair, its slot or -1, if edges have values
     places: Int32s  # by vertex: where it is in `vertices`, or -1
     places_by_rank: Int32s
-    slot_room: Int32s
+    slot_buffer: Int32s
     is_open: int
     seed: int  # the rest are for an open one
     floor: int  # the least rank in the span: as a rule, the seed's
@@ -83,7 +83,7 @@ def move_to(vertices: Int32s, rows: Int64s, number: int) -> None:
     universe.words = row_words(len(vertices))
     valued = len(graph.edge_weights) + len(graph.edge_labels) + len(graph.directions)
     pairs = len(vertices) * len(vertices) if valued and len(vertices) <= MAX_SLOTS else 0
-    universe.slots = universe.slot_room[:pairs]
+    universe.slots = universe.slot_buffer[:pairs]
     for pair in range(pairs):
         universe.slots[pair] = -1
 
