@@ -174,7 +174,7 @@ class Expansion(ABC):
         return ()
 
     def dive_share(self, state: Any) -> float | None:
-        """The search's work for each unit of the dive that led here; None leaves it to the engine."""
+        """The search's work for each unit of the dive that led here, or None for the usual."""
         return None
 
     def dominated(self, state: Any, cutoff: Cutoff) -> bool:
