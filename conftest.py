@@ -14,6 +14,7 @@ from nuri_core._cli.main import execute
 
 from clock import counting_steps
 
+pytest.register_assert_rewrite("manual")
 settings.register_profile(
     "nuri", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

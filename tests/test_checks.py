@@ -87,6 +87,7 @@ class TooEager(Plex):
         return s.degree(v) == len(s)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("computation", "message", "edges"),
     [

@@ -78,6 +78,7 @@ def test_a_random_graph_is_read_back(format, read, monkeypatch, graph, chunk):
 
 
 @pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.slow
 def test_the_contract(format):
     graph = nx.convert_node_labels_to_integers(nx.krackhardt_kite_graph(), 1)
     check_reader(format, WRITERS[format](graph).encode(), vertices=10, edges=18, damaged=400)

@@ -62,6 +62,10 @@ def check_outcome(command, out, err, folder):
     elif words[-3:-1] == ["head", "-n"]:
         assert len(out.splitlines()) == int(words[-1])
         assert "Traceback" not in err
+    elif "--json" in words:
+        printed = json.loads(out)
+        assert (printed["status"], printed["results"][0]["rank"]) == ("complete", 1)
+        check_files(words, folder, len(printed["results"]))
     elif ending := _COMPLETE.search(err):
         count = int(ending[1].replace(",", ""))
         assert count > 0
@@ -69,12 +73,16 @@ def check_outcome(command, out, err, folder):
             assert int(out.split()[-1].replace(",", "")) == count
         elif "--stream" not in words:
             assert re.match(r"rank .*\n +1 ", out)
-        if "-o" in words:
-            check_file(folder / words[words.index("-o") + 1], count)
-        if "--checkpoint" in words:
-            assert (folder / words[words.index("--checkpoint") + 1]).stat().st_size
+        check_files(words, folder, count)
     else:
         pytest.fail(f"Nothing shows that `{command}` did its work. Show its output.\n{err}")
+
+
+def check_files(words, folder, count):
+    if "-o" in words:
+        check_file(folder / words[words.index("-o") + 1], count)
+    if "--checkpoint" in words:
+        assert (folder / words[words.index("--checkpoint") + 1]).stat().st_size
 
 
 def check_file(path, count):

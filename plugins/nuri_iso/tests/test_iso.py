@@ -73,7 +73,11 @@ def search(graph, query, **options):
 
 @pytest.mark.parametrize(
     ("expansion", "examples", "hard_from"),
-    [("compiled-iso", 400, 9), ("compiled-iso", 400, 2), ("edge", 150, 9)],
+    [
+        ("compiled-iso", 400, 9),
+        pytest.param("compiled-iso", 400, 2, marks=pytest.mark.slow),
+        ("edge", 150, 9),
+    ],
 )
 def test_agrees_with_brute_force(expansion, examples, hard_from, small_bands, monkeypatch):
     monkeypatch.setattr(_compiled, "MANY_VERTICES", hard_from)

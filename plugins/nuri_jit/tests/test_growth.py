@@ -217,6 +217,7 @@ class Straying(Densest):
         return range(-1, 6)
 
 
+@pytest.mark.slow
 def test_errors_stops_and_notes_are_pythons():
     options = {"size": 3, "expansion": "compiled-vertex"}
     with pytest.raises(nuri.NuriError, match=r"Faulty\.score failed on .* ZeroDivisionError"):
@@ -243,6 +244,7 @@ def test_a_subgraph_too_deep_for_a_kernel():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["enclave", "backbone"])
 def test_either_form_resumes_the_others_checkpoint(name, tmp_path, clock):
     program, graph = PROGRAMS[name], nuri.Graph(nx.karate_club_graph())
