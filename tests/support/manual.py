@@ -72,7 +72,7 @@ def check_outcome(command, out, err, folder):
         if "--count" in words:
             assert int(out.split()[-1].replace(",", "")) == count
         elif "--stream" not in words:
-            assert re.match(r"rank .*\n +1 ", out)
+            assert re.search(r"(?m)^rank .*\n +1 ", out)
         check_files(words, folder, count)
     else:
         pytest.fail(f"Nothing shows that `{command}` did its work. Show its output.\n{err}")
