@@ -16,6 +16,7 @@ _FUNCTIONS = ("relevant", "expandable", "extensions", "score", "priority")
 _COUNTERS = ("size", "rounds", "stale", "starts", "detours")
 _MOST_RATED, _MOST_WAITING, _SEEN = 1 << 18, 1 << 19, 65_521
 _HOP_BYTES, _MOST_TARGETS = 1 << 28, 256
+_ELITE = 128
 _REGROWING_WORK = 3000  # for each element, in Python
 
 
@@ -26,6 +27,8 @@ class Walk(NamedTuple):
     counters: tuple[int, ...] = (0,) * len(_COUNTERS)
     current: Array | None = None
     values: Array | None = None
+    elite: Array | None = None
+    chosen: int = 0
 
 
 class LocalSearch:
@@ -75,7 +78,14 @@ class LocalSearch:
         memory, strategy = self._memory, self._strategy
         kth = cutoff.kth and self._program.score_row(strategy.score_of(cutoff.kth[0]))
         memory.start_call(cutoff._replace(ties=False), kth, budget)
-        memory.set("greedy", random=walk.random, seen=np.zeros(_SEEN, np.int64))
+        elite = np.full(_ELITE, -1, np.int32) if walk.elite is None else walk.elite.copy()
+        memory.set(
+            "greedy",
+            random=walk.random,
+            elite=elite,
+            chosen=walk.chosen,
+            seen=np.zeros(_SEEN, np.int64),
+        )
         memory.set("search", **dict(zip(_COUNTERS, walk.counters, strict=True)))
         current, values = (memory.array("search", name) for name in ("current", "values"))
         if walk.current is not None:
@@ -83,7 +93,12 @@ class LocalSearch:
         memory.run(_WALK)
         counters = tuple(memory.get("search", name) for name in _COUNTERS)
         walk = Walk(
-            memory.get("greedy", "random"), counters, current[: counters[0]].copy(), values.copy()
+            memory.get("greedy", "random"),
+            counters,
+            current[: counters[0]].copy(),
+            values.copy(),
+            elite,
+            memory.get("greedy", "chosen"),
         )
         known = {frozenset(strategy.elements(found[2])) for found in cutoff.best}
         sets = [x.elements for x in memory.reports() if frozenset(x.elements) not in known]
@@ -94,7 +109,8 @@ class LocalSearch:
         """As the exact search would give it. That search raises any error that is in its way."""
         with contextlib.suppress(nuri.NuriError):
             if (s := self._strategy.in_order(elements)) is not None:
-                return self._strategy.rescored(s)
+                found: Found | None = self._strategy.rescored(s)
+                return found
         return None
 
     def _incidence(self, graph: nuri.Graph) -> dict[str, Array]:

@@ -89,6 +89,8 @@ class Greedy(Record):
     best_depth: int
     best_last: int
     improvements: int
+    elite: Int32s  # the items that were last chosen, or -1
+    chosen: int  # how many have gone in
     seen: Int64s  # hashes of what has been reported
 
 
@@ -311,10 +313,20 @@ def fill(s: Subgraph, least: int, spare: int) -> None:
         if child.depth == s.depth:
             return
         s = child
+        remember(item)
         settle_on(s)
         if can_grow(s):
             ask_around(s, 0 if HAS_EXTENSIONS else size)
         idle = idle + 1 if greedy.improvements == improvements else 0
+
+
+def remember(item: int) -> None:
+    count = 0
+    for other in greedy.elite:
+        count += other == item
+    if count == 0:
+        greedy.elite[greedy.chosen % len(greedy.elite)] = item
+        greedy.chosen += 1
 
 
 def go_to_best() -> Subgraph:

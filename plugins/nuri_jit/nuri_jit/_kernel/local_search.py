@@ -41,7 +41,9 @@ RATE = 1  # find the value of each item alone
 WALK = 2
 
 HISTORY = 40
-LONGEST_SCAN = 3000  # of items; a larger frontier is sampled
+FULL_SCANS = 8  # one round in so many
+LONGEST_SCAN = 6000  # of items, in such a round
+SAMPLE = 200  # in the others
 LONGEST_TRACE = 3000  # of edges, in looking for a way to a target
 
 
@@ -201,29 +203,43 @@ def rejoin(s: Subgraph, first: int, limit: int) -> Subgraph:
 
 
 def ask_all(s: Subgraph) -> None:
+    """In most rounds, only a candidate list: what was chosen before, and a sample of the rest."""
+    is_full = search.size == 0 or below(FULL_SCANS) == 0
+    count = LONGEST_SCAN if is_full else SAMPLE
     volume = 1
     for vertex in path.vertices[: s.size]:
         volume += len(around(vertex))
-    for position in range(s.size):
-        if search.size == 0 or below(volume) < LONGEST_SCAN:
-            for item in around(path.vertices[position]):
-                ask(s, item)
+    for vertex in path.vertices[: s.size]:
+        near, stride = around(vertex), 1 + volume // count
+        for place in range(below(stride), len(near), stride):
+            ask(s, near[place])
+    for item in greedy.elite:
+        if item >= 0 and touches(s, item):
+            ask(s, item)
+    for item in search.pool[: search.pooled if search.size else 0]:
+        if not has_item(s, item) and touches(s, item):
+            ask(s, item)
     if not search.is_connected:
-        ask_far(s)
+        ask_far(s, count)
 
 
-def ask_far(s: Subgraph) -> None:
-    """What a ban has set free, the best items alone, and a sample of the others."""
+def touches(s: Subgraph, item: int) -> bool:
+    if GROWS_BY_EDGES:
+        return is_member(s, element_of(item) >> 32) or is_member(s, element_of(item) & LOW_HALF)
+    return path.degrees[item] > 0 or not search.is_connected
+
+
+def ask_far(s: Subgraph, count: int) -> None:
+    """What a removal has set free, the best items alone, and a sample of the others."""
     for item in search.pool[: search.pooled if search.size else 0]:
         if not has_item(s, item):
-            for near in around(item):
+            for near in around(item)[: min(count, len(around(item)))]:
                 ask(s, near)
-            ask(s, item)
-    count = len(items.order)
-    for item in items.order[: count if search.size == 0 else min(count, LONGEST_SCAN // 2)]:
+    total = len(items.order)
+    for item in items.order[: total if search.size == 0 else min(total, count // 2)]:
         ask(s, item)
-    for _ in range(LONGEST_SCAN // 2 if 2 * count > LONGEST_SCAN else 0):
-        ask(s, items.order[below(count)])
+    for _ in range(count // 2 if 2 * total > count else 0):
+        ask(s, items.order[below(total)])
 
 
 def try_detours() -> None:
