@@ -6,11 +6,12 @@ from typing import Any
 
 import attrs
 
-from .._base.digests import dependencies, own_attributes
+from .._base.digests import own_attributes
 from .._base.errors import NuriError, UserFunctionError
 from .._base.options import Option, options_of
 from .._graph.graph import Graph
 from .._hooks.catalogue import is_ours
+from .._hooks.registry import dependencies
 
 FUNCTIONS = (
     *("relevant", "expandable", "extensions", "priority", "bound", "dominated", "key"),

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from typing import Any
 
-from .._base.digests import changed, dependencies, digests, own_attributes, steady
+from .._base.digests import changed, digests, own_attributes, steady
 from .._base.errors import InputError, NuriError, UserFunctionError
 from .._base.log import log
 from .._base.options import build, values_of
-from .._hooks.registry import registry, service
+from .._hooks.registry import dependencies, registry, service
 from .index import VertexIndex, set_all
 
 uses_disk = ContextVar("uses_disk", default=True)

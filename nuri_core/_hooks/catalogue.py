@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from .._base.digests import versioned_packages
-
 FIRST_RELEASE = "0.1"
 
 
@@ -51,12 +49,12 @@ SERVICES = {
     "loading": ("nuri_core._bundled.readers.plugin", "nuri_core._run.essential"),
     "index cache": ("nuri_core._bundled.index_cache",),
     "promotion": ("nuri_core._bundled.strategies.promotion",),
+    "dependencies": ("nuri_core._bundled.dependencies",),
     "combining": ("nuri_core._bundled.readers.combining",),
     "showing": ("nuri_core._bundled.outputs.showing",),
     "exporting": ("nuri_core._bundled.outputs.exporting",),
 }
 OUR_PACKAGES = {entry.module.partition(".")[0] for entry in CATALOGUE}
-versioned_packages.update(OUR_PACKAGES)
 ENTRIES = {(entry.kind, name): entry for entry in CATALOGUE for name in entry.names.split()}
 
 

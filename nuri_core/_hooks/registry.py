@@ -170,3 +170,8 @@ def service(name: str, required: bool = True) -> Any:
     if module is None and required:
         raise InputError(f"This copy of Nuri lacks its module for {name}. Reinstall it.")
     return module
+
+
+def dependencies(instance: object) -> dict[str, Any]:
+    finder = service("dependencies", required=False)
+    return finder.dependencies(instance) if finder else {}
