@@ -1,6 +1,5 @@
 """What a search has come to so far, and its report as `Results`."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 import attrs
@@ -64,7 +63,8 @@ class Outcome:
 
 def _reported_counts(counts: Mapping[Score, int]) -> dict[Score, int]:
     """The best score first. Exact sums that differ may be reported as one number."""
-    merged = Counter[Score]()
+    merged: dict[Score, int] = {}
     for score in counts if None in counts else sorted(counts, reverse=True):
-        merged[reported(score)] += counts[score]
-    return dict(merged)
+        key = reported(score)
+        merged[key] = merged.get(key, 0) + counts[score]
+    return merged

@@ -14,6 +14,7 @@ from nuri_core.plugin import Cutoff, Expansion, Found, FunctionExpansion, Node, 
 
 from ._guidance import Guidance, Guide
 from ._reports import Report
+from ._tally import Tally
 
 if TYPE_CHECKING:
     from ._memory import Memory
@@ -36,6 +37,9 @@ class Compiled(FunctionExpansion):
         self._files = dict(files or {})
         self.program = self.compiled_as(self.name, self.functions)
         self._guide = Guide(self)
+        self._tally = (
+            Tally(self.program, self.rank, self._result) if search.settings.count else None
+        )
         self._threads = threading.local()
         self._spare = [self.program.new_memory(self._own_fields())]
 
@@ -65,6 +69,13 @@ class Compiled(FunctionExpansion):
         """A worker may not have the files that the functions came from."""
         return functools.partial(type(self), files=self._files)
 
+    def encode(self, state: Any) -> Any:
+        """Results that were only counted have no state."""
+        return None if state is None else super().encode(state)
+
+    def decode(self, data: Any) -> Any:
+        return None if data is None else super().decode(data)
+
     def _expand_in_python(self, node: Node, cutoff: Cutoff) -> Step:
         return super().expand(node, cutoff, 1)  # type: ignore[safe-super]
 
@@ -90,6 +101,8 @@ class Compiled(FunctionExpansion):
         memory: Memory = self._threads.memory
         kth = cutoff.kth and self.program.score_row(self.score_of(cutoff.kth[0]))
         memory.start_call(cutoff, kth, budget)
+        if self._tally:
+            self._tally.start_call(memory)
         other = cutoff.kth[2] if cutoff.kth and "dominated" in self.functions else None
         memory.set("cutoff", kth_elements=np.array(self.elements(other) if other else (), np.int64))
         return memory
@@ -127,8 +140,9 @@ class Compiled(FunctionExpansion):
                 f"Many subgraphs went back to Python{place}, which is slow. An exception does "
                 "that, even if it is caught, and so does a whole number past 53 or 64 bits."
             )
+        counted = self._tally.results(memory) if self._tally else []
         return Step(
-            results=[found for part in parts for found in part.results],
+            results=[found for part in parts for found in part.results] + counted,
             children=[node for part in parts for node in part.children],
             candidates=candidates + sum(part.candidates for part in parts),
             work=memory.get("meter", "work") + 1,

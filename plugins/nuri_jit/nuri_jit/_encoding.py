@@ -3,10 +3,12 @@
 import array
 import math
 import struct
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+
+from nuri_core.plugin import Array
 
 from ._translate.context import Site
 from ._translate.dicts import Dict
@@ -85,6 +87,22 @@ class Encoder:
             return self.texts[int(number)]
         is_float = getattr(shape, "kind", "") == "float" or not math.isfinite(number)
         return number if is_float or number != int(number) else int(number)
+
+    def ranks(self, columns: Iterator[Array], shape: Value, is_unsure: Array) -> list[Any]:
+        """As `rank`, for many. It marks where 1 may stand for True, or 2.0 for 2."""
+        if isinstance(shape, Tuple):
+            items = [self.ranks(columns, item, is_unsure) for item in shape.items]
+            return list(zip(*items, strict=True)) if items else [()] * len(is_unsure)
+        column = next(columns)
+        if isinstance(shape, Text):
+            return [self.texts[code] for code in column.astype(np.int64).tolist()]
+        assert isinstance(shape, Number)
+        if shape.is_whole:
+            is_unsure |= (column == 0) | (column == 1)
+            column = column.astype(np.int64)
+        elif shape.kind == "mixed":
+            is_unsure |= column == np.floor(column)
+        return list(column.tolist())
 
     def _items(self, items: Any, shape: Value) -> Any:
         if isinstance(shape, Number) and (shape.kind != "mixed" or isinstance(items, np.ndarray)):

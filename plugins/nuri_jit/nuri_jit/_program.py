@@ -13,7 +13,7 @@ import numpy as np
 
 import nuri_core as nuri
 from nuri_core.kernels import compile_ir
-from nuri_core.plugin import Search
+from nuri_core.plugin import Array, Search
 
 from ._emit.declarations import Declarations
 from ._emit.functions import emit_module
@@ -26,7 +26,7 @@ from ._translate.protocol import PRIORITY, SCORE
 from ._translate.translation import Translation, translate
 
 _HOME = Path(__file__).parent
-_LIBRARY = "heap arithmetic lists tables graph subgraphs ranks functions reports inputs"
+_LIBRARY = "heap arithmetic lists tables graph subgraphs ranks functions tally reports inputs"
 _SEARCHES = {
     "vertex": "canonical growth",
     "edge": "canonical growth",
@@ -107,6 +107,12 @@ class Program:
         if row[0] == math.inf and set(row) == {math.inf}:
             return None
         return self._encoder.rank([self.sign * each for each in row], self._score_shape)
+
+    def scores(self, rows: Array) -> tuple[list[Any], Array]:
+        """Of many rows; and which of them only Python can give the right type."""
+        is_unsure = np.zeros(len(rows), bool)
+        columns = iter(self.sign * rows.T)
+        return self._encoder.ranks(columns, self._score_shape, is_unsure), is_unsure
 
     def priority(self, row: list[float]) -> Any:
         return self._encoder.rank(row, self.translation.inferred[PRIORITY])

@@ -6,6 +6,7 @@ from .inputs import index_inputs
 from .language import GLOBAL, Floats, Int64s, Record, inline
 from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
 from .subgraphs import MAX_DEPTH, Path, Subgraph, grow, lay_out, path, subgraph_at
+from .tally import add_to_tally, is_for_tally, is_tally_full, tally
 
 # Kinds of report. Each is about a subgraph on the path.
 RESULT = 0
@@ -15,6 +16,7 @@ STRAY = 3  # its extensions offer what does not touch it
 
 RESULT_WORK = 1000  # Python scores it again
 FALLBACK_WORK = 5000
+NEW_SCORE_WORK = 20
 
 
 class Cutoff(Record):
@@ -95,7 +97,7 @@ def survives(verdict: int, bound: Floats) -> bool:
 @inline
 def is_full() -> bool:
     is_long = reports.end + 4 * MAX_DEPTH > len(reports.words)
-    return is_long or reports.count + 4 > len(reports.starts)
+    return is_long or reports.count + 4 > len(reports.starts) or is_tally_full()
 
 
 @inline
@@ -103,18 +105,29 @@ def should_pause() -> bool:
     return meter.work >= reports.budget or is_full()
 
 
-def report(kind: int, depth: int, score: Floats) -> None:
+def write_subgraph(kind: int, depth: int) -> int:
+    """Returns where it starts."""
     words = reports.words[reports.end :]
     words[0], words[1] = kind, depth
     copy_words(words[2:], path.elements, depth)
+    reports.end += depth + 2
+    return reports.end - depth - 2
+
+
+def report(kind: int, depth: int, score: Floats) -> None:
     copy_row(reports.scores[reports.count * SCORE_WIDTH :], score, SCORE_WIDTH)
-    reports.starts[reports.count] = reports.end
-    reports.count, reports.end = reports.count + 1, reports.end + depth + 2
+    reports.starts[reports.count] = write_subgraph(kind, depth)
+    reports.count += 1
     meter.work += RESULT_WORK if kind == RESULT else FALLBACK_WORK
 
 
 def report_result(depth: int, score: Floats) -> None:
     """The results of one call are distinct, so k of them make a cutoff."""
+    if is_for_tally():
+        if add_to_tally(score):
+            tally.examples[tally.size - 1] = write_subgraph(RESULT, depth)
+            meter.work += NEW_SCORE_WORK
+        return
     report(RESULT, depth, score)
     if cutoff.k == 0:
         return
