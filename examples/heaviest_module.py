@@ -4,6 +4,7 @@ nuri --load heaviest_module.py heaviest-module GRAPH --weights WEIGHTS --size 4
 """
 
 import attrs
+import numpy as np
 
 import nuri_core as nuri
 
@@ -14,12 +15,14 @@ class HeaviestWithin(nuri.VertexIndex):
 
     hops: int = nuri.option()
 
-    def initialize(self, vertex: int) -> None:
-        assert self.graph.weights is not None
-        reached = {vertex}
+    def fill(self) -> None:
+        # Each hop is one pass over the edges. A search from each vertex would be quadratic.
+        graph, best = self.graph, np.array(self.graph.weights, float)
+        vertices = np.repeat(np.arange(graph.vertex_count), np.diff(graph.offsets))
         for hops in range(1, self.hops + 1):
-            reached = reached.union(*(self.graph.adjacent[v] for v in reached))
-            self.put(vertex, hops, float(self.graph.weights[list(reached)].max()))
+            best = best.copy()
+            np.maximum.at(best, vertices, best[graph.neighbors])
+            self.put_all(hops, values=best)
 
 
 @attrs.define
