@@ -50,6 +50,7 @@ SERVICES = {
     "index cache": ("nuri_core._bundled.index_cache",),
     "promotion": ("nuri_core._bundled.strategies.promotion",),
     "dependencies": ("nuri_core._bundled.dependencies",),
+    "advice": ("nuri_core._bundled.strategies.advice",),
     "combining": ("nuri_core._bundled.readers.combining",),
     "showing": ("nuri_core._bundled.outputs.showing",),
     "exporting": ("nuri_core._bundled.outputs.exporting",),

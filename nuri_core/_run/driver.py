@@ -60,8 +60,9 @@ class Driver:
             if not outcome.proven:
                 outcome.ranking.describe_in_time(outcome.stopper)
                 self._saver.note_saved()
-            log("search ended", status=outcome.results().status, candidates=outcome.candidates)
-            return finish(outcome)
+            results = finish(outcome)
+            log("search ended", status=results.status, candidates=outcome.candidates)
+            return results
 
     def _search(self) -> None:
         graph, ranking, saver = self._job.graph, self.outcome.ranking, self._saver
@@ -158,8 +159,7 @@ class Driver:
         engine.start_dives()
         queue = type(engine.queue).__name__
         log("search started", expansion=outcome.parts.expansion_name, queue=queue)
-        if not (finished := self._supervisor.run(engine)):
-            outcome.bound = engine.bound()
+        finished = self._supervisor.run(engine)
         if not outcome.ranking:
             self._watcher.record(sink.best_score, sink.best_score if finished else outcome.bound)
         if finished and sink and settings.disjoint and len(outcome.ranking) + 1 < (settings.k or 1):

@@ -71,11 +71,14 @@ class Supervisor:
                 if engine.run(executor, should_pause):
                     return True
                 if not self._pause(engine, executor):
-                    return False
+                    break
         except ExecutorLost as error:
             self._stop("executor", str(error))
         except Stopped:
             pass  # the engine has put back the node that it held
+        self._outcome.bound = engine.bound()
+        if engine.expansion.calls_functions:
+            service("advice").advise(engine, self._outcome)
         return False
 
     def close(self) -> None:
