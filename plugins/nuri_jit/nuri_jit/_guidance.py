@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 _PRUNING = ("bound", "bound_with", "dominated")
 _ENDLESS = 1e10  # subgraphs, which take minutes at the least
-_PROBES, _SAMPLE, _DEEPEST = 4, 12, 64
-_WAIT, _WAIT_FOR_ANY = 30.0, 8.0  # budgets; a search that ends by then needs no second kernel
+_PROBES, _SAMPLE, _DEEPEST = 8, 12, 64
+_WAIT, _WAIT_FOR_ANY = 40.0, 8.0  # budgets; a search that ends by then needs no second kernel
 # The exact search's work for each unit of the local search's: at first, more for each budget in
 # which that has found nothing, and at most.
-_IF_ENDLESS, _WITH_NO_RESULT, _OTHERWISE = (0.15, 0.015, 20.0), (2.0, 0.05, 8.0), (9.0, 0.5, 48.0)
+_IF_ENDLESS, _WITH_NO_RESULT, _OTHERWISE = (0.15, 0.015, 20.0), (2.0, 0.05, 8.0), (1.0, 0.8, 48.0)
 
 
 class Guidance(NamedTuple):
@@ -45,10 +45,10 @@ class Guide:
     def expand(self, state: Guidance, cutoff: Cutoff, budget: int) -> Step:
         if state.steps == 1 and self._is_endless():
             state = state._replace(walk=Walk(), is_endless=True)
-        step, state = (self._walk if state.walk else self._dive)(state, cutoff, budget)
+        step, state = (self._walk if state.walk is not None else self._dive)(state, cutoff, budget)
         is_news = any(cutoff.kth is None or found[0] > cutoff.kth[0] for found in step.results)
         idle = 0 if is_news else state.idle + step.work / budget
-        if state.dives or state.walk or (self._may_walk and state.share is None):
+        if state.dives or state.walk is not None or (self._may_walk and state.share is None):
             step.children = [(None, None, state._replace(steps=state.steps + 1, idle=idle))]
         return step
 
@@ -90,20 +90,24 @@ class Guide:
 
 
 def _probe(strategy: "Compiled", chance: random.Random) -> float:
-    """Knuth's estimate of how many subgraphs there are, by one random descent.
-
-    It takes each to be reached in every order, so on average it errs low.
-    """
-    elements, count = list[int](), 1.0
-    while count <= _ENDLESS and len(elements) < _DEEPEST:
-        s = strategy.subgraph(elements)
+    """Knuth's estimate of how many subgraphs there are, by one random descent."""
+    elements, s, level, total = list[int](), strategy.subgraph([]), 1.0, 0.0
+    while total <= _ENDLESS and len(elements) < _DEEPEST:
         options = _options(strategy, s, elements)
         sample = [int(chance.choice(options)) for _ in range(_SAMPLE if len(options) else 0)]
         if not (allowed := [x for x in sample if x not in elements and _may_add(strategy, s, x)]):
             break
         elements.append(allowed[0])
-        count *= len(options) * len(allowed) / _SAMPLE / len(elements)
-    return count
+        s = strategy.subgraph(elements)
+        level *= len(options) * len(allowed) / _SAMPLE / _parents(strategy, s, len(elements))
+        total += level
+    return total
+
+
+def _parents(strategy: "Compiled", s: Any, elements: int) -> int:
+    """At most how many of its elements could have come last. So the estimate errs low."""
+    is_tree = strategy.name != "subset" and elements > 1 and s.edge_count == len(s) - 1
+    return sum(s.degree(v) == 1 for v in s) if is_tree else elements
 
 
 def _options(strategy: Any, s: Any, elements: list[int]) -> Any:

@@ -1,6 +1,8 @@
 """A local search by the user's own functions, in a kernel of its own."""
 
 import contextlib
+import copy
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
 
 _RATE, _WALK = 1, 2
 _FUNCTIONS = ("relevant", "expandable", "extensions", "score", "priority")
-_COUNTERS = ("size", "rounds", "stale", "starts", "detours")
+_COUNTERS = "size rounds stale starts detours style patience incumbent_size"
 _MOST_RATED, _MOST_WAITING, _SEEN = 1 << 18, 1 << 19, 65_521
 _HOP_BYTES, _MOST_TARGETS = 1 << 28, 256
 _ELITE = 128
@@ -21,14 +23,9 @@ _REGROWING_WORK = 3000  # for each element, in Python
 
 
 class Walk(NamedTuple):
-    """All that lasts from one step to the next, so that a step is pure."""
+    """All that lasts from one step to the next, by record and field, so that a step is pure."""
 
-    random: int = 1
-    counters: tuple[int, ...] = (0,) * len(_COUNTERS)
-    current: Array | None = None
-    values: Array | None = None
-    elite: Array | None = None
-    chosen: int = 0
+    fields: Mapping[tuple[str, str], Any] = {}
 
 
 class LocalSearch:
@@ -52,6 +49,7 @@ class LocalSearch:
                 "greedy": {
                     "is_clique": hops == 1,
                     "items": np.zeros(depths, np.int32),
+                    "slacks": np.zeros(depths),
                     **{name: np.zeros(width) for name in ("base", "best")},
                     "heap": np.empty(_MOST_WAITING * program.constant("KEY")),
                 },
@@ -61,8 +59,7 @@ class LocalSearch:
                 },
                 "search": {
                     "is_connected": strategy.name != "subset" or hops is not None,
-                    **{name: np.zeros(depths, np.int32) for name in ("current", "pool")},
-                    "values": np.full((program.constant("HISTORY") + 2) * width, -np.inf),
+                    "pool": np.zeros(depths, np.int32),
                     "kept": np.zeros(count, np.int64),
                     "queue": np.zeros(max(vertices, depths), np.int32),
                     "traced": np.zeros(vertices, np.int64),
@@ -71,6 +68,15 @@ class LocalSearch:
                 },
             }
         )
+        self._start: dict[tuple[str, str], Any] = {
+            ("greedy", "random"): 1,
+            **{("search", name): 0 for name in _COUNTERS.split()},
+            **{("search", name): np.zeros(depths, np.int32) for name in ("current", "incumbent")},
+            ("search", "values"): np.full((program.constant("HISTORY") + 2) * width, -np.inf),
+            ("search", "incumbent_value"): np.full(width, -np.inf),
+            ("greedy", "elite"): np.full(_ELITE, -1, np.int32),
+            ("greedy", "chosen"): 0,
+        }
         self.has_items = self._rate_items(graph)
 
     def step(self, walk: Walk, cutoff: Cutoff, budget: int) -> tuple[list[Found], Walk, int]:
@@ -78,27 +84,15 @@ class LocalSearch:
         memory, strategy = self._memory, self._strategy
         kth = cutoff.kth and self._program.score_row(strategy.score_of(cutoff.kth[0]))
         memory.start_call(cutoff._replace(ties=False), kth, budget)
-        elite = np.full(_ELITE, -1, np.int32) if walk.elite is None else walk.elite.copy()
-        memory.set(
-            "greedy",
-            random=walk.random,
-            elite=elite,
-            chosen=walk.chosen,
-            seen=np.zeros(_SEEN, np.int64),
-        )
-        memory.set("search", **dict(zip(_COUNTERS, walk.counters, strict=True)))
-        current, values = (memory.array("search", name) for name in ("current", "values"))
-        if walk.current is not None:
-            current[: len(walk.current)], values[:] = walk.current, walk.values
+        for (record, field), value in {**self._start, **walk.fields}.items():
+            memory.set(record, **{field: copy.copy(value)})
+        memory.set("greedy", seen=np.zeros(_SEEN, np.int64))
         memory.run(_WALK)
-        counters = tuple(memory.get("search", name) for name in _COUNTERS)
         walk = Walk(
-            memory.get("greedy", "random"),
-            counters,
-            current[: counters[0]].copy(),
-            values.copy(),
-            elite,
-            memory.get("greedy", "chosen"),
+            {
+                key: (memory.get if type(x) is int else memory.array)(*key)
+                for key, x in self._start.items()
+            }
         )
         known = {frozenset(strategy.elements(found[2])) for found in cutoff.best}
         sets = [x.elements for x in memory.reports() if frozenset(x.elements) not in known]

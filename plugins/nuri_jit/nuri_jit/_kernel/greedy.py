@@ -39,6 +39,7 @@ from .subgraphs import (
     IS_CONNECTED,
     MAX_DEPTH,
     Subgraph,
+    counted_degree,
     grow,
     mark_first,
     path,
@@ -54,10 +55,13 @@ JUDGING_WORK = 16
 LONGEST_CALL = 2_000_000
 PATIENCE = 40  # steps that bring no relevant subgraph nearer
 
-# Rules for a step that changes the distance.
-NEAREST = 0
+# Rules for choosing a step.
+NEAREST = 0  # to relevant, and then the best score
 CHEAPEST = 1  # the least loss of score for each unit of distance, as for a set cover
-IGNORED = 2
+EFFICIENT = 2  # the most score for each unit of slack, as for a knapsack
+BY_SCORE = 3
+BY_DISTANCE = 4
+RULES = 5
 
 
 class Items(Record):
@@ -79,7 +83,12 @@ class Greedy(Record):
     is_clique: int  # whether each vertex must be adjacent to all the others
     rule: int
     follows_priority: float
-    tie_break: int
+    by_links: int  # these two are 1, 0 or -1: how neighbours in `s`, and in all, break a tie
+    by_degree: int
+    slack: float  # of the inequalities that were last evaluated
+    base_slack: float
+    least: float  # the first part of a score below which the round will be rejected
+    slacks: Floats  # by depth: that of `expandable`, when it allowed the item there
     blink: int  # of 100 candidates, so many are passed over (Christiaens and Vanden Berghe)
     items: Int32s  # of the path
     base: Floats  # the value of the subgraph in hand
@@ -141,9 +150,9 @@ def go_to(depth: int) -> Subgraph:
 def may_take(s: Subgraph, item: int) -> bool:
     if has_item(s, item) or items.banned[item] == greedy.round:
         return False
-    if greedy.is_clique and path.degrees[item] < path.marked:
+    if greedy.is_clique and counted_degree(s, item) < s.size:
         return False
-    meter.work += 3
+    meter.work, greedy.slack = meter.work + 3, 0.0
     meter.limit = meter.work + LONGEST_CALL
     release(s.depth)
     try:
@@ -185,7 +194,7 @@ def take(s: Subgraph, item: int) -> Subgraph:
     """`s` itself if that is refused."""
     if s.depth + 2 >= MAX_DEPTH or not may_take(s, item):
         return s
-    child = grow(s, element_of(item))
+    child, greedy.slacks[s.depth] = grow(s, element_of(item)), greedy.slack
     items.places[item], greedy.items[s.depth] = s.depth, item
     for vertex in path.vertices[s.size : child.size]:
         meter.work += 2 * len(neighbors_of(vertex)) + 8
@@ -226,7 +235,9 @@ def judge(s: Subgraph, item: int, value: Floats) -> None:
 
 def settle_on(s: Subgraph) -> None:
     """Make it the subgraph that gains are measured from."""
+    greedy.slack = greedy.slacks[s.depth - 1]
     judge(s.parent, greedy.items[s.depth - 1], greedy.base)
+    greedy.base_slack = greedy.slack
     mark_first(path, s.size)
     if abs(greedy.base[SCORE_AT]) == INFINITY:
         greedy.base[SCORE_AT] = 0.0
@@ -270,13 +281,18 @@ def write_key(key: Floats, value: Floats, item: int) -> None:
         key[index + 2] *= greedy.follows_priority
     nearer, gain = key[1], key[SCORE_AT + 1]
     key[0] = float((nearer > 0.0) - (nearer < 0.0))
-    if greedy.rule == IGNORED:
+    if greedy.rule == BY_SCORE:
         key[0], key[1] = 0.0, 0.0
     elif greedy.rule == CHEAPEST and nearer > 0.0 and gain < 0.0:
         key[1] = gain / nearer
+    elif greedy.rule == EFFICIENT and gain > 0.0 and greedy.base_slack > greedy.slack:
+        key[SCORE_AT + 1] = gain / (greedy.base_slack - greedy.slack)
+    for index in range(SCORE_WIDTH if greedy.rule == BY_DISTANCE else 0):
+        key[SCORE_AT + 1 + index] = 0.0
     tie = below(1024)
     if not GROWS_BY_EDGES:
-        tie += (path.degrees[item] << 32) + (greedy.tie_break * len(neighbors_of(item)) << 6)
+        tie += greedy.by_links * path.degrees[item] << 32
+        tie += greedy.by_degree * len(neighbors_of(item)) << 6
     key[VALUE + 1], key[VALUE + 2], key[VALUE + 3] = float(tie), float(item), float(greedy.serial)
 
 
@@ -304,7 +320,7 @@ def best_candidate(s: Subgraph) -> int:
 
 def fill(s: Subgraph, least: int, spare: int) -> None:
     """Take the best candidates, up to `spare` past both that depth and the round's best."""
-    idle = 0
+    idle, losses = 0, 0
     while can_grow(s) and idle < PATIENCE:
         if greedy.best[0] == 0.0 and s.depth >= max(least, greedy.best_depth + 1) + spare:
             return
@@ -312,9 +328,12 @@ def fill(s: Subgraph, least: int, spare: int) -> None:
         child = s if item < 0 else take(s, item)
         if child.depth == s.depth:
             return
-        s = child
+        s, before = child, greedy.base[SCORE_AT]
         remember(item)
         settle_on(s)
+        losses = losses + 1 if greedy.base[SCORE_AT] < min(before, greedy.least) else 0
+        if losses > spare:
+            return
         if can_grow(s):
             ask_around(s, 0 if HAS_EXTENSIONS else size)
         idle = idle + 1 if greedy.improvements == improvements else 0

@@ -6,9 +6,10 @@ replaces it if it is no worse, or no worse than the current one was some rounds 
 
 from .graph import neighbors_of
 from .greedy import (
-    CHEAPEST,
-    IGNORED,
+    BY_DISTANCE,
     NEAREST,
+    RULES,
+    SCORE_AT,
     VALUE,
     around,
     ask,
@@ -41,6 +42,7 @@ RATE = 1  # find the value of each item alone
 WALK = 2
 
 HISTORY = 40
+LONG_RUN = 10
 FULL_SCANS = 8  # one round in so many
 LONGEST_SCAN = 6000  # of items, in such a round
 SAMPLE = 200  # in the others
@@ -59,6 +61,11 @@ class Search(Record):
     rounds: int
     stale: int  # rounds since that best
     starts: int
+    patience: int  # of this run, in units of rounds that grow with its size
+    incumbent: Int32s  # the best of all runs
+    incumbent_size: int
+    incumbent_value: Floats
+    style: int  # of the last round that made an improvement, which half of the rounds repeat
     detours: int  # how many to try in a round
     # Working memory.
     pool: Int32s  # the items that are to be put back
@@ -102,31 +109,74 @@ def rate_items() -> None:
 def one_round() -> None:
     s = start_afresh()
     greedy.best[0], greedy.best_last = -INFINITY, -1
-    greedy.rule = IGNORED if below(8) == 0 else NEAREST if below(2) else CHEAPEST
-    greedy.follows_priority, greedy.tie_break = float(below(2)), below(3) - 1
-    greedy.blink = 10 * below(3)
-    if search.stale > 300 + 20 * search.size:
-        search.size = 0
+    style = search.style if search.style and below(2) else 1 + below(1 << 20)
+    adopt(style)
+    if search.stale > search.patience * (20 + 2 * search.size):
+        end_run()
     s = ruin(s) if search.size else restart(s)
     meter.work += 100
     if s.depth:
+        past = search.values[(2 + search.rounds % HISTORY) * VALUE :]
+        is_set = search.values[0] == 0.0 and past[0] == 0.0
+        greedy.least = min(search.values[SCORE_AT], past[SCORE_AT]) if is_set else -INFINITY
         settle_on(s)
         if can_grow(s):
             ask_all(s)
         fill(s, search.size, 1 + below(3))
         try_detours()
+        if exceeds(greedy.best, search.values, VALUE) and search.size:
+            search.style = style
         conclude(go_to_best())
 
 
-def restart(empty: Subgraph) -> Subgraph:
-    """In turn: from an item that is good alone, and from one at a vertex of high degree."""
-    search.stale, search.starts = 0, search.starts + 1
+def adopt(style: int) -> None:
+    """Take the rules of this round from the digits of a random number."""
+    greedy.rule, greedy.follows_priority = style % RULES, float(style >> 8 & 1)
+    if greedy.rule == BY_DISTANCE and search.values[0] == 0.0 and style >> 18:
+        greedy.rule = NEAREST
+    greedy.by_links = -1 if style >> 9 & 3 == 0 else 1
+    greedy.by_degree, greedy.blink = (style >> 11) % 3 - 1, 10 * ((style >> 15) % 3)
+
+
+def end_run() -> None:
+    """Most runs start afresh, and last as in Luby's sequence. Some go on from the best so far."""
+    search.stale, search.starts, search.size = 0, search.starts + 1, 0
+    search.patience = luby(search.starts)
     for index in range(len(search.values)):
         search.values[index] = -INFINITY
-    item = items.order[below(1 + below(min(len(items.order), 8 * search.starts - 7)))]
-    if search.starts % 2 == 0 and len(items.around):
+    if search.starts % 8 == 0:
+        search.size, search.patience = search.incumbent_size, LONG_RUN
+        copy_items(search.current, search.incumbent, search.size)
+        for slot in range(HISTORY + 2):
+            copy_row(search.values[slot * VALUE :], search.incumbent_value, VALUE)
+
+
+def luby(turn: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, and so on."""
+    while turn & (turn + 1):
+        top = 1
+        while 2 * top <= turn:
+            top *= 2
+        turn -= top - 1
+    return (turn + 1) // 2
+
+
+def copy_items(target: Int32s, source: Int32s, count: int) -> None:
+    for place in range(count):
+        target[place] = source[place]
+
+
+def restart(empty: Subgraph) -> Subgraph:
+    """In turn: from an item that is good alone, from one at a vertex of high degree, from any."""
+    count = len(items.order)
+    item = items.order[below(1 + below(min(count, 1 + 4 * search.starts)))]
+    if search.starts % 3 == 1 and len(items.around):
         item = items.around[below(len(items.around))]
-    return take(empty, item)
+    elif search.starts % 3 == 2:
+        item = items.order[below(count)]
+    s = take(empty, item)
+    search.stale += 100 * (s.depth == 0)
+    return s
 
 
 def good_item() -> int:
@@ -329,17 +379,27 @@ def spread(vertex: int, end: int) -> int:
     return end
 
 
+def is_accepted(value: Floats, past: Floats) -> bool:
+    """Until one is relevant, only distance counts, so that the walk crosses plateaus."""
+    if value[0] < 0.0:
+        return greedy.best[0] >= min(value[0], past[0])
+    is_worse = exceeds(value, greedy.best, VALUE) and exceeds(past, greedy.best, VALUE)
+    return greedy.best[0] == 0.0 and not is_worse
+
+
 def conclude(s: Subgraph) -> None:
     offer(s, greedy.best)
     value, top = search.values, search.values[VALUE:]
     past = search.values[(2 + search.rounds % HISTORY) * VALUE :]
     search.rounds, search.stale = search.rounds + 1, search.stale + 1
-    is_worse = exceeds(value, greedy.best, VALUE)
-    if not (is_worse and (greedy.best[0] < value[0] or exceeds(past, greedy.best, VALUE))):
-        for place in range(s.depth):
-            search.current[place] = greedy.items[place]
+    if is_accepted(value, past):
+        copy_items(search.current, greedy.items, s.depth)
         search.size = s.depth
         copy_row(value, greedy.best, VALUE)
+    if exceeds(greedy.best, search.incumbent_value, VALUE):
+        copy_items(search.incumbent, greedy.items, s.depth)
+        copy_row(search.incumbent_value, greedy.best, VALUE)
+        search.incumbent_size, search.patience = s.depth, LONG_RUN
     if exceeds(value, top, VALUE):
         is_first = top[0] < value[0]  # what was not relevant is no standard
         copy_row(top, value, VALUE)

@@ -17,7 +17,7 @@ from .numbers import Number, real, whole
 from .operators import comparison, negated
 from .scopes import Scope
 from .sets import SetView, as_set
-from .statements import Function, Statements
+from .statements import Finish, Function, Statements
 from .subgraphs import Members, Subgraph, Vertices
 from .values import NONE, Value
 
@@ -29,6 +29,7 @@ _OPPOSITES: dict[type, type] = {
 }
 _OPPOSITES |= {ast.Is: ast.IsNot}
 _OPPOSITES |= {b: a for a, b in _OPPOSITES.items()}
+_INEQUALITIES = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 _SET_METHODS = {"issubset": ast.LtE, "issuperset": ast.GtE}
 Term = Callable[[], str]  # writes the code of a distance, and gives the float that holds it
 
@@ -46,6 +47,33 @@ def distance_of(callee: Value, arguments: list[Value], wanted: bool = True) -> s
     with changed_to(calls=(new_site(callee.definition),), inlining=inlining):
         frame = _Measuring(Scope(callee.function, callee.definition, callee.parent))
         return frame.measure(callee, callee.bind(arguments, {}), wanted)
+
+
+def with_slack(method: Function, arguments: Mapping[str, Value], finish: Finish) -> Value:
+    """Inline it, adding the *slack* of its inequalities to `greedy.slack`.
+
+    What a step takes from that is its cost, where `expandable` holds a budget.
+    """
+    state = current()
+    inlining = (*state.inlining, method.definition)
+    with changed_to(calls=(new_site(method.definition),), inlining=inlining):
+        frame = _Slack(Scope(method.function, method.definition, method.parent))
+        return frame.run(method.definition, arguments, finish)
+
+
+class _Slack(Statements):
+    def _compare(self, node: ast.Compare) -> Value:
+        operator, is_own = type(node.ops[0]), self.scope.parent is None
+        if not (is_own and len(node.ops) == 1 and operator in _INEQUALITIES):
+            return super()._compare(node)
+        a, b = self.value(node.left), self.value(node.comparators[0])
+        _add_slack(a, b)
+        return comparison(operator, a, b)
+
+
+def _add_slack(a: Value, b: Value) -> None:
+    if isinstance(a, Number) and isinstance(b, Number):
+        emit(f"greedy.slack += gap({a.rounded()}, {b.rounded()})")
 
 
 class Measured(ast.expr):
@@ -185,6 +213,9 @@ def _gap(operator: Any, a: Value, b: Value, wanted: bool) -> str:
             if operator not in (ast.Lt, ast.LtE):
                 _add_missing(distance, b, a)
         emit(f"{distance} = {distance} if {distance} > 0.0 else 1.0")
+    if operator in _INEQUALITIES:
+        with suite(f"if {distance} == 0.0:"):
+            _add_slack(a, b)
     return distance
 
 

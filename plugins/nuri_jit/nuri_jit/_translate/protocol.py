@@ -19,7 +19,7 @@ from .context import (
     require,
     suite,
 )
-from .distance import distance_of
+from .distance import distance_of, with_slack
 from .expressions import Expressions
 from .inference import Optional, choose, shape_at, widen
 from .inputs import COMPUTATION, Bound, Known, load
@@ -105,7 +105,8 @@ def _return(
         return emit(f"return {default}" if default else "pass")
     callee = load(COMPUTATION).attribute(names[role])
     if (method := _plain_method(callee)) is not None:
-        result = method.inline(method.bind([load(COMPUTATION), *arguments], {}), finish)
+        inline = with_slack if role == "expandable" and "distance" in names else Function.inline
+        result = inline(method, method.bind([load(COMPUTATION), *arguments], {}), finish)
     else:
         result = finish(_Given(callee.call(arguments, {})), ast.Constant(None))  # type: ignore[arg-type]
     emit(f"return {''.join(part.code for part in result.parts())}")
