@@ -54,6 +54,5 @@ def _is_near(bound: Score, score: Score) -> bool:
     """Tuples are judged by the first items that differ."""
     if isinstance(bound, tuple) and isinstance(score, tuple):
         return next((_is_near(x, y) for x, y in zip(bound, score, strict=False) if x != y), True)
-    if isinstance(bound, Real) and isinstance(score, Real):
-        return bool(abs(bound - score) * _NEAR <= abs(score))
-    return False
+    are_numbers = all(isinstance(x, Real) for x in (bound, score))
+    return are_numbers and bool(abs(bound - score) * _NEAR <= abs(score))

@@ -121,6 +121,14 @@ def test_the_local_scores_come_back_though_workers_die_and_join(cluster, small_t
 
 
 @pytest.mark.slow
+def test_workers_tally_a_compiled_count(cluster, small_tasks):
+    cluster.add_worker()
+    graph, options = nuri.Graph(nx.karate_club_graph()), {"size": 4, "expansion": "compiled-vertex"}
+    tally = nuri.count(graph, "densest", scheduler=cluster.address, **options)
+    assert tally.by_score == nuri.count(graph, "densest", size=4, expansion="vertex").by_score
+
+
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_named(cluster, tmp_path):
     (tmp_path / "old/nuri_clique-0.0.1.dist-info").mkdir(parents=True)
     metadata = "Metadata-Version: 2.1\nName: nuri-clique\nVersion: 0.0.1\n"
