@@ -17,6 +17,7 @@ from ._reports import Report
 from ._tally import Tally
 
 if TYPE_CHECKING:
+    from ._bounds.derived import Derived
     from ._memory import Memory
     from ._program import Program
 
@@ -36,12 +37,14 @@ class Compiled(FunctionExpansion):
             raise self._refusal("it has `key`, and groups stay in Python")
         self._files = dict(files or {})
         self.program = self.compiled_as(self.name, self.functions)
+        self._derived = self._derive()
+        self.has_derived_bound = self._derived.has_score
         self._guide = Guide(self)
         self._tally = (
             Tally(self.program, self.rank, self._result) if search.settings.count else None
         )
         self._threads = threading.local()
-        self._spare = [self.program.new_memory(self._own_fields())]
+        self._spare = [self._new_memory()]
 
     def compiled_as(self, kernel: str, functions: Mapping[str, str]) -> "Program":
         with compiling():
@@ -49,6 +52,13 @@ class Compiled(FunctionExpansion):
 
             sign = -1 if self.lower_is_better else 1
             return Program(self.search, self.name, kernel, functions, sign, self._files)
+
+    def roots(self, cutoff: Cutoff) -> Step:
+        return self._with_bounds(super().roots(cutoff), cutoff)  # type: ignore[safe-super]
+
+    def adopt(self, nodes: list[Node]) -> Sequence[Node]:
+        settings, adopted = self.search.settings, super().adopt(nodes)
+        return adopted if settings.count or settings.all else list(map(self._bounded, adopted))
 
     def dives(self, cutoff: Cutoff) -> Sequence[Node]:
         return [(None, None, Guidance(self._first_dive()))] if cutoff.k else []
@@ -63,7 +73,7 @@ class Compiled(FunctionExpansion):
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         if type(node[2]) is Guidance:
             return self._guide.expand(node[2], cutoff, budget)
-        return self._search(node, cutoff, budget)
+        return self._with_bounds(self._search(node, cutoff, budget), cutoff)
 
     def factory(self) -> Callable[[Search], Expansion]:
         """A worker may not have the files that the functions came from."""
@@ -88,6 +98,31 @@ class Compiled(FunctionExpansion):
     def _own_fields(self) -> Mapping[str, Mapping[str, Any]]:
         raise NotImplementedError
 
+    def _derive(self) -> "Derived":
+        from ._bounds.derived import Derived  # it needs the translator, as `Program` does
+
+        return Derived(self.search, self.name, self._files, self.program.score_width)
+
+    def _new_memory(self) -> "Memory":
+        derived = self._derived.fields(self.name, self.program.constant("MAX_DEPTH") + 2)
+        return self.program.new_memory({**self._own_fields(), **derived})
+
+    def _with_bounds(self, step: Step, cutoff: Cutoff) -> Step:
+        if cutoff.k is not None:
+            step.children = list(map(self._bounded, step.children))
+        return step
+
+    def _bounded(self, node: Node) -> Node:
+        """Python gives a node no bound but the user's."""
+        if not self.has_derived_bound:
+            return node
+        priority, bound, state = node
+        return priority, self._ceiling if bound is None else min(bound, self._ceiling), state
+
+    @functools.cached_property
+    def _ceiling(self) -> Any:
+        return self._bound_from([self._derived.ceiling])
+
     def _refusal(self, reason: str) -> nuri.InputError:
         return nuri.InputError(f"{self.search.definition.name} cannot be compiled: {reason}.")
 
@@ -97,12 +132,13 @@ class Compiled(FunctionExpansion):
             try:
                 self._threads.memory = self._spare.pop()
             except IndexError:
-                self._threads.memory = self.program.new_memory(self._own_fields())
+                self._threads.memory = self._new_memory()
         memory: Memory = self._threads.memory
         kth = cutoff.kth and self.program.score_row(self.score_of(cutoff.kth[0]))
         memory.start_call(cutoff, kth, budget)
         if self._tally:
             self._tally.start_call(memory)
+        memory.set("derived", has_score=self.has_derived_bound and cutoff.k is not None)
         other = cutoff.kth[2] if cutoff.kth and "dominated" in self.functions else None
         memory.set("cutoff", kth_elements=np.array(self.elements(other) if other else (), np.int64))
         return memory

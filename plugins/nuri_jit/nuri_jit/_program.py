@@ -28,9 +28,9 @@ from ._translate.translation import Translation, translate
 _HOME = Path(__file__).parent
 _LIBRARY = "heap arithmetic lists tables graph subgraphs ranks functions tally reports inputs"
 _SEARCHES = {
-    "vertex": "canonical growth",
-    "edge": "canonical growth",
-    "subset": "ordering universe narrowing seeding subsets",
+    "vertex": "canonical derived reach growth",
+    "edge": "canonical derived reach growth",
+    "subset": "ordering universe narrowing derived span_bounds seeding seed_bounds subsets",
     "local": "distances greedy local_search",
 }
 _recent: deque[tuple[object, Translation]] = deque(maxlen=16)  # for `--disjoint`, and for loops

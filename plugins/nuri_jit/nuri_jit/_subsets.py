@@ -8,6 +8,7 @@ import numpy as np
 
 from nuri_core.plugin import Array, Branch, Cutoff, Node, Seeds, Step, SubsetExpansion
 
+from ._bounds.seeds import SeedBounds
 from ._compiled import Compiled
 from ._reports import RESULT
 
@@ -94,6 +95,21 @@ class CompiledSubset(Compiled, SubsetExpansion):
     @functools.cached_property
     def _by_degree(self) -> Array:
         return self.order[np.argsort(self.search.graph.degrees[self.order], kind="stable")]
+
+    def _bounded(self, node: Node) -> Node:
+        priority, bound, state = node
+        if bound is None and (seeds := self._seed_bounds):
+            is_seeds = type(state) is Seeds
+            row = seeds.before(state.stop) if is_seeds else seeds.at(self.places[state.members[0]])
+            bound = self._bound_from(row)
+        return super()._bounded((priority, bound, state))
+
+    @functools.cached_property
+    def _seed_bounds(self) -> SeedBounds | None:
+        if not (self.has_derived_bound or self.functions.keys() & {"bound", "bound_with"}):
+            return None
+        memory, seconds = self._memory(Cutoff(1, False, True), 0), self.search.settings.time_limit
+        return SeedBounds(memory, self.order, type(self).budget, seconds)
 
     def _rest(self, state: Seeds, stop: int) -> list[Node]:
         size, nodes = max((state.stop - stop) // 2, 1), []

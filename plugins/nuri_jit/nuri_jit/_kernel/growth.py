@@ -7,6 +7,7 @@ pauses, Python hands back what is untried, and what is in the heaps.
 
 from .arithmetic import hash_next, require
 from .canonical import find_deltas
+from .derived import admits_value, tightened
 from .functions import (
     BOUNDED,
     HAS_EXTENSIONS,
@@ -34,6 +35,7 @@ from .language import (
     unsigned_shift,
 )
 from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
+from .reach import bound_beyond, go_down_to, is_outranked, reach, start_reach
 from .reports import (
     FALLBACK,
     FALLBACK_WHOLE,
@@ -84,6 +86,7 @@ def main() -> None:
         set_up()
         return
     s = restore()
+    start_reach(s, search.task != DIVE)
     base, first = s.depth, True
     while try_deltas(s, s.depth == base and search.judged != 0) and search.task != JUDGE:
         while s.child_count == 0 and s.depth > base:
@@ -147,6 +150,8 @@ def try_delta(s: Subgraph, place: int, judged: bool) -> None:
     release(s.depth)
     if s.depth > 0 and not judged and not expandable(s, s.asked[place]):
         return
+    if is_outranked(s, s.asked[place]):
+        return
     child, value = grow(s, s.asked[place]), local_floats(SCORE_WIDTH)
     meter.work += CANDIDATE_WORK
     release(child.depth)
@@ -203,6 +208,8 @@ def is_promising(s: Subgraph, row: Floats) -> bool:
     verdict = bound(s, limit)
     if verdict != BOUNDED:
         copy_row(limit, promised_by(s.parent), SCORE_WIDTH)
+    if reach.is_on:
+        verdict = tightened(verdict, limit, bound_beyond(s))
     if not survives(verdict, limit) or is_dominated(s):
         return False
     priority(s, row)
@@ -233,9 +240,14 @@ def descend(s: Subgraph, base: int) -> Subgraph:
     try:
         child = grow(s, s.asked[int(-row[ROW - 1])])
         child.deltas, stray = find_deltas(child, delta_buffer(child), search.task == DIVE)
+        own = go_down_to(child) if reach.is_on else INFINITY
     except Fallback:
         report(FALLBACK_WHOLE, s.depth + 1, row[PRIORITY_WIDTH:])
         return s
+    if own < row[PRIORITY_WIDTH]:
+        if not admits_value(own):
+            return s
+        row[PRIORITY_WIDTH] = own
     if stray and not search.stray_seen:
         search.stray_seen = True
         report(STRAY, child.depth, row[PRIORITY_WIDTH:])

@@ -5,9 +5,10 @@ vertex further away, from counts. Rows of bits are built only for what is left.
 """
 
 from .arithmetic import require
-from .functions import SCORE_WIDTH, bound
+from .derived import tightened
+from .functions import SCORE_WIDTH, UNBOUNDED, bound
 from .heap import clear_words, meter
-from .language import Fallback, Int32s, local_floats
+from .language import INFINITY, Fallback, Int32s, local_floats
 from .narrowing import (
     before_call,
     can_win_far,
@@ -21,6 +22,7 @@ from .narrowing import (
 )
 from .ordering import order, ranks_from
 from .reports import survives
+from .span_bounds import bound_in_span
 from .subgraphs import Subgraph, path
 from .universe import (
     count_bits,
@@ -72,11 +74,16 @@ def list_span(s: Subgraph, buffer: Int32s) -> int:
     return count
 
 
+def open_universe(s: Subgraph, floor: int) -> None:
+    """The seed's span is then every vertex from that rank on."""
+    universe.is_open, universe.seed, universe.floor = True, path.vertices[0], floor
+    settle(s, vertex_buffer()[:0])
+
+
 def open_seed(s: Subgraph, floor: int) -> bool:
     """Give the seed its candidates, from that rank on. False if no result can have it."""
     seed = path.vertices[0]
-    universe.is_open, universe.seed, universe.floor = True, seed, floor
-    settle(s, vertex_buffer()[:0])
+    open_universe(s, floor)
     if not (can_win_far(s, seed) and has_hope(s)):
         return False
     buffer, count = vertex_buffer(), 1
@@ -102,6 +109,9 @@ def has_hope(s: Subgraph) -> bool:
     limit = local_floats(SCORE_WIDTH)
     before_call(s)
     try:
+        limit[0] = INFINITY
+        if not survives(tightened(UNBOUNDED, limit, bound_in_span(s, 0)), limit):
+            return False
         return survives(bound(s, limit), limit)
     except Fallback:  # it may only have tried to list the span
         return True

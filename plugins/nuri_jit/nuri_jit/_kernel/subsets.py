@@ -4,6 +4,7 @@ Each call of `explore` takes candidates one at a time: it searches the sets that
 then drops it. When the kernel pauses, each call hands back the candidates that it has left.
 """
 
+from .derived import tightened
 from .functions import BOUNDED, HAS_ALWAYS_FITS, SCORE_WIDTH, always_fits, bound
 from .heap import heap, meter
 from .language import GLOBAL, INFINITY, Fallback, Floats, Int32s, Record, local_floats
@@ -36,7 +37,9 @@ from .reports import (
     should_pause,
     survives,
 )
+from .seed_bounds import bound_by_candidates, bound_by_counts, fill_row
 from .seeding import list_span, open_seed, settle, vertex_buffer
+from .span_bounds import bound_in_span, scans
 from .subgraphs import MAX_DEPTH, Subgraph, grow, path, subgraph_at
 from .universe import count_bits, has_bit, move_to, universe
 
@@ -47,6 +50,8 @@ SORT = 2
 SEEDS = 3
 DIVE = 4  # seeds too, but follow only one candidate of each subgraph
 BRANCH = 5
+BY_COUNTS = 6  # bound each seed
+BY_CANDIDATES = 7
 
 LONGEST_CALL = 100_000_000
 
@@ -61,6 +66,7 @@ class Search(Record):
     span: Int32s  # of a branch: its members, and then its candidates
     size: int  # how many members
     promised: Floats
+    seed_bounds: Floats  # by rank
     left: Int32s  # for each branch left over: whether it fell back, its size, its span's, its span
     left_end: int
     left_bounds: Floats
@@ -78,8 +84,10 @@ def main() -> None:
         peel()
     elif search.task == SORT:
         sort_by_rank()
+    elif search.task == BY_COUNTS or search.task == BY_CANDIDATES:
+        bound_seeds()
     else:
-        search.left_end, search.left_count, search.owed = 0, 0, 0
+        search.left_end, search.left_count, search.owed, scans.misses = 0, 0, 0, 0
         restore_kth()
         if search.task == BRANCH:
             resume()
@@ -128,6 +136,22 @@ def search_seeds() -> None:
             report(FALLBACK, 1, unknown)
             continue
         explore(s, unknown)
+
+
+def bound_seeds() -> None:
+    while search.stop > 0 and not should_pause():
+        search.stop -= 1
+        seed, empty = search.seeds[search.stop], start_afresh()
+        row, scans.misses = search.seed_bounds[order.ranks[seed] * SCORE_WIDTH :], 0
+        try:
+            if not may_add(empty, seed):
+                fill_row(row, -INFINITY)
+            elif search.task == BY_COUNTS:
+                bound_by_counts(grow(empty, seed), row)
+            else:
+                bound_by_candidates(grow(empty, seed), row)
+        except Fallback:
+            continue
 
 
 def must_pause() -> bool:
@@ -197,7 +221,9 @@ def is_promising(s: Subgraph, limit: Floats) -> bool:
     verdict = bound(s, own)
     if verdict == BOUNDED:
         copy_row(limit, own, SCORE_WIDTH)
-    return survives(verdict, limit) and not is_dominated(s)
+    if not survives(verdict, limit):
+        return False
+    return survives(tightened(verdict, limit, bound_in_span(s, 1)), limit) and not is_dominated(s)
 
 
 def compact(s: Subgraph) -> None:

@@ -1,0 +1,1 @@
+"""Bounds that follow for certain from the syntax of a user's functions, and from their data."""
