@@ -2,13 +2,14 @@
 
 import itertools
 import random
+import shutil
 import threading
 
 import pytest
 
 import nuri_core as nuri
 
-from helpers import scores
+from helpers import ROOT, scores
 
 pytestmark = pytest.mark.kernels
 
@@ -32,6 +33,13 @@ def weighted(*rows):
 def test_a_query_edge_is_bound_to_one_row(expansion):
     rows = timed(["CA8", "AD1", "EA6", "DF1", "DE4", "AD9"])
     assert not nuri.discover(rows, "iso", **CHAIN, expansion=expansion)
+
+
+def test_a_released_checkpoint_that_holds_such_a_match_starts_again(tmp_path):
+    rows = timed(["CA8", "AD1", "EA6", "DF1", "DE4", "AD9"])
+    saved = shutil.copy(ROOT / "tests/fixtures/two-rows-2.ckpt", tmp_path)
+    found = nuri.discover(rows, "iso", **CHAIN, checkpoint=saved)
+    assert (len(found), "started again" in found.notes[0]) == (0, True)
 
 
 def test_chains_of_payments_agree_with_a_join():

@@ -47,6 +47,7 @@ class LocalSearch:
                     **{name: np.zeros(count, np.int64) for name in ("banned", "offered", "asked")},
                 },
                 "greedy": {
+                    "is_connected": strategy.name != "subset" or hops is not None,
                     "is_clique": hops == 1,
                     "items": np.zeros(depths, np.int32),
                     "slacks": np.zeros(depths),
@@ -58,13 +59,13 @@ class LocalSearch:
                     "hops": np.empty(min(_HOP_BYTES, _MOST_TARGETS * vertices), np.uint8),
                 },
                 "search": {
-                    "is_connected": strategy.name != "subset" or hops is not None,
-                    "pool": np.zeros(depths, np.int32),
+                    **{name: np.zeros(depths, np.int32) for name in ("pool", "queue")},
                     "kept": np.zeros(count, np.int64),
-                    "queue": np.zeros(max(vertices, depths), np.int32),
-                    "traced": np.zeros(vertices, np.int64),
-                    "towards": np.zeros(vertices, np.int32),
+                },
+                "tracing": {
+                    **{name: np.zeros(vertices, np.int32) for name in ("queue", "towards")},
                     **{name: np.zeros(vertices) for name in ("sums", "merits")},
+                    "traced": np.zeros(vertices, np.int64),
                 },
             }
         )
@@ -130,7 +131,7 @@ class LocalSearch:
         items, alone = np.concatenate(rated), np.concatenate(values)
         scores = np.nan_to_num(alone[:, self._program.constant("SCORE_AT") :], neginf=0, posinf=0)
         if edges is None:
-            memory.array("search", "merits")[items] = scores[:, 0]
+            memory.array("tracing", "merits")[items] = scores[:, 0]
         degrees = graph.degrees[items if edges is None else edges[items] >> 32]
         order = np.lexsort((-degrees, *-scores.T[::-1], -alone[:, 0]))
         memory.set("items", order=items[order])

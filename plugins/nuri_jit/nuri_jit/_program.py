@@ -31,7 +31,7 @@ _SEARCHES = {
     "vertex": "canonical derived reach growth",
     "edge": "canonical derived reach growth",
     "subset": "ordering universe narrowing derived span_bounds seeding seed_bounds subsets",
-    "local": "distances greedy local_search",
+    "local": "distances greedy tracing local_search",
 }
 _recent: deque[tuple[object, Translation]] = deque(maxlen=16)  # for `--disjoint`, and for loops
 

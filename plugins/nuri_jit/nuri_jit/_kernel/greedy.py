@@ -80,6 +80,7 @@ class Greedy(Record):
     serial: int  # a new one for each subgraph that is taken
     round: int  # the serial at which this one began
     offers_of: int
+    is_connected: int
     is_clique: int  # whether each vertex must be adjacent to all the others
     rule: int
     follows_priority: float

@@ -4,7 +4,6 @@ Each round takes part of the current subgraph away, and grows the rest greedily.
 replaces it if it is no worse, or no worse than the current one was some rounds before.
 """
 
-from .graph import neighbors_of
 from .greedy import (
     BY_DISTANCE,
     NEAREST,
@@ -16,7 +15,6 @@ from .greedy import (
     ask_around,
     below,
     can_grow,
-    edge_item,
     element_of,
     evaluate,
     fill,
@@ -35,6 +33,7 @@ from .language import GLOBAL, INFINITY, Floats, Int32s, Int64s, Record
 from .ranks import copy_row, exceeds
 from .reports import set_up, should_pause
 from .subgraphs import GROWS_BY_EDGES, LOW_HALF, Subgraph, grow, is_member, path
+from .tracing import end_of, reach
 
 # Tasks.
 SET_UP = 0
@@ -46,14 +45,11 @@ LONG_RUN = 10
 FULL_SCANS = 8  # one round in so many
 LONGEST_SCAN = 6000  # of items, in such a round
 SAMPLE = 200  # in the others
-LONGEST_TRACE = 3000  # of edges, in looking for a way to a target
 
 
 class Search(Record):
     task: int
-    is_connected: int
     alone: Floats  # for each item of `items.order`, its value
-    merits: Floats  # for each vertex, its score alone
     # What lasts from step to step.
     current: Int32s
     size: int
@@ -72,9 +68,6 @@ class Search(Record):
     pooled: int
     kept: Int64s  # by item: the round in which it is among those
     queue: Int32s
-    traced: Int64s  # by vertex: the serial of the last trace that reached it
-    towards: Int32s  # then: the next vertex on the way to the target
-    sums: Floats  # and the merits of that way
 
 
 search: Search = GLOBAL
@@ -198,7 +191,7 @@ def ruin(s: Subgraph) -> Subgraph:
         s = take(s, outsider())
     limit = count - (0 if below(2) else below(1 + below(1 + min(count // 2, 12))))
     s = rejoin(s, 0, limit)
-    for _ in range(below(4) if search.is_connected and s.depth else 0):
+    for _ in range(below(4) if greedy.is_connected and s.depth else 0):
         size, orphan = s.size, left_out(s)
         s = rejoin(reach(s, orphan), size, limit) if orphan >= 0 else s
     return reach(s, good_item()) if s.depth and below(3) == 0 else s
@@ -215,13 +208,9 @@ def ban_some() -> None:
         items.banned[search.pool[place]] = greedy.round
 
 
-def end_of(item: int) -> int:
-    return element_of(item) >> (32 * below(2)) & LOW_HALF if GROWS_BY_EDGES else item
-
-
 def outsider() -> int:
     near = around(end_of(search.pool[below(search.pooled)]))
-    is_free = not (len(near) and (search.is_connected or below(2)))
+    is_free = not (len(near) and (greedy.is_connected or below(2)))
     return good_item() if is_free else near[below(len(near))]
 
 
@@ -236,10 +225,10 @@ def left_out(s: Subgraph) -> int:
 def rejoin(s: Subgraph, first: int, limit: int) -> Subgraph:
     """Put back, in a random order, what the vertices from this position on connect to."""
     for item in search.pool[: search.pooled]:
-        if s.depth < limit and not (search.is_connected and s.depth):
+        if s.depth < limit and not (greedy.is_connected and s.depth):
             s = take(s, item)
     waiting = 0
-    while search.is_connected and s.depth < limit:
+    while greedy.is_connected and s.depth < limit:
         for position in range(first, s.size):
             for item in around(path.vertices[position]):
                 if search.kept[item] == greedy.round:
@@ -269,14 +258,14 @@ def ask_all(s: Subgraph) -> None:
     for item in search.pool[: search.pooled if search.size else 0]:
         if not has_item(s, item) and touches(s, item):
             ask(s, item)
-    if not search.is_connected:
+    if not greedy.is_connected:
         ask_far(s, count)
 
 
 def touches(s: Subgraph, item: int) -> bool:
     if GROWS_BY_EDGES:
         return is_member(s, element_of(item) >> 32) or is_member(s, element_of(item) & LOW_HALF)
-    return path.degrees[item] > 0 or not search.is_connected
+    return path.degrees[item] > 0 or not greedy.is_connected
 
 
 def ask_far(s: Subgraph, count: int) -> None:
@@ -295,7 +284,7 @@ def ask_far(s: Subgraph, count: int) -> None:
 def try_detours() -> None:
     """Reach out to good items over bad ones, which no greedy step would take."""
     before = greedy.improvements
-    for _ in range(search.detours if search.is_connected else 0):
+    for _ in range(search.detours if greedy.is_connected else 0):
         s = go_to_best()
         if not can_grow(s):
             break
@@ -307,76 +296,6 @@ def try_detours() -> None:
             fill(s, s.depth, 2)
     grown = search.detours + 4 if greedy.improvements > before else search.detours * 7 // 8
     search.detours = min(max(grown, below(8) // 7), search.size)
-
-
-def reach(s: Subgraph, item: int) -> Subgraph:
-    """Add it, by a shortest way of good vertices."""
-    if has_item(s, item) or not search.is_connected:
-        return take(s, item)
-    vertex = trace(s, end_of(item))
-    last = -1 if vertex < 0 else beside(s, vertex)
-    while vertex >= 0:
-        if not is_member(s, vertex):
-            step = joining(last, vertex) if GROWS_BY_EDGES else vertex
-            s = take(s, step)
-        if not is_member(s, vertex):
-            return s
-        if search.towards[vertex] < 0:
-            return take(s, item)
-        last, vertex = vertex, search.towards[vertex]
-    return s
-
-
-def beside(s: Subgraph, vertex: int) -> int:
-    for other in neighbors_of(vertex)[: len(neighbors_of(vertex)) * GROWS_BY_EDGES]:
-        if is_member(s, other):
-            return other
-    return -1
-
-
-def joining(u: int, v: int) -> int:
-    """The item of an edge between them."""
-    forward = edge_item(u, v)
-    return forward if forward >= 0 else edge_item(v, u)
-
-
-def trace(s: Subgraph, target: int) -> int:
-    """Search breadth first from it. Returns the best of the first vertices to touch `s`, or -1."""
-    go_to(s.depth)
-    queue, start, end, scanned = search.queue, 0, 1, 0
-    queue[0], search.traced[target] = target, greedy.serial
-    search.towards[target], search.sums[target] = -1, 0.0
-    while start < end:
-        level, best = end, -1
-        for vertex in queue[start:level]:
-            is_free = GROWS_BY_EDGES or items.banned[vertex] != greedy.round
-            if is_free and (path.degrees[vertex] > 0 or is_member(s, vertex)):
-                best = vertex if best < 0 or is_better_way(vertex, best) else best
-        if best >= 0 or scanned > LONGEST_TRACE:
-            meter.work += 3 * scanned + 10
-            return best
-        for vertex in queue[start:level]:
-            if scanned <= LONGEST_TRACE and (
-                GROWS_BY_EDGES or items.banned[vertex] != greedy.round
-            ):
-                end, scanned = spread(vertex, end), scanned + len(neighbors_of(vertex))
-        start = level
-    meter.work += 3 * scanned + 10
-    return -1
-
-
-def is_better_way(vertex: int, other: int) -> bool:
-    own, theirs = search.sums[vertex], search.sums[other]
-    return own > theirs or (own == theirs and below(2) == 0)
-
-
-def spread(vertex: int, end: int) -> int:
-    for other in neighbors_of(vertex):
-        if search.traced[other] != greedy.serial:
-            search.traced[other], search.towards[other] = greedy.serial, vertex
-            search.sums[other] = search.sums[vertex] + search.merits[other]
-            search.queue[end], end = other, end + 1
-    return end
 
 
 def is_accepted(value: Floats, past: Floats) -> bool:
