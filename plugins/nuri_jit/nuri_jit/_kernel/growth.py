@@ -35,7 +35,7 @@ from .language import (
     unsigned_shift,
 )
 from .ranks import clearly_exceeds, copy_row, exceeds, heapify, sift_down
-from .reach import bound_beyond, go_down_to, is_outranked, reach, start_reach
+from .reach import bound_beyond, doubtful_term, go_down_to, is_outranked, reach, start_reach
 from .reports import (
     FALLBACK,
     FALLBACK_WHOLE,
@@ -129,13 +129,14 @@ def try_deltas(s: Subgraph, judged: bool) -> bool:
     asked, start = s.asked, s.tried
     if start == len(asked):
         return True
+    doubtful = doubtful_term(s)
     for place in range(start, len(asked)):
         full = (s.child_count + 1) * ROW > len(s.children)
         if full or (not judged and place > 0 and should_pause()):
             s.tried = place
             return False
         try:
-            try_delta(s, place, judged)
+            try_delta(s, place, judged, doubtful)
         except Fallback:
             path.elements[s.depth] = asked[place]
             report(FALLBACK_WHOLE if judged else FALLBACK, s.depth + 1, promised_by(s))
@@ -145,12 +146,12 @@ def try_deltas(s: Subgraph, judged: bool) -> bool:
 
 
 @inline
-def try_delta(s: Subgraph, place: int, judged: bool) -> None:
+def try_delta(s: Subgraph, place: int, judged: bool, doubtful: float) -> None:
     meter.work += 1
     release(s.depth)
     if s.depth > 0 and not judged and not expandable(s, s.asked[place]):
         return
-    if is_outranked(s, s.asked[place]):
+    if is_outranked(s, s.asked[place], doubtful):
         return
     child, value = grow(s, s.asked[place]), local_floats(SCORE_WIDTH)
     meter.work += CANDIDATE_WORK

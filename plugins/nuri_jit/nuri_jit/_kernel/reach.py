@@ -103,9 +103,18 @@ def vertices_needed(s: Subgraph) -> int:
 
 
 @inline
-def is_outranked(s: Subgraph, vertex: int) -> bool:
+def doubtful_term(s: Subgraph) -> float:
+    """A delta with a greater term need not be bounded."""
+    if GROWS_BY_EDGES or not (reach.is_on and cutoff.is_set and cutoff.prune):
+        return -INFINITY
+    others = derived.constant + reach.values[s.depth] + reach.rests[s.depth]
+    return cutoff.kth[0] - others - derived.per_pair
+
+
+@inline
+def is_outranked(s: Subgraph, vertex: int, doubtful: float) -> bool:
     """Whether neither that child nor anything that grows from it can win."""
-    if GROWS_BY_EDGES or not reach.is_on or reach.rests[s.depth] == INFINITY:
+    if GROWS_BY_EDGES or doubtful == -INFINITY or derived.terms[vertex] > doubtful:
         return False
     return not admits_value(bound_by_delta(s, vertex))
 

@@ -21,14 +21,14 @@ from .ranks import sift_down
 from .subgraphs import Subgraph, is_member, path
 from .universe import adjacent_members, count_bits, in_span, span_degree, span_size, universe
 
-FREE_SCANS = 32  # after so many that prune nothing, only one in so many is made
+FREE_TRIES = 32  # after so many bounds that prune nothing, only one in so many is worked out
 
 
-class Scans(Record):
+class Tries(Record):
     misses: int
 
 
-scans: Scans = GLOBAL
+tries: Tries = GLOBAL
 
 
 @inline
@@ -36,7 +36,13 @@ def bound_in_span(s: Subgraph, least: int) -> float:
     """Of the sets that add at least so many vertices to it."""
     if not (derived.has_score or len(derived.required)):
         return INFINITY
-    return derive_in_span(s, least)
+    tries.misses += 1
+    if tries.misses > FREE_TRIES and tries.misses % FREE_TRIES:
+        return INFINITY
+    limit = derive_in_span(s, least)
+    if limit == -INFINITY or (derived.has_score and not admits_value(limit)):
+        tries.misses = 0
+    return limit
 
 
 def derive_in_span(s: Subgraph, least: int) -> float:
@@ -63,12 +69,7 @@ def derive_in_span(s: Subgraph, least: int) -> float:
     limit, are_alike = as_bound(value + added), derived.is_uniform and derived.per_pair == 0.0
     if universe.is_open or room == 0 or are_alike or not admits_value(limit):
         return limit
-    scans.misses += 1
-    if scans.misses < FREE_SCANS or scans.misses % FREE_SCANS == 0:
-        limit = min(limit, as_bound(value + best_candidates(s, least, room)))
-        if not admits_value(limit):
-            scans.misses = 0
-    return limit
+    return min(limit, as_bound(value + best_candidates(s, least, room)))
 
 
 def best_candidates(s: Subgraph, least: int, room: int) -> float:

@@ -39,7 +39,7 @@ from .reports import (
 )
 from .seed_bounds import bound_by_candidates, bound_by_counts, fill_row
 from .seeding import list_span, open_seed, settle, vertex_buffer
-from .span_bounds import bound_in_span, scans
+from .span_bounds import bound_in_span, tries
 from .subgraphs import MAX_DEPTH, Subgraph, grow, path, subgraph_at
 from .universe import count_bits, has_bit, move_to, universe
 
@@ -87,7 +87,7 @@ def main() -> None:
     elif search.task == BY_COUNTS or search.task == BY_CANDIDATES:
         bound_seeds()
     else:
-        search.left_end, search.left_count, search.owed, scans.misses = 0, 0, 0, 0
+        search.left_end, search.left_count, search.owed, tries.misses = 0, 0, 0, 0
         restore_kth()
         if search.task == BRANCH:
             resume()
@@ -142,7 +142,7 @@ def bound_seeds() -> None:
     while search.stop > 0 and not should_pause():
         search.stop -= 1
         seed, empty = search.seeds[search.stop], start_afresh()
-        row, scans.misses = search.seed_bounds[order.ranks[seed] * SCORE_WIDTH :], 0
+        row, tries.misses = search.seed_bounds[order.ranks[seed] * SCORE_WIDTH :], 0
         try:
             if not may_add(empty, seed):
                 fill_row(row, -INFINITY)
