@@ -138,7 +138,6 @@ class Compiled(FunctionExpansion):
         memory.start_call(cutoff, kth, budget)
         if self._tally:
             self._tally.start_call(memory)
-        memory.set("derived", has_score=self.has_derived_bound and cutoff.k is not None)
         other = cutoff.kth[2] if cutoff.kth and "dominated" in self.functions else None
         memory.set("cutoff", kth_elements=np.array(self.elements(other) if other else (), np.int64))
         return memory

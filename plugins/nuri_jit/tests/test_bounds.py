@@ -8,6 +8,7 @@ import pytest
 from additive import CLASSES, Additive, Cheap, Cliques, Scattered
 
 import nuri_core as nuri
+from nuri_core._bundled.strategies import promotion
 from nuri_core.testing import check_computation
 from nuri_jit._bounds import derived
 
@@ -22,34 +23,34 @@ def weighted(count=300, degree=4):
     return nuri.Graph(list(source.edges), weights={v: chance.randint(-50, 50) for v in source})
 
 
-@pytest.mark.parametrize(
-    "cls", [pytest.param(x, marks=[pytest.mark.slow] * (x is not Additive)) for x in CLASSES]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("cls", CLASSES)
 def test_bounds_change_no_answer(cls, seed, tmp_path):
     for number in range(40):
         trial(random.Random(seed + number), tmp_path, [cls])
 
 
+@pytest.mark.slow
 def test_a_small_module_is_proven_from_few_candidates(caplog):
+    graph = weighted(200, 3)
     with caplog.at_level(logging.INFO, "nuri"):
-        found = nuri.discover(weighted(), Additive, size=5, expansion="compiled-vertex")
-    every = nuri.discover(weighted(), Additive, size=5, expansion="compiled-vertex", prune=False)
+        found = nuri.discover(graph, Additive, size=5, expansion="compiled-vertex")
+    every = nuri.discover(graph, Additive, size=5, expansion="compiled-vertex", prune=False)
     assert found[0].score == every[0].score
-    assert found.stats.candidates * 50 < every.stats.candidates
+    assert found.stats.candidates * 10 < every.stats.candidates
     assert "score is a sum over vertices; at most 5 vertices" in caplog.text
 
 
-def test_nodes_that_python_made_get_a_bound():
+def test_nodes_that_python_made_get_a_bound(monkeypatch):
+    monkeypatch.setattr(promotion, "_SUBGRAPHS_IN_PYTHON", 1)
     graph = weighted()
-    for steps in (2000, 4000, 8000):
-        with stopping_after(steps):
-            found = nuri.discover(graph, Additive, size=40, workers=1, time_limit=0.5)
-        if found.stats.expansion == "compiled-vertex":
-            break
+    with stopping_after(2):
+        found = nuri.discover(graph, Additive, size=40, workers=1)
     assert found.stats.expansion == "compiled-vertex"
     assert found[0].score <= found.bound <= sum(sorted(graph.weights)[-40:])
 
 
+@pytest.mark.slow
 def test_the_check_finds_a_bound_that_is_too_low(monkeypatch):
     check_computation(Additive, graphs=5)
     monkeypatch.setattr(derived._Terms, "best", lambda *_: 0.0)

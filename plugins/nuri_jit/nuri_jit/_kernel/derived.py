@@ -18,7 +18,7 @@ class Terms(Record):
 
 
 class Derived(Record):
-    has_score: int  # whether the score has the form, and this call ranks by it
+    has_score: int  # whether the score has the form, and results are ranked
     terms: Floats  # by vertex
     is_uniform: int  # whether they are all alike
     constant: float  # with a margin for rounding
