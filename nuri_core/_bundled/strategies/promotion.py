@@ -1,5 +1,7 @@
 """Going on compiled, once a search in Python has shown that it is worth it."""
 
+import dis
+import inspect
 import math
 from typing import Any
 
@@ -13,13 +15,22 @@ from ..._run.job import Job
 from ..._run.outcome import Outcome
 
 _SUBGRAPHS_IN_PYTHON = 10_000  # of some four calls each. No clock decides, so results repeat.
+_LOOP_COST = 5
 _COMPILABLE = ("vertex", "edge", "subset")
 
 
 def promotion_due(job: Job) -> float:
     """The work after which it is tried, once."""
     is_wanted = job.settings.expansion is None and job.parts.expansion_name in _COMPILABLE
-    return _SUBGRAPHS_IN_PYTHON if is_wanted else math.inf
+    is_dear = _has_loop(job.definition.function("expandable"))  # which is called the most
+    return _SUBGRAPHS_IN_PYTHON // (_LOOP_COST if is_dear else 1) if is_wanted else math.inf
+
+
+def _has_loop(function: Any) -> bool:
+    if (code := getattr(function, "__code__", None)) is None:
+        return False
+    has_comprehension = any(map(inspect.iscode, code.co_consts))
+    return has_comprehension or dis.opmap["FOR_ITER"] in code.co_code[::2]
 
 
 def promoted(search: Search, outcome: Outcome) -> Any:

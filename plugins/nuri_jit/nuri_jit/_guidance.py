@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 _PRUNING = ("bound", "bound_with", "dominated")
 _ENDLESS = 1e10  # subgraphs, which take minutes at the least
 _PROBES, _SAMPLE, _DEEPEST = 8, 12, 64
-_WAIT, _WAIT_FOR_ANY = 40.0, 8.0  # budgets; a search that ends by then needs no second kernel
+_WAIT = 40.0  # budgets; a search that ends by then needs no second kernel
 # The exact search's work for each unit of the local search's: at first, more for each budget in
-# which that has found nothing, and at most.
-_IF_ENDLESS, _WITH_NO_RESULT, _OTHERWISE = (0.15, 0.015, 20.0), (2.0, 0.05, 8.0), (1.0, 0.8, 48.0)
+# which that has found nothing, and at most. A derived bound may end even an endless search.
+_IF_ENDLESS, _IF_DERIVED, _OTHERWISE = (0.15, 0.015, 20.0), (0.2, 0.06, 20.0), (1.0, 0.8, 48.0)
 
 
 class Guidance(NamedTuple):
@@ -55,8 +55,7 @@ class Guide:
     def _dive(self, state: Guidance, cutoff: Cutoff, budget: int) -> tuple[Step, Guidance]:
         strategy = self._strategy
         if self._may_walk and not (state.dives and state.idle < strategy.first_dives):
-            wait = _WAIT if cutoff.best or cutoff.kth else _WAIT_FOR_ANY
-            return Step(work=budget), state._replace(dives=None, walk=Walk(), idle=0, share=wait)
+            return Step(work=budget), state._replace(dives=None, walk=Walk(), idle=0, share=_WAIT)
         step, dives = strategy.dive(state.dives, cutoff, budget)
         return step, state._replace(dives=dives)
 
@@ -64,8 +63,8 @@ class Guide:
         if self._local_search is None or state.walk is None:
             return Step(), Guidance(None, share=0)
         results, walk, work = self._local_search.step(state.walk, cutoff, budget)
-        usual = _OTHERWISE if cutoff.best or cutoff.kth or results else _WITH_NO_RESULT
-        first, growth, most = _IF_ENDLESS if state.is_endless else usual
+        if_endless = _IF_DERIVED if self._strategy.has_derived_bound else _IF_ENDLESS
+        first, growth, most = if_endless if state.is_endless else _OTHERWISE
         share = min(first + growth * state.idle, most)
         return Step(results, work=work), state._replace(walk=walk, share=share)
 
