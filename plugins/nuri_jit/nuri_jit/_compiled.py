@@ -36,7 +36,7 @@ class Compiled(FunctionExpansion):
         if "key" in self.functions:
             raise self._refusal("it has `key`, and groups stay in Python")
         self._files = dict(files or {})
-        self.program = self.compiled_as(self.name, self.functions)
+        self.program = self.compiled_as(self.name, self.functions | self._derived_flag())
         self._derived = self._derive()
         self.has_derived_bound = self._derived.has_score
         self._guide = Guide(self)
@@ -98,6 +98,16 @@ class Compiled(FunctionExpansion):
     def _own_fields(self) -> Mapping[str, Mapping[str, Any]]:
         raise NotImplementedError
 
+    def _derived_flag(self) -> dict[str, str]:
+        """Where nothing can be derived, the kernel's inner loop is compiled without the checks."""
+        if self.name == "subset":
+            return {}
+        with compiling():
+            from ._bounds.forms import form_of
+
+            form = form_of(self.search, self.name, self._files, wants_score=True)
+        return {"derived": ""} if form.score is not None or form.required else {}
+
     def _derive(self) -> "Derived":
         from ._bounds.derived import Derived  # it needs the translator, as `Program` does
 
@@ -148,6 +158,7 @@ class Compiled(FunctionExpansion):
 
     def _bound_from(self, row: list[float]) -> Any:
         bound = self.program.score(row)
+        bound = bound + 0.0 if isinstance(bound, float) else bound  # never -0.0
         return None if bound is None else self.rank(bound)
 
     def _result(self, report: Report) -> Found:

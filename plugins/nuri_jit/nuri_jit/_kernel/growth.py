@@ -10,6 +10,7 @@ from .canonical import find_deltas
 from .derived import admits_value, tightened
 from .functions import (
     BOUNDED,
+    HAS_DERIVED,
     HAS_EXTENSIONS,
     HAS_PRIORITY,
     PRIORITY_WIDTH,
@@ -151,7 +152,7 @@ def try_delta(s: Subgraph, place: int, judged: bool, doubtful: float) -> None:
     release(s.depth)
     if s.depth > 0 and not judged and not expandable(s, s.asked[place]):
         return
-    if is_outranked(s, s.asked[place], doubtful):
+    if HAS_DERIVED and is_outranked(s, s.asked[place], doubtful):
         return
     child, value = grow(s, s.asked[place]), local_floats(SCORE_WIDTH)
     meter.work += CANDIDATE_WORK
@@ -172,10 +173,12 @@ def try_delta(s: Subgraph, place: int, judged: bool, doubtful: float) -> None:
 
 @inline
 def is_wanted(child: Subgraph) -> bool:
+    return HAS_PRIORITY or search.task != DIVE or child.depth == 1 or is_best_so_far(child)
+
+
+def is_best_so_far(child: Subgraph) -> bool:
     """With no priority, a dive keeps only the child with the best score, in the first row."""
     s = child.parent
-    if HAS_PRIORITY or search.task != DIVE or s.depth == 0:
-        return True
     value = local_floats(SCORE_WIDTH)
     try:
         release(child.depth)
@@ -209,7 +212,7 @@ def is_promising(s: Subgraph, row: Floats) -> bool:
     verdict = bound(s, limit)
     if verdict != BOUNDED:
         copy_row(limit, promised_by(s.parent), SCORE_WIDTH)
-    if reach.is_on:
+    if HAS_DERIVED and reach.is_on:
         verdict = tightened(verdict, limit, bound_beyond(s))
     if not survives(verdict, limit) or is_dominated(s):
         return False
@@ -241,7 +244,7 @@ def descend(s: Subgraph, base: int) -> Subgraph:
     try:
         child = grow(s, s.asked[int(-row[ROW - 1])])
         child.deltas, stray = find_deltas(child, delta_buffer(child), search.task == DIVE)
-        own = go_down_to(child) if reach.is_on else INFINITY
+        own = go_down_to(child) if HAS_DERIVED and reach.is_on else INFINITY
     except Fallback:
         report(FALLBACK_WHOLE, s.depth + 1, row[PRIORITY_WIDTH:])
         return s

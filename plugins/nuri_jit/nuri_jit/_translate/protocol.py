@@ -73,6 +73,7 @@ def write_functions(names: Mapping[str, str], sign: int) -> dict[str, object]:
             f"HAS_{name.upper()}": name in names
             for name in ("extensions", "dominated", "priority", "bound_with", "always_fits")
         },
+        "HAS_DERIVED": "derived" in names,
         "MAX_DEPTH": 16_000 if state.strategy == "subset" else 2000,
         "FACT_WORDS": state.fact_words,
         "GROWS_BY_EDGES": state.strategy == "edge",
