@@ -86,4 +86,5 @@ class Columns:
 
     @cached_property
     def _rows(self) -> EdgeRows:
-        return rows_by_slot(self.table, self._graph.slot_owners(), self._graph.neighbors)
+        graph = self._graph
+        return rows_by_slot(self.table, graph.offsets, graph.neighbors, graph.directions)
