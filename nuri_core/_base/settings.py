@@ -4,7 +4,7 @@ import enum
 import functools
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -63,6 +63,9 @@ class ReadOptions:
     attributes: object = _table("A node table, whose columns to add.", _TABLE, "0.2")
     keep_vertices: str | None = _filter("Keep only the vertices that pass, such as 'age > 30'.")
     keep_edges: str | None = _filter("Keep only the edges that pass, such as 'score >= 700'.")
+    combine: Literal["max", "min", "sum", "mean", "first", "last", "count"] | None = _input(
+        None, "How an edge's rows give its weight.  [default: max]", Trait.ANY_GRAPH, "0.3"
+    )
     directed: bool = _input(False, "Keep the direction of edges.", Trait.ANY_GRAPH | Trait.USUAL)
     ignore_edge_labels: bool = _input(False, "Treat all edges as unlabelled.", Trait.ANY_GRAPH)
     header: bool | None = _input(None, "Whether a table's first row names its columns.")

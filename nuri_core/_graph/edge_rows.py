@@ -21,6 +21,8 @@ class EdgeTable:
     labels: Coded | None
     weights: Array | None
     attributes: Mapping[str, Attribute]
+    combine: str = "max"  # how the rows of an edge give its weight
+    is_adjacency: bool = False  # as a matrix is, which lists an undirected edge at both its ends
 
     def columns(self) -> dict[str, Attribute]:
         return with_defaults(self.attributes, {"label": self.labels, "weight": self.weights})
@@ -33,6 +35,8 @@ class EdgeTable:
             self.labels and Coded(self.labels.codes[rows], self.labels.values),
             None if self.weights is None else self.weights[rows],
             {name: each.take(rows) for name, each in self.attributes.items()},
+            self.combine,
+            self.is_adjacency,
         )
 
     def renumbered(self, numbers: Array) -> "EdgeTable":

@@ -243,6 +243,8 @@ class Graph:
     def relation_weights(self, *labels: str) -> Array:
         """As `edge_weights`, but of only the rows with one of these labels; 0 if there is none.
 
+        They are combined as the option `combine` said.
+
         Examples
         --------
         >>> rows = [(0, 1, {"label": "gap", "weight": 1}), (0, 1, {"label": "chem", "weight": 72})]

@@ -126,6 +126,7 @@ class GraphData:
     account: dict[str, Any] = attrs.Factory(dict)  # the released name of `provenance`
     # A table's other columns, which are read only if they are used.
     _unread: dict[str, Attribute] = attrs.field(factory=dict, init=False)
+    _is_adjacency: bool = attrs.field(default=False, init=False)  # see `EdgeTable`
 
 
 def check_memory(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:

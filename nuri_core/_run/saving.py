@@ -24,6 +24,7 @@ from .checkpoint import Checkpoint, batches
 from .outcome import Outcome
 
 _SECONDS = 60.0
+_COMBINING = "way to --combine rows"
 _COUNTING = "--count setting"
 
 
@@ -152,6 +153,7 @@ class Saver:
         defaults = {flag(x): _comparable(y.default) for x, y in search.definition.options.items()}
         for key, theirs in {
             _COUNTING: False,
+            _COMBINING: "max",
             **unpack(pack(defaults)),
             **header["identity"],
         }.items():
@@ -198,6 +200,7 @@ def _identity(name: str, search: Search, outcome: Outcome) -> dict[str, Any]:
     } | search.definition.values
     identity = {
         "filter": search.graph._filters,
+        _COMBINING: search.graph._table.combine if search.graph._table else "max",
         "graph": search.graph._fingerprint,
         "computation": name,
         "expansion": (outcome.parts.encoding, outcome.parts.expansion.version),

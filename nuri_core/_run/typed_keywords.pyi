@@ -10,6 +10,7 @@ class InputKeywords(TypedDict, total=False):
     attributes: object
     keep_vertices: str | None
     keep_edges: str | None
+    combine: str | None
     directed: bool
     ignore_edge_labels: bool
     header: bool | None

@@ -6,16 +6,19 @@ import networkx as nx
 
 from .searching import compare
 
+WAYS = {"max": max, "min": min, "sum": sum, "count": len}
+WAYS |= {"first": lambda x: x[0], "last": lambda x: x[-1]}
 
-def multigraph(rng, size, density):
-    """Its simple graph too, in which an edge has the largest weight of its rows."""
+
+def multigraph(rng, size, density, combine=max):
+    """Its simple graph too, in which an edge has the combined weight of its rows."""
     simple, rows = nx.gnp_random_graph(size, density, rng.getrandbits(32)), nx.MultiGraph()
     for v in simple:
         rows.add_node(v, weight=rng.randint(1, 50))
     for u, v, edge in simple.edges(data=True):
         weights = [rng.randint(1, 9) for _ in range(rng.randint(1, 3))]
         rows.add_edges_from((*rng.sample([u, v], 2), {"weight": x}) for x in weights)
-        edge["weight"] = max(weights)
+        edge["weight"] = combine(weights)
     return rows, simple
 
 
@@ -37,9 +40,10 @@ def cliques(rng):
 
 
 def heavy_cliques(rng):
-    rows, graph = multigraph(rng, rng.randint(10, 50), rng.choice([0.1, 0.3, 0.5]))
+    how = rng.choice(list(WAYS))
+    rows, graph = multigraph(rng, rng.randint(10, 50), rng.choice([0.1, 0.3, 0.5]), WAYS[how])
     truth = {frozenset(x): graph.subgraph(x).size("weight") for x in nx.find_cliques(graph)}
-    return "heavy-clique", rows, truth, {}
+    return "heavy-clique", rows, truth, {"combine": how}
 
 
 def relaxations(rng):

@@ -13,7 +13,9 @@ import numpy as np
 
 from ..._base.atomic import replacing
 from ..._base.errors import InputError
+from ..._base.options import options_of
 from ..._base.packing import pack, unpack
+from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import Attribute, Coded, Values
 from ..._graph.copies import assemble
@@ -22,7 +24,7 @@ from ..._graph.graph import PER_SLOT, Graph, Origin
 from .build import arc_digest
 from .files import MAGIC
 
-_VERSION = 2
+_VERSION = 3
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of the rest, header length
 _ALIGNMENT = 64
 _BLOCK = 1 << 14  # slots that are checked at a time, within the cache
@@ -60,6 +62,8 @@ def write_binary(graph: Graph, path: Path) -> None:
             "arrays": {name.lstrip("_"): len(array) for name, array in arrays.items()},
             "further": [(key, array.dtype.str, len(array)) for key, array in further.items()],
             "both_ways": graph._table and graph._table.both_ways,
+            "combine": graph._table and graph._table.combine,
+            "is_adjacency": graph._table and graph._table.is_adjacency,
             "in_slots": graph._in_slots,
             "filters": graph._filters,
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
@@ -102,7 +106,7 @@ def read_binary(name: str, content: bytes) -> Graph:
             if (count := header["arrays"].get(key.lstrip("_"))) is not None:
                 parts[key] = next_array(kind, count)
         further = {key: next_array(kind, count) for key, kind, count in header.get("further", ())}
-        parts |= _stored_attributes(name, further, parts, bool(header.get("both_ways")))
+        parts |= _stored_attributes(name, further, parts, header)
         parts["_in_slots"] = {x: _IN_SLOTS[use] for x, use in header.get("in_slots", {}).items()}
         parts["_filters"] = tuple(header.get("filters", ()))
         origin = Origin(**{**header["origin"], "source": name, "format": "nuri"})
@@ -188,7 +192,7 @@ def _further_arrays(graph: Graph) -> dict[Key, Array]:
 
 
 def _stored_attributes(
-    file: str, arrays: Mapping[Key, Array], parts: Mapping[str, Any], both_ways: bool
+    file: str, arrays: Mapping[Key, Array], parts: Mapping[str, Any], header: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The parts of a graph. Raises `ValueError` if the arrays do not fit together."""
     count, label_names = len(parts["names"]), parts["edge_label_names"]
@@ -215,7 +219,10 @@ def _stored_attributes(
             raise ValueError("its rows contradict the rest")
     labels = None if rows["labels"] is None else Coded(rows["labels"], label_names)
     edges = labels, rows["weights"], columns("edge", len(rows["sources"]))
-    return found | {"_table": EdgeTable(rows["sources"], rows["targets"], both_ways, *edges)}
+    if (combine := header.get("combine", "max")) not in options_of(ReadOptions)["combine"].choices:
+        raise ValueError("its rows are combined in an unknown way")
+    ends = rows["sources"], rows["targets"], bool(header["both_ways"])
+    return found | {"_table": EdgeTable(*ends, *edges, combine, bool(header.get("is_adjacency")))}
 
 
 def _fits(array: Array, part: str, length: int, limit: int | None) -> bool:

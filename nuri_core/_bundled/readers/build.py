@@ -11,12 +11,13 @@ from ..._base.machine import usable_cores
 from ..._base.types import Array
 from ..._graph.attributes import Coded
 from ..._graph.copies import assemble
-from ..._graph.edge_rows import IN, OUT, EdgeTable
+from ..._graph.edge_rows import IN, OUT, EdgeTable, rows_by_slot
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData
 from .parallel import map_ahead
 
 BY_EDGES = object()  # vertices are introduced by their first edge
+COMBINE = "--combine"  # which is in each note on how weights were combined
 _SMALL, _LARGE = 256, 1 << 22
 
 
@@ -67,7 +68,8 @@ def build_graph(
     count, origin = len(data.names), attrs.evolve(origin, notes=tuple(data.notes))
     parts, origin = merge_rows(table, count, directed, origin)
     parts, notes = parts | chosen, list(origin.notes)
-    if not origin.repeated_edges and parts["_in_slots"].keys() == table.attributes.keys():
+    is_in_slots = parts["_in_slots"].keys() == table.attributes.keys() and table.combine != "count"
+    if is_in_slots and not origin.repeated_edges:
         parts["_table"] = None  # the slots say it all
     else:
         del parts["_in_slots"]
@@ -93,7 +95,8 @@ def merge_rows(
     if not loops:
         proper = slice(None)
     arcs = _Arcs(table.sources[proper], table.targets[proper], count, table.both_ways)
-    parts: dict[str, Any] = {"_table": table if table.attributes else None, "_label_conflict": None}
+    keeps_rows = table.attributes or table.combine != "max"
+    parts: dict[str, Any] = {"_table": table if keeps_rows else None, "_label_conflict": None}
     slots, notes = arcs.distinct(), list(origin.notes)
     repeats = len(arcs.sources) - (len(slots) // 2 if arcs.both_ways else len(slots))
     if (labels := table.labels) is not None:
@@ -102,16 +105,22 @@ def merge_rows(
         if len(conflicts):
             parts["_label_conflict"] = divmod(int(slots[conflicts[0]]), 1 << arcs.bits)
             notes.append("Some repeated edges differ in label, so those pairs have several.")
-    if table.weights is not None:
+    if table.weights is not None and table.combine == "max":
         parts["edge_weights"], conflicts = arcs.merge(table.weights[proper], slots)
         if len(conflicts):
             differing = counted(len(conflicts) // (2 if arcs.both_ways else 1), "repeated edge")
-            notes.append(f"{differing} differed in weight: the largest was kept.")
+            notes.append(f"{differing} differed in weight: the largest was kept (see {COMBINE}).")
     if directed:
         slots = _add_inward_slots(slots, arcs.bits, parts)
     tasks = [(_offsets, slots, arcs.bits, count), (_neighbors, slots, arcs.bits)]
     offsets, parts["neighbors"] = map_ahead(operator.call, tasks, len(slots) > _LARGE)
     parts["offsets"] = offsets.astype(np.int64, copy=False)
+    if table.combine != "max":
+        from .combining import combining_notes, weights_by_slot
+
+        index = rows_by_slot(table, parts["offsets"], parts["neighbors"], parts.get("directions"))
+        parts["edge_weights"] = weights_by_slot(table, index)
+        notes += combining_notes(table)
     remarks = tuple(dict.fromkeys(notes))
     return parts, attrs.evolve(origin, self_loops=loops, repeated_edges=repeats, notes=remarks)
 

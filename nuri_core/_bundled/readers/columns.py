@@ -151,7 +151,8 @@ def choose_for_edges(
     attributes = {x: Attribute.of(cells) for x, cells in kept.items()} | data._unread
     sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
     both_ways = not options.directed or data.symmetric
-    return EdgeTable(sources, targets, both_ways, labels, weights, attributes), in_slots
+    combining = options.combine or "max", data._is_adjacency
+    return EdgeTable(sources, targets, both_ways, labels, weights, attributes, *combining), in_slots
 
 
 def _is_caption(name: str, cells: Any) -> bool:

@@ -1,24 +1,98 @@
 """One value for a repeated edge, from those of its rows."""
 
+import decimal
+
 import numpy as np
 
 from ..._base.errors import InputError, listing
 from ..._base.types import Array
 from ..._graph.attributes import Values
-from ..._graph.edge_rows import EdgeRows
+from ..._graph.edge_rows import EdgeRows, EdgeTable
 from ..._graph.graph import Graph
 from ..._toolkit.expressions.ordering import with_ordered_texts
+from ..._toolkit.kernels.fixed_point import decimal_scale
+from .build import COMBINE, arc_digest
 
 COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
+_RUNS = 1 << 12
+_DIGITS = 700  # from the largest float to the last digit of the smallest
 
 
 def weights_with(graph: Graph, labels: tuple[str, ...]) -> Array:
-    index, weights = graph.edge_rows(), graph._columns.table.weights
-    if weights is None or index.labels is None:
+    index = graph.edge_rows()
+    if graph.edge_weights is None or index.labels is None:
         raise InputError("The graph's edges need both labels and weights.")
     codes = [code for code, name in enumerate(graph.edge_label_names) if name in labels]
-    merged, _ = combined(Values(weights, ~np.isin(index.labels, codes)), index, "max")
-    return np.where(merged.missing, 0.0, merged.data)
+    kept = np.isin(index.labels, codes)[index.rows]
+    starts = np.append(0, np.cumsum(kept))[index.starts]
+    return weights_by_slot(
+        graph._columns.table, index._replace(starts=starts, rows=index.rows[kept])
+    )
+
+
+def weights_by_slot(table: EdgeTable, index: EdgeRows) -> Array:
+    """Combined as the table says. A slot with no row has 0."""
+    how, sizes = table.combine, np.diff(index.starts)
+    copies = 2 if how in ("sum", "count") and table.is_adjacency and _is_mirrored(table) else 1
+    if how == "count":
+        return sizes / copies
+    if table.weights is None:
+        raise InputError(
+            f"{COMBINE} {how} needs edge weights, and there are none. Name their column with "
+            f"--edge-weight-column, or count the rows with {COMBINE} count."
+        )
+    weights, filled = np.zeros(len(sizes)), sizes > 0
+    values, firsts, sizes = table.weights[index.rows], index.starts[:-1][filled], sizes[filled]
+    if how in ("first", "last"):
+        weights[filled] = values[firsts if how == "first" else firsts + sizes - 1]
+    elif how in ("min", "max"):
+        weights[filled] = (np.minimum if how == "min" else np.maximum).reduceat(values, firsts)
+    else:
+        totals, repeated = values[firsts], sizes > 1
+        values, sizes = values[np.repeat(repeated, sizes)], sizes[repeated]
+        divisors = sizes if how == "mean" else np.full(len(sizes), copies)
+        totals[repeated] = _decimal_sums(values, sizes, divisors)
+        if not np.isfinite(totals).all():
+            raise InputError(f"{COMBINE} sum: an edge's weight is too large. Rescale the weights.")
+        weights[filled] = totals
+    return weights
+
+
+def _decimal_sums(values: Array, sizes: Array, divisors: Array) -> Array:
+    """Of runs of these sizes. Each value is the decimal that Python prints, and sums are exact."""
+    starts, sums = np.append(0, np.cumsum(sizes)), np.empty(len(sizes))
+    for first in range(0, len(sizes), _RUNS):  # so that one long number slows only its own block
+        runs, ends = slice(first, first + _RUNS), starts[first : first + _RUNS + 1]
+        some, firsts = values[ends[0] : ends[-1]], ends[:-1] - ends[0]
+        if (scale := decimal_scale(some, int(sizes[runs].max()))) is not None:
+            sums[runs] = np.add.reduceat(np.rint(some * scale), firsts) / (scale * divisors[runs])
+            continue
+        with decimal.localcontext(decimal.Context(_DIGITS)):
+            exact = np.fromiter(map(decimal.Decimal, map(repr, some.tolist())), object, len(some))
+            sums[runs] = np.add.reduceat(exact, firsts) / divisors[runs].astype(object)
+    return sums
+
+
+def _is_mirrored(table: EdgeTable) -> bool:
+    """Whether an undirected graph has each row both ways, with the same label and weight."""
+    u, v = table.sources, table.targets
+    values = np.zeros(len(u), np.int64) if table.weights is None else (table.weights + 0).view("i8")
+    if table.labels is not None:
+        values = values * 0x2545F491 + table.labels.codes
+    is_undirected = table.both_ways and bool((u != v).any())
+    return is_undirected and arc_digest(u, v, values) == arc_digest(v, u, values)
+
+
+def combining_notes(table: EdgeTable) -> list[str]:
+    notes = [f"The weight of each edge is the {table.combine} of its rows ({COMBINE})."]
+    if table.combine in ("sum", "count") and _is_mirrored(table):
+        notes.append(
+            f"Each edge is listed at both its ends, and {COMBINE} took it once."
+            if table.is_adjacency
+            else f"Each row is listed both ways, and {COMBINE} took both. If they are one edge, "
+            f"its {table.combine} is doubled."
+        )
+    return notes
 
 
 def by_slot(graph: Graph, name: str, how: str | None) -> Values:

@@ -1,4 +1,4 @@
-"""`--keep-vertices` and `--keep-edges`."""
+"""`--keep-vertices`, `--keep-edges`, and `--combine` for a graph that is already built."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,9 @@ from ..._base.types import Array
 from ..._graph.attributes import Attribute, Values, column_named
 from ..._graph.copies import altered
 from ..._graph.edge_rows import EdgeTable
-from ..._graph.graph import Graph
+from ..._graph.graph import Graph, Origin
 from ..._toolkit.expressions.tree import Mask, Reference, build_condition
-from .build import merge_rows
+from .build import COMBINE, merge_rows
 from .derived import reordered, with_new_edges
 
 
@@ -29,6 +29,21 @@ def keep_edges(graph: Graph, condition: str) -> Graph:
     graph.edge_rows()  # which refuses one that has lost its rows
     table, notes = passing_rows(graph._columns.table, condition)
     return _filtered(_merged_again(graph, table), f"--keep-edges {condition}", notes)
+
+
+def recombined(graph: Graph, how: str) -> Graph:
+    if how == (graph._table.combine if graph._table else "max"):
+        return graph
+    if graph._table is None and graph.origin.repeated_edges:
+        raise InputError(
+            f"--combine {how} needs the rows of repeated edges, and this graph has not kept them. "
+            "Pass it when reading or converting the original source."
+        )
+    table = attrs.evolve(graph._columns.table, combine=how)
+    notes = tuple(x for x in graph.origin.notes if COMBINE not in x and "largest was kept" not in x)
+    parts, origin = merge_rows(table, graph.vertex_count, graph.directed, Origin(notes=notes))
+    origin = attrs.evolve(graph.origin, notes=origin.notes)
+    return with_new_edges(graph, **{"edge_weights": None, **parts}, origin=origin)
 
 
 def keep_vertices(graph: Graph, condition: str) -> Graph:

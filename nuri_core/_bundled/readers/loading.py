@@ -123,6 +123,7 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     is_split = _reader_says(name, "uses_separator") or "dialect" in data.provenance
     if options.separator and not (is_split or _has_node_table(options)):
         data.notes.append(f"--separator was not used, since the file was read as {name}.")
+    data._is_adjacency |= name in _MATRICES or _reader_says(name, "is_adjacency")
     if name in _MATRICES and not data.symmetric:
         data.directed = has_one_way_entries(np.asarray(data.sources), np.asarray(data.targets))
     if "rows" in data.provenance and counting_lines.get() and name == "edgelist":
@@ -232,6 +233,10 @@ def _reread(graph: Graph, options: ReadOptions) -> Graph:
         raise InputError(
             "This graph was read without direction. Read or convert its source with --directed."
         )
+    if options.combine is not None:
+        from .filters import recombined
+
+        graph = recombined(graph, options.combine)
     if options.keep_edges is not None:
         from .filters import keep_edges
 

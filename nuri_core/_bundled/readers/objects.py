@@ -166,7 +166,9 @@ def _from_dict(source: Mapping[Any, Any], options: ReadOptions) -> GraphData:
         for u, near in source.items()
         for v in near
     ]
-    return _from_edges(rows, list(source))
+    data = _from_edges(rows, list(source))
+    data._is_adjacency = True
+    return data
 
 
 def _from_edges(rows: Sequence[Any], nodes: Sequence[Any] = ()) -> GraphData:
@@ -236,6 +238,7 @@ def _from_matrix(shape: tuple[int, ...], rows: Array, columns: Array, values: An
     data = GraphData(names=np.arange(shape[0]), sources=rows[kept], targets=columns[kept])
     data.edge_attributes = {"weight": values[kept]} if (values[kept] != 1).any() else {}
     if shape[0] == shape[1]:
+        data._is_adjacency = True
         data.directed = has_one_way_entries(data.sources, data.targets)
     else:
         data.names = [f"r{n}" for n in range(shape[0])] + [f"c{n}" for n in range(shape[1])]

@@ -18,6 +18,8 @@ _BINARY = re.compile(rb"(\d{1,9})\n(?=[cp]\b)")
 
 
 class DimacsReader:
+    is_adjacency = True
+
     def recognizes(self, source: Source) -> float:
         lines = [line for line in body_lines(source, 400) if line.split()[0] != "c"]
         if lines and _PROBLEM.fullmatch(lines[0]):

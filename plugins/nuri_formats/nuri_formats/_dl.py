@@ -24,6 +24,7 @@ def _words(text: str) -> list[str]:
 
 
 class DlReader:
+    is_adjacency = True
     memory_per_byte = 60
 
     def recognizes(self, source: Source) -> float:

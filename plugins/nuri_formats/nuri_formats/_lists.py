@@ -33,6 +33,7 @@ def _rows(lines: list[str], separator: str | None) -> tuple[list[list[str]], boo
 
 
 class AdjacencyListReader:
+    is_adjacency = True
     uses_separator = True
 
     memory_per_byte = 60
@@ -109,6 +110,7 @@ def _is_lgl(row: list[str]) -> bool:
 class LadReader:
     """The number of vertices; then for each, perhaps its label, its degree and its neighbours."""
 
+    is_adjacency = True
     memory_per_byte = 40
 
     def recognizes(self, source: Source) -> float:
