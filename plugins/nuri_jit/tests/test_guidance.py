@@ -85,7 +85,8 @@ def test_a_score_may_raise_where_it_is_not_relevant(clock):
     assert scores(found) == [66]
 
 
-def test_a_search_that_can_end_gives_it_little_of_the_work(monkeypatch):
+def shares_of_a_search_that_ends(monkeypatch):
+    """The exact search's work for each unit of the local search's, at each step of that."""
     expand, seen = _guidance.Guide.expand, []
 
     def watched(guide, state, *arguments):
@@ -94,6 +95,15 @@ def test_a_search_that_can_end_gives_it_little_of_the_work(monkeypatch):
 
     monkeypatch.setattr(_guidance.Guide, "expand", watched)
     found = nuri.discover(planted(), Group, size=5, expansion="compiled-vertex", workers=1)
-    shares = [state.share for state in seen if state.walk]
-    assert found.status == "complete"
-    assert shares and min(shares) >= 9 and not seen[-1].is_endless
+    assert found.status == "complete" and not seen[-1].is_endless
+    return [state.share for state in seen if state.walk]
+
+
+def test_a_search_that_ends_soon_never_starts_it(monkeypatch):
+    assert shares_of_a_search_that_ends(monkeypatch) == []
+
+
+def test_its_share_of_a_search_that_can_end_falls_from_a_half(monkeypatch):
+    monkeypatch.setattr(_guidance, "_WAIT", 1)
+    shares = shares_of_a_search_that_ends(monkeypatch)
+    assert min(shares) >= 1 and shares[-1] == max(shares) > 4
