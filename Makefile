@@ -6,20 +6,22 @@ PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
-.PHONY: demo test slow checked soak lint packaging docs coverage bench
+.PHONY: demo test slow checked soak compile lint packaging docs coverage bench
 
 demo: .venv/installed
 	$(BIN)/nuri compile
 	$(BIN)/python tools/demo.py demo
 
-test: .venv/test
+compile: .venv/test
 	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+
+test: compile
 	$(PYTEST) -m "not slow"
 
 # The rest of the tests. SEED repeats the random programs of a run that failed.
-slow: .venv/test
-	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
-	$(PYTEST) -m slow $(addprefix --seed ,$(SEED))
+SLOW ?= slow
+slow: compile
+	$(PYTEST) -m "$(SLOW)" $(addprefix --seed ,$(SEED))
 
 # The tests of the kernels again, with every index checked.
 checked: .venv/test
@@ -28,8 +30,7 @@ checked: .venv/test
 
 # Random questions against independent answers. CASE and SEED repeat one that failed.
 MINUTES ?= 1
-soak: .venv/test
-	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
+soak: compile
 	NURI_CACHE_DIR=.nuri_cache $(BIN)/python -m tests.soak --minutes $(MINUTES) $(addprefix --seed ,$(SEED)) $(addprefix --case ,$(CASE))
 
 lint: .venv/test

@@ -247,6 +247,7 @@ def staff(seed=1):
     return graph
 
 
+@pytest.mark.slow
 def test_attributes_reach_compiled_functions():
     python, compiled = (
         nuri.discover(staff(), Seniors, k=9, expansion=x) for x in ("vertex", "compiled-vertex")

@@ -103,6 +103,7 @@ def wait_for_a_save(process):
     return any("checkpoint saved" in line for line in process.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 1), (signal.SIGHUP, 1)]
 )

@@ -119,11 +119,13 @@ class Heaviest(Densest):
         return (self.size - len(s)) * most + math.fsum(s.graph.weights[v] for v in s)
 
 
+@pytest.mark.slow
 def test_sound_computations_pass():
     check_computation(Plex(size=1), graphs=40)
     check_computation(Heaviest(size=3), weights=(0.1, 0.102), labels=["x", "y", "z"], graphs=40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", ["vertex", "compiled-vertex"])
 def test_a_bound_that_rounds_down_loses_no_tie(expansion):
     options = {"weights": [0.1] * 12, "size": 9, "with_ties": True, "expansion": expansion}
@@ -131,6 +133,7 @@ def test_a_bound_that_rounds_down_loses_no_tie(expansion):
     assert len(nuri.discover(nx.path_graph(12), Heaviest, **options | {"weights": [0.7] * 12})) == 4
 
 
+@pytest.mark.slow
 def test_the_command_samples_the_users_graph(spawn, tmp_path):
     write_edges(tmp_path / "graph.txt", nx.les_miserables_graph())
     (tmp_path / "mine.py").write_text(

@@ -154,6 +154,7 @@ def on_a_terminal(spawn, *arguments, until=None):
                 until = None
 
 
+@pytest.mark.slow
 def test_a_large_clique_is_shortened_on_a_terminal_and_whole_in_a_pipe(cli, spawn, tmp_path):
     write_edges(tmp_path / "large.txt", nx.complete_graph(239))
     assert cli("clique", "large.txt").out.count(",") == 238
@@ -163,6 +164,7 @@ def test_a_large_clique_is_shortened_on_a_terminal_and_whole_in_a_pipe(cli, spaw
     assert "shortened" in shown
 
 
+@pytest.mark.slow
 def test_a_long_run_shows_progress_without_colour(spawn, tmp_path):
     write_edges(tmp_path / "hard.txt", hard_graph())
     shown = on_a_terminal(spawn, "clique", "hard.txt", until="candidates/s")
@@ -170,6 +172,7 @@ def test_a_long_run_shows_progress_without_colour(spawn, tmp_path):
     assert "\x1b[3" not in shown
 
 
+@pytest.mark.slow
 def test_standard_input_and_a_closed_pipe(spawn):
     process = spawn("clique", "-", "--no-maximal", "--all", stdin=subprocess.PIPE)
     process.stdout.close()
@@ -197,6 +200,7 @@ def test_a_loaded_file_keeps_the_users_traceback(spawn, tmp_path):
     assert "MyIdea.relevant failed on the subgraph of vertices 1" in err
 
 
+@pytest.mark.slow
 def test_broken_and_clashing_plugins_are_reported_and_do_not_stop_the_rest(spawn, tmp_path):
     hook = "import nuri_core\n@nuri_core.hookimpl\ndef {}():\n    return {{'clique': dict}}\n"
     plugins = {

@@ -50,6 +50,7 @@ nuri_computations = nuri.hookimpl(lambda: {"hubs": Hubs})
 """
 
 
+@pytest.mark.slow
 def test_a_strangers_parts_run_with_nothing_bundled(tmp_path):
     ignored = shutil.ignore_patterns("_bundled", "_toolkit")
     shutil.copytree(ROOT / "nuri_core", tmp_path / "nuri_core", ignore=ignored)
@@ -123,6 +124,7 @@ nuri_outputs = nuri.hookimpl(lambda: {"every": Every, "txt": Scores})
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mode", "name", "written"),
     [

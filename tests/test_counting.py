@@ -75,6 +75,7 @@ def test_any_computation_counts_and_streams_what_it_lists(computation, options, 
     check_agreement(graph, computation, way, **options)
 
 
+@pytest.mark.slow
 @given(graphs(10, weights=[0.0, 1.0, 2.5, 0.1]), ways(), BUDGETS, st.data())
 def test_cliques(graph, way, work, data):
     least = data.draw(st.integers(1, 3))
@@ -131,6 +132,7 @@ def test_matches(data, directed, induced, way, work):
     assert len(every) == len(truth)
 
 
+@pytest.mark.slow
 def test_counts_are_exact_however_large():
     tally = nuri.count(nx.complete_graph(239), "clique", maximal=False)
     assert tally.by_score == {size: math.comb(239, size) for size in range(239, 0, -1)}
@@ -222,6 +224,7 @@ def test_a_stream_that_is_cut_short_warns_and_errors_reach_the_loop(clock):
         list(nuri.iterate([(1, 2)], Broken))
 
 
+@pytest.mark.slow
 def test_a_long_ranking_is_in_order_and_behaves_like_a_list():
     graph = nx.gnp_random_graph(40, 0.5, seed=2)
     found = nuri.discover(graph, "clique", all=True, maximal=False)
@@ -261,6 +264,7 @@ def test_rows_from_arrays_are_those_of_single_results(search, cli, tmp_path):
     assert len(rows) - 1 == cli(*search, "g.csv", "--count", "--json").json["total"]
 
 
+@pytest.mark.slow
 def test_the_commands(cli, spawn, tmp_path, clock):
     write_edges(tmp_path / "k5.txt", nx.complete_graph(5))
     write_edges(tmp_path / "hard.txt", hard_graph())

@@ -47,12 +47,14 @@ def score_of_path(length, steps):
     return length - 1, 2 * length, length - 1, 0, sum(range(length)), steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", ["vertex", "edge", "compiled-vertex", "compiled-edge"])
 def test_a_long_path(expansion, tmp_path):
     found = nuri.discover(path(LENGTH), imported(tmp_path, PROGRAM).Whole, expansion=expansion)
     assert found[0].score == score_of_path(LENGTH, LENGTH - 1 - expansion.endswith("edge"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", ["vertex", "edge"])
 def test_a_long_path_from_a_checkpoint(expansion, tmp_path):
     class Interrupted(imported(tmp_path, PROGRAM).Whole):

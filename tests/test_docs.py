@@ -16,7 +16,10 @@ from helpers import ROOT
 from manual import BLOCK, run_examples
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW_PAGES = ("clusters", "hooks", "study", "tutorial", "user-functions")
+SLOW_PAGES = (
+    *("README", "clusters", "compiled", "dense-groups"),
+    *("hooks", "study", "tutorial", "user-functions"),
+)
 MODULES = [
     f"nuri_core{x}" for x in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
 ]
@@ -56,7 +59,9 @@ def test_the_calls_beside_networkxs():
     assert answers[6].total == sum(nx.triangles(graph).values()) // 3
 
 
-@pytest.mark.parametrize("module", MODULES)
+@pytest.mark.parametrize(
+    "module", [pytest.param(x, marks=[pytest.mark.slow] * ("testing" in x)) for x in MODULES]
+)
 def test_docstrings(module):
     public, runner = importlib.import_module(module), doctest.DocTestRunner()
     for name in public.__all__:

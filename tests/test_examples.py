@@ -29,6 +29,7 @@ def test_densest(graph, size, selection):
     assert scores(nuri.discover(graph, "densest", size=size, **selection)) == best(truth, selection)
 
 
+@pytest.mark.slow
 @given(graphs(7), SIZES)
 def test_each_disjoint_result_of_a_users_computation_is_the_best_left(graph, size):
     left = brute.connected_vertex_sets(graph, [size])
@@ -81,12 +82,14 @@ def test_a_users_computation_gets_the_rest_for_free(cli, tmp_path, clock):
     assert seen[-1].candidates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", ["vertex", "edge", "pattern"])
 def test_the_papers_strategies_keep_the_contract(expansion):
     chosen = {"vertex": Module(size=3), "edge": Path(length=2), "pattern": Motifs(edges=2)}
     check_expansion(chosen[expansion], graphs=12)
 
 
+@pytest.mark.slow
 def test_a_wrong_bound_is_shown_on_the_smallest_graph():
     @attrs.define
     class Hasty(Densest):
@@ -99,6 +102,7 @@ def test_a_wrong_bound_is_shown_on_the_smallest_graph():
         check_computation(Hasty(size=3))
 
 
+@pytest.mark.slow
 def test_a_wrong_dominated_is_shown():
     @attrs.define
     class Hasty(Densest):
@@ -109,6 +113,7 @@ def test_a_wrong_dominated_is_shown():
         check_computation(Hasty(size=2))
 
 
+@pytest.mark.slow
 def test_a_check_that_saw_no_result_fails():
     with pytest.raises(AssertionError, match="nothing was checked"):
         check_computation(Densest(size=30), graphs=5)

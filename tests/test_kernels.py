@@ -68,6 +68,7 @@ def printed(process):
     return process.communicate()[0].split()
 
 
+@pytest.mark.slow
 def test_a_warm_run_never_imports_numba_and_a_changed_helper_is_noticed(program, tmp_path):
     assert printed(program()) == ["6", "True"]
     assert printed(program()) == ["6", "False"]
@@ -110,11 +111,13 @@ def test_with_nowhere_to_write_it_still_runs(program, tmp_path):
     assert printed(program()) == ["6", "True"]
 
 
+@pytest.mark.slow
 def test_numbas_switch_for_debugging_does_no_harm(program, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     assert printed(program()) == ["6", "True"]
 
 
+@pytest.mark.slow
 def test_the_checked_mode_catches_an_overrun(program, monkeypatch):
     monkeypatch.setenv("NURI_CHECKED", "1")
     assert printed(program()) == ["6", "True"]
@@ -192,6 +195,7 @@ def test_arguments_and_results(given):
     assert (bundle.counts.seen, record["size"]) == (6, 2)
 
 
+@pytest.mark.slow
 def test_all_that_a_released_kernel_could_do_still_works(capsys):
     jit = Compiler(numba, __file__)
 

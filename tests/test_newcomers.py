@@ -21,6 +21,7 @@ class Sets:
         return len(s)
 
 
+@pytest.mark.slow
 def test_a_misspelt_member_gets_a_note(spawn, tmp_path):
     class Mine(Sets):
         hop = 2

@@ -65,6 +65,7 @@ def edges_of(graph):
     return {frozenset(map(graph.name, edge)): graph.edge_weight(*edge) for edge in pairs}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=60)
 @given(graph=graphs(12), chunk=st.sampled_from([1, 30, 1 << 19]))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 UV = Path(sys.executable).with_name("uv")
+KERNELS = ROOT / ".nuri_cache/kernels"
 PROJECTS = {
     "nuri_core": ROOT,
     **{path.name: path for path in (*ROOT.glob("plugins/*"), ROOT / "examples/nuri_densest")},
@@ -87,6 +88,10 @@ def install(folder: Path, *requirements: object) -> Path:
     folder.mkdir()
     for name, content in FILES.items():
         (folder / name).write_text(content)
+    # Each kernel is named by all that decides it, so those of `make test` need no second build.
+    KERNELS.mkdir(parents=True, exist_ok=True)
+    (folder / "cache").mkdir()
+    (folder / "cache/kernels").symlink_to(KERNELS)
     run(UV, "venv", "--python", sys.executable, "env", cwd=folder)
     run(UV, "pip", "install", "--no-sources", "--python", "env", *requirements, cwd=folder)
     return folder / "env/bin/nuri"
@@ -100,8 +105,11 @@ def check_best_score(nuri: Path, arguments: str) -> None:
 def check_alone(name: str, wheels: dict[str, Path], scratch: Path) -> None:
     nuri = install(scratch / name, *(wheels[x] for x in {"nuri_core", NEEDS.get(name, name), name}))
     check_best_score(nuri, ALONE[name])
+    has_numba = any(nuri.parents[1].glob("lib/*/site-packages/numba"))
     if name in ("nuri_densest", "nuri_jit"):
-        require(not list(nuri.parents[1].glob("lib/*/site-packages/numba")), "numba was pulled in")
+        require(not has_numba, "numba was pulled in")
+    elif any("= Compiler(" in x.read_text() for x in (PROJECTS[name] / name).rglob("*.py")):
+        require(has_numba, f"{name} has kernels, but does not ask for numba")
 
 
 def check_together(folder: Path, *requirements: object) -> None:
@@ -137,13 +145,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)
         wheels = dict(zip(PROJECTS, pool.map(lambda x: build(x, scratch), PROJECTS), strict=True))
-        list(pool.map(lambda name: check_alone(name, wheels, scratch), ALONE))
-        check_together(
-            scratch / "wheels", *(wheels[f"nuri_{x}"] for x in ("core", "clique", "densest"))
-        )
         url, parts = git_url(scratch), ("plugins/nuri_clique", "examples/nuri_densest")
-        check_together(scratch / "git", url, *(f"{url}#subdirectory={part}" for part in parts))
-        check_everything(scratch / "all", f"{url}#subdirectory=all")
+        some = [wheels[f"nuri_{x}"] for x in ("core", "clique", "densest")]
+        by_url = [url, *(f"{url}#subdirectory={part}" for part in parts)]
+        checks = [  # the longest first
+            pool.submit(check_everything, scratch / "all", f"{url}#subdirectory=all"),
+            pool.submit(check_together, scratch / "git", *by_url),
+            pool.submit(check_together, scratch / "wheels", *some),
+            *(pool.submit(check_alone, name, wheels, scratch) for name in ALONE),
+        ]
+        for check in checks:
+            check.result()
     print(f"Packaging: {len(wheels)} distributions build, install and run.")
 
 

@@ -6,6 +6,7 @@ from nuri_core.testing import check_computation
 from nuri_densest import Densest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1, 3, 5])
 def test_the_bound_never_prunes_a_result(size):
     check_computation(Densest(size=size))

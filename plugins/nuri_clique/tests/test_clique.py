@@ -33,7 +33,9 @@ def score_of(graph, clique, score):
     return len(clique) if score == "size" else brute.total(graph.nodes[v]["weight"] for v in clique)
 
 
-@pytest.mark.parametrize("expansion", STRATEGIES)
+@pytest.mark.parametrize(
+    "expansion", ["compiled-clique", pytest.param("vertex", marks=pytest.mark.slow)]
+)
 @settings(max_examples=300)
 @given(
     graph=graphs(9, weights=WEIGHTS),
@@ -59,6 +61,7 @@ def test_agrees_with_brute_force(expansion, bands, graph, selection, way, work, 
     assert len({frozenset(result.vertices) for result in found}) == len(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", STRATEGIES)
 @settings(max_examples=100)
 @given(graphs(9, weights=WEIGHTS), st.sampled_from(["size", "weight"]), st.booleans())
@@ -120,6 +123,7 @@ def test_the_papers_figure_1a(expansion):
     assert found[0].vertices == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_contracts():
     check_computation(Clique(score="weight"), expansion="vertex", graphs=30)
     check_expansion(Clique(), reference="vertex")

@@ -177,6 +177,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         nuri.discover([(1, 2)], "clique", scheduler=f"127.0.0.1:{reserved.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_a_local_cluster_runs_a_loaded_file(spawn, tmp_path):
     graph = write_edges(tmp_path / "graph.txt", nx.karate_club_graph())
     (tmp_path / "weights.txt").write_text("".join(f"{v} {v % 7}\n" for v in range(34)))

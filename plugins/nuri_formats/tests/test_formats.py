@@ -38,6 +38,7 @@ def test_what_networkx_writes_is_read_back(format, tmp_path, graph):
         assert read.edge_weight(read.number(u), read.number(v)) == weight
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", WRITERS)
 def test_the_contract(format):
     graph = nx.relabel_nodes(nx.bull_graph(), "v{}".format)

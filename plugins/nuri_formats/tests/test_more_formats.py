@@ -45,6 +45,7 @@ SAMPLES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("format", "text", "vertices", "edges"), SAMPLES, ids=[x[0] for x in SAMPLES]
 )

@@ -41,6 +41,7 @@ def test_a_small_module_is_proven_from_few_candidates(caplog):
     assert "score is a sum over vertices; at most 5 vertices" in caplog.text
 
 
+@pytest.mark.slow
 def test_nodes_that_python_made_get_a_bound(monkeypatch):
     monkeypatch.setattr(promotion, "_SUBGRAPHS_IN_PYTHON", 1)
     graph = weighted()

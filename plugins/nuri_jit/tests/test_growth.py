@@ -153,6 +153,7 @@ def test_a_long_search_goes_on_compiled(name, selection, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_a_small_search_and_a_new_value_compile_nothing(monkeypatch):
     small = nuri.discover(nx.karate_club_graph(), Densest, size=3)
     assert (small.stats.expansion, small.stats.compile_seconds) == ("vertex", 0)
@@ -186,6 +187,7 @@ class Pairs:
 """
 
 
+@pytest.mark.slow
 def test_a_class_needs_its_true_source(monkeypatch, tmp_path):
     names, graph = {"math": math, "__name__": "__main__"}, nx.path_graph(3)
     exec(compile("\n" + CELL.partition("\n")[2], "<cell 1>", "exec"), names)
@@ -226,6 +228,7 @@ def test_errors_stops_and_notes_are_pythons():
     assert "does not touch" in nuri.discover(nx.path_graph(9), Straying, **options).notes[0]
 
 
+@pytest.mark.slow
 def test_a_subgraph_too_deep_for_a_kernel():
     class Longest:
         expansion = "vertex"
@@ -261,6 +264,7 @@ def test_either_form_resumes_the_others_checkpoint(name, tmp_path, clock):
     assert scores(found) == scores(nuri.discover(graph, program, k=9, expansion=forms[0]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixture", ["densest-1", "densest-2"])
 def test_a_stored_checkpoint_resumes_compiled(fixture, tmp_path):
     graph, path = ROOT / "tests/fixtures/graph-1.nuri", ROOT / f"tests/fixtures/{fixture}.ckpt"

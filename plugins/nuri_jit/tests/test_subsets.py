@@ -52,6 +52,7 @@ class Apart:
         return 1000 + s.weight < other.weight
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expansion", FORMS)
 @settings(max_examples=60)
 @given(

@@ -45,6 +45,7 @@ def truth():
     return nuri.count(GRAPH, Mixed, expansion="vertex")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("work", "workers", "entries"), [(10**7, 1, 64), (50_000, 3, 1 << 16)])
 def test_the_counts_and_the_types_of_the_scores_are_pythons(
     work, workers, entries, truth, monkeypatch
@@ -56,12 +57,14 @@ def test_the_counts_and_the_types_of_the_scores_are_pythons(
     assert tally.total == len(brute.connected_vertex_sets(CLUB, [2, 3, 4]))
 
 
+@pytest.mark.slow
 def test_a_count_goes_on_compiled(truth, monkeypatch):
     monkeypatch.setattr(promotion, "_SUBGRAPHS_IN_PYTHON", 500)
     tally = nuri.count(GRAPH, Mixed)
     assert (typed(tally), tally.stats.expansion) == (typed(truth), "compiled-vertex")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forms", [("vertex", "compiled-vertex"), ("compiled-vertex", "vertex")])
 def test_either_form_resumes_a_count(forms, truth, tmp_path, clock):
     options = {"checkpoint": tmp_path / "saved", "workers": 1}
@@ -90,6 +93,7 @@ def test_edges_and_subsets(name):
     assert tally.by_score == Counter(result.score for result in every)
 
 
+@pytest.mark.slow
 def test_python_scores_only_a_sample(monkeypatch):
     scored, rescored = [], FunctionExpansion.rescored
     monkeypatch.setattr(
@@ -99,6 +103,7 @@ def test_python_scores_only_a_sample(monkeypatch):
     assert 0 < len(scored) < tally.total / 2
 
 
+@pytest.mark.slow
 def test_a_compiled_form_that_differs_is_caught(monkeypatch):
     rescored = FunctionExpansion.rescored
     monkeypatch.setattr(

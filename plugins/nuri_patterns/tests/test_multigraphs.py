@@ -93,6 +93,7 @@ def test_agrees_with_brute_force(expansion, examples):
     check()
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 999), st.sampled_from([0.15, 0.25]))
 def test_supports_agree_with_networkx_where_searches_are_long(seed, density):

@@ -48,7 +48,9 @@ def form_of(result):
     return brute.canonical(labels, dict(zip(result.edges, edge_labels, strict=True)))[0]
 
 
-@pytest.mark.parametrize("expansion", STRATEGIES)
+@pytest.mark.parametrize(
+    "expansion", ["compiled-patterns", pytest.param("pattern", marks=pytest.mark.slow)]
+)
 @settings(max_examples=300)
 @given(labelled_graphs(), MODES, selections(), ways(), BUDGETS, st.sampled_from([0, 1 << 23]))
 def test_agrees_with_brute_force(expansion, graph, mode, selection, way, work, table):
@@ -80,6 +82,7 @@ def clustered_graph(seed):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_both_strategies_agree_on_larger_graphs(seed):
     graph = nuri.Graph(clustered_graph(seed))
@@ -135,6 +138,7 @@ def test_a_pattern_can_be_pasted_as_a_query():
         assert set(result.vertices) in [set(match.vertices) for match in matches]
 
 
+@pytest.mark.slow
 def test_contracts():
     check_computation(Patterns(max_edges=3), expansion="pattern", graphs=15)
     check_expansion(Patterns(edges=3), reference="pattern", graphs=15)

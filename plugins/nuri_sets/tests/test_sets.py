@@ -45,8 +45,16 @@ def maximal_sets(name, graph, number):
     return {x: score for x, score in found.items() if not any(x < other for other in found)}
 
 
-@pytest.mark.parametrize("expansion", ["subset", "compiled-subset"])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    ("name", "expansion"),
+    [
+        *((name, "subset") for name in NAMES),
+        *(
+            pytest.param(x, "compiled-subset", marks=[pytest.mark.slow] * (x != "near-clique"))
+            for x in NAMES
+        ),
+    ],
+)
 @settings(max_examples=50)
 @given(
     graph=graphs(8, weights=[0.25, 1, 3, 8]),
@@ -89,6 +97,7 @@ def test_the_forms_agree_on_rows_of_several_words(name):
     assert scores(found[0]) == scores(found[1])
 
 
+@pytest.mark.slow
 def test_results_say_what_is_missing_and_which_side_is_which(cli, tmp_path):
     (tmp_path / "square.txt").write_text("a b\nb c\nc d\nd a\n")
     missing = cli("plex", "square.txt", "--json").json["results"][0]["missing_edges"]
@@ -105,6 +114,7 @@ def test_results_say_what_is_missing_and_which_side_is_which(cli, tmp_path):
         nuri.discover([(0, 1, 2), (1, 2, -1)], "heavy-clique")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_disjoint_and_resumed(name, tmp_path, clock):
     graph = nuri.Graph(nx.les_miserables_graph())
@@ -123,6 +133,7 @@ def test_disjoint_and_resumed(name, tmp_path, clock):
     assert scores(found) == scores(nuri.discover(graph, name, k=12))
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_large_clique_are_not_listed():
     graph = nx.disjoint_union(nx.complete_graph(90), nx.complete_bipartite_graph(40, 50))
     assert scores(nuri.discover(graph, "heavy-clique", k=2)) == [4005, 1]
@@ -130,6 +141,7 @@ def test_the_parts_of_a_large_clique_are_not_listed():
     assert scores(nuri.discover(nx.complete_graph(90), "plex", all=True)) == [90]
 
 
+@pytest.mark.slow
 def test_a_hub_takes_little_memory():
     program = (
         "import clock, nuri_core as nuri, re\n"
