@@ -15,7 +15,7 @@ autodoc_typehints, autodoc_member_order = "none", "bysource"
 napoleon_custom_sections = [("Attributes", "params_style")]
 
 _FILE = re.compile(r'(?m)^```(\w+) (title|format)="(.*)"$')
-_MODULES = ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
+_MODULES = ("", ".plugin", ".kernels", ".patterns", ".conditions", ".queries", ".testing")
 
 
 def _contents(index: str) -> str:

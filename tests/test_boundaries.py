@@ -14,7 +14,7 @@ from helpers import ROOT
 
 PUBLIC = [
     f"nuri_core{name}"
-    for name in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
+    for name in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".queries", ".testing")
 ]
 PACKAGES = sorted([*ROOT.glob("plugins/*/nuri_*"), *ROOT.glob("examples/*/nuri_*")])
 

@@ -21,7 +21,8 @@ SLOW_PAGES = (
     *("hooks", "study", "tutorial", "user-functions"),
 )
 MODULES = [
-    f"nuri_core{x}" for x in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".testing")
+    f"nuri_core{x}"
+    for x in ("", ".plugin", ".kernels", ".patterns", ".conditions", ".queries", ".testing")
 ]
 
 

@@ -61,6 +61,9 @@ class ReadOptions:
     labels: object = _table("Vertex labels: rows of vertex, label.", _TABLE | Trait.USUAL)
     weights: object = _table("Vertex weights: rows of vertex, weight.", _TABLE)
     attributes: object = _table("A node table, whose columns to add.", _TABLE, "0.2")
+    weight_from: str | None = _input(
+        None, "Vertex weights, such as '-log(p)'.", Trait.ANY_GRAPH, "0.3", metavar="EXPRESSION"
+    )
     keep_vertices: str | None = _filter("Keep only the vertices that pass, such as 'age > 30'.")
     keep_edges: str | None = _filter("Keep only the edges that pass, such as 'score >= 700'.")
     combine: Literal["max", "min", "sum", "mean", "first", "last", "count"] | None = _input(

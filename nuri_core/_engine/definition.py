@@ -16,6 +16,7 @@ from .._hooks.registry import dependencies
 FUNCTIONS = (
     *("relevant", "expandable", "extensions", "priority", "bound", "dominated", "key"),
     *("bound_with", "always_fits", "prepare", "describe", "notes", "question_notes"),
+    "strategy_for",
 )
 _AFTER_PREPARE = ("hops", "maximal", "lone_vertices", "checkpoint_version")  # may be properties
 
@@ -34,6 +35,7 @@ class Definition:
     lower_is_better: Any = False
     all_by_default: Any = False
     reads_absent_edges: Any = False
+    reads_whole_notation: Any = False
     table_columns: Sequence[str] = ()
     hops: Any = None
     maximal: Any = False

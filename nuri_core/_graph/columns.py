@@ -52,13 +52,17 @@ class Columns:
         return EdgeTable(*ends, not graph.directed, labels, weights, columns)
 
     def rows(self) -> EdgeRows:
+        self.rows_as_read()
+        return self._rows
+
+    def rows_as_read(self) -> EdgeTable:
         if self._graph._table is None and self._graph.multi_relational:
             raise InputError(
                 f"{self._graph.origin.source} was converted when Nuri kept only one label for each "
                 "pair of vertices. Convert its source again, or pass --ignore-edge-labels."
             )
         self.used["rows", ""] += 1
-        return self._rows
+        return self.table
 
     def values(self, kind: str, name: str) -> Values:
         """Of a vertex attribute, by vertex; or of an edge attribute, by row."""

@@ -117,6 +117,7 @@ class Graph:
     directions: Array | None  # uint8 for each slot: 1 outwards, 2 inwards, 3 both
     origin: Origin
     absent_edges: tuple[tuple[int, int, str | None], ...]  # of a query: its ends, and any label
+    _written_edges: tuple[Any, ...]  # of a query in the notation: each as it was written
     _ids: Sequence[Any] | None  # a file's ids, where it has names as well
     _label_conflict: tuple[int, int] | None  # a repeated edge whose labels differ
     _source_order: Array | None  # of a small graph: the vertices in the order of its source
@@ -372,6 +373,7 @@ _EMPTY: dict[str, Any] = {
         "_in_slots": {},
         "_filters": (),
         "absent_edges": (),
+        "_written_edges": (),
     },
 }
 _STORED = {*_EMPTY, *_CONTENT, "names", "degrees", "_indexes"}

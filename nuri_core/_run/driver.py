@@ -88,9 +88,9 @@ class Driver:
         job, outcome, call = self._job, self.outcome, self._supervisor.call
         with gathering(outcome.notes):
             computation = outcome.stopper.interruptible(job.definition.prepared, graph)
-            made: Expansion = call(
-                outcome.parts.expansion, Search(graph, computation, job.settings)
-            )
+            search, strategy = Search(graph, computation, job.settings), outcome.parts.expansion
+            strategy = search.definition.call("strategy_for", strategy) or strategy
+            made: Expansion = call(strategy, search)
         return call(made.for_counting) if job.settings.count else made
 
     def _without(self, graph: Graph, results: list[Result]) -> Expansion:

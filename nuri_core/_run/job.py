@@ -84,6 +84,12 @@ class Question:
                     raise InputError(
                         f"{each.flag}: this computation cannot forbid an edge. Drop `!-`."
                     )
+                is_plain = all(edge.is_plain(graph.directed) for edge in query._written_edges)
+                if not (is_plain or definition.reads_whole_notation):
+                    raise InputError(
+                        f"{each.flag}: this computation takes only plain edges. Give each at most "
+                        "one label, no name and no range, and under --directed an arrow."
+                    )
                 object.__setattr__(definition.computation, name, query)
 
 

@@ -25,7 +25,7 @@ from .outcome import Outcome
 
 _SECONDS = 60.0
 _COMBINING = "way to --combine rows"
-_COUNTING = "--count setting"
+_COUNTING, _AS_WRITTEN = "--count setting", " as written"
 
 
 class Saver:
@@ -158,7 +158,7 @@ class Saver:
             **header["identity"],
         }.items():
             if (ours := self._question["identity"].get(key)) != theirs:
-                is_digest = key == "graph" or key in _graph_flags(search)
+                is_digest = key == "graph" or key.removesuffix(_AS_WRITTEN) in _graph_flags(search)
                 detail = "" if is_digest else f" ({theirs!r}, not {ours!r})"
                 raise file.refusal(f"belongs to a search with another {key}{detail}", "Use that")
         for kind, name, theirs in header.get("attributes", ()):
@@ -211,6 +211,8 @@ def _identity(name: str, search: Search, outcome: Outcome) -> dict[str, Any]:
     for key, value in options.items():  # the text of a long array leaves out its middle
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             identity[f"{flag(key)} content"] = hashlib.sha256(value.tobytes()).hexdigest()
+        if isinstance(value, Graph):
+            identity[flag(key) + _AS_WRITTEN] = list(map(tuple, value._written_edges))
     return unpack(pack(identity))  # type: ignore[no-any-return]
 
 
@@ -232,6 +234,8 @@ def _comparable(value: Any) -> Plain:
     if isinstance(value, Graph):
         labels = _digest(value, "rows", "") if value.multi_relational else None
         extra = (value.absent_edges, labels) if value.absent_edges or labels else None
+        if not all(edge.is_plain(value.directed) for edge in value._written_edges):
+            return value._fingerprint, extra, _AS_WRITTEN  # which no released checkpoint has
         return (value._fingerprint, *extra) if extra else value._fingerprint
     if isinstance(value, tuple | list):
         return [str(each) for each in value]  # a vertex is 5 in Python and "5" on a command line

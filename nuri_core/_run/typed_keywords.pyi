@@ -8,6 +8,7 @@ class InputKeywords(TypedDict, total=False):
     labels: object
     weights: object
     attributes: object
+    weight_from: str | None
     keep_vertices: str | None
     keep_edges: str | None
     combine: str | None

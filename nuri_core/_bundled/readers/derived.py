@@ -14,6 +14,7 @@ def without_edge_labels(graph: Graph) -> Graph:
     table = graph._table and attrs.evolve(graph._table, labels=None)
     absent = tuple((u, v, None) for u, v, _ in graph.absent_edges)
     parts = {"_label_conflict": None, "_table": table, "absent_edges": absent}
+    parts["_written_edges"] = tuple(x._replace(labels=()) for x in graph._written_edges)
     return altered(graph, edge_labels=None, edge_label_names=(), **parts)
 
 

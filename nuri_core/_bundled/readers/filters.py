@@ -1,18 +1,21 @@
-"""`--keep-vertices`, `--keep-edges`, and `--combine` for a graph that is already built."""
+"""Options that act on a built graph: `--keep-*`, `--weight-from` and `--combine`."""
 
 from collections.abc import Mapping
 
 import attrs
 import numpy as np
 
-from ..._base.errors import InputError, counted
+from ..._base.errors import InputError, counted, listing
 from ..._base.notes import gathering
 from ..._base.types import Array
-from ..._graph.attributes import Attribute, Values, column_named
+from ..._graph.attributes import Attribute, find_column
 from ..._graph.copies import altered
 from ..._graph.edge_rows import EdgeTable
 from ..._graph.graph import Graph, Origin
-from ..._toolkit.expressions.tree import Mask, Reference, build_condition
+from ..._toolkit.expressions.arithmetic import Arithmetic
+from ..._toolkit.expressions.expression import Expression
+from ..._toolkit.expressions.scopes import TableScope
+from ..._toolkit.expressions.tree import Mask
 from .build import COMBINE, merge_rows
 from .derived import reordered, with_new_edges
 
@@ -59,21 +62,34 @@ def keep_vertices(graph: Graph, condition: str) -> Graph:
     return _filtered(smaller, f"--keep-vertices {condition}", [note, *notes])
 
 
+def weight_from(graph: Graph, text: str) -> Graph:
+    scope, arithmetic = TableScope(graph._columns.of_vertices, "vertex"), Arithmetic()
+    with gathering(notes := dict[str, str]()):
+        quantity = Expression(text, "--weight-from", scope, arithmetic).quantity()
+    column = arithmetic.as_float(quantity).column
+    assert column is not None  # as it has only one subject
+    if len(missing := np.flatnonzero(np.broadcast_to(column.missing, graph.vertex_count))):
+        raise InputError(
+            f"--weight-from gives no weight to {counted(len(missing), 'vertex', 'vertices')}: "
+            f"{listing(map(graph.name, missing[:5]))}. A value is missing there, or has no real "
+            "answer, as log(0) has none. Give those a weight with coalesce(..., 0), or leave "
+            "them out with --keep-vertices."
+        )
+    origin = attrs.evolve(graph.origin, notes=(*graph.origin.notes, *notes))
+    weights = np.full(graph.vertex_count, column.data)
+    # `weight` must not go on meaning a column that these replace.
+    attributes = dict(graph._attributes)
+    if column_name := find_column(attributes, ["weight"]):
+        attributes[column_name] = Attribute.of(weights)
+    return altered(graph, weights=weights, origin=origin, _attributes=attributes)
+
+
 def _passing(
     columns: Mapping[str, Attribute], kind: str, condition: str
 ) -> tuple[Array, list[str]]:
-    def resolve(reference: Reference) -> tuple[str, Values]:
-        if reference.owners:
-            raise InputError(f"Here a column stands alone: write `{reference.name}`.")
-        try:
-            name = column_named(columns, reference.name, kind)
-        except InputError as error:
-            raise InputError(f"{error} If it is text, put it in quotes.") from None
-        return kind, columns[name].values
-
     option = "--keep-vertices" if kind == "vertex" else "--keep-edges"
     with gathering(notes := dict[str, str]()):
-        tree = build_condition(condition, option, resolve)
+        tree = Expression(condition, option, TableScope(columns, kind)).condition()
     assert isinstance(tree, Mask)  # as it has only one subject
     return tree.passes, list(notes)
 

@@ -50,11 +50,13 @@ def load_graph(source: object, given: Mapping[str, Any]) -> Graph:
     graph = altered(graph, _column_options={**graph._column_options, **chosen}) if chosen else graph
     if _has_node_table(options):
         graph = _with_node_tables(graph, options, from_attributes)
-    if options.keep_vertices is None:
+    if options.keep_vertices is None and options.weight_from is None:
         return graph
-    from .filters import keep_vertices
+    from .filters import keep_vertices, weight_from
 
-    return keep_vertices(graph, options.keep_vertices)
+    if options.keep_vertices is not None:
+        graph = keep_vertices(graph, options.keep_vertices)
+    return graph if options.weight_from is None else weight_from(graph, options.weight_from)
 
 
 def _with_node_tables(graph: Graph, options: ReadOptions, from_attributes: dict[str, Any]) -> Graph:

@@ -13,7 +13,8 @@ from ..._graph.attributes import as_coded, find_column
 from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData, Source
-from ..._toolkit.patterns.notation import WILDCARD, parse_notation
+from ..._toolkit.patterns.edges import WILDCARD
+from ..._toolkit.patterns.notation import parse_notation
 from .columns import MissingColumn
 from .derived import reordered, without_edge_labels
 from .loading import graph_from, open_path, read_data
@@ -35,8 +36,9 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
             raise InputError("The query is empty. Give a file, or a line such as 'a:X - b:Y'.")
         if not re.search(r"[-:,]", value):
             raise InputError(f"{value}: no such file. For a query of one vertex, write 'a:LABEL'.")
-        data, absent = parse_notation(value, graph.directed)
-        query = altered(graph_from(data, Origin("the query"), options), absent_edges=absent)
+        data, absent, written = parse_notation(value, graph.directed, graph.edge_label_names)
+        query = graph_from(data, Origin("the query"), options)
+        query = altered(query, absent_edges=absent, _written_edges=written)
         query = altered(query, origin=Origin("the query", notes=_repeats(data, graph.directed)))
         return without_edge_labels(query) if reading.ignore_edge_labels else query
     if isinstance(value, str | os.PathLike):

@@ -237,6 +237,30 @@ def _unclear(notation: str, example: str) -> InputError:
     )
 
 
+def numbers_of(column: Values) -> tuple[Array, Array, str]:
+    """The numbers that it stands for, which of them are missing, and their notation."""
+    if column.texts is None or column.missing.all():
+        return column.data, column.missing, "numbers"
+    used = _used(column)
+    sample = [column.texts[x] for x in np.flatnonzero(used)[:: used.sum() // _SAMPLE + 1]]
+    notation = None if column.verbatim else notation_of(sample)
+    sides = list(_readings(column, used, notation, set()).values()) if notation else []
+    if notation is None or not all(_is_readable([column], [x], notation, True) for x in sides):
+        raise InputError(
+            f"Text such as {min(sample, key=is_number)!r} is no number or date. A column holds "
+            "numbers only if each of its cells is one, or is blank."
+        )
+    first, last = sides[0], sides[-1]
+    if (differing := first.counted & (first.reading.numbers != last.reading.numbers)).any():
+        raise _unclear(notation, next(first.texts(differing)))
+    _note_assumptions([first], notation)
+    units = _units([first]) if notation == "numbers" else set()
+    if unit := next((x for x in units if x[-1:] not in CURRENCIES), None):
+        note(f"Arithmetic took a number such as {sample[0]!r} as written, less its {unit!r}.")
+    missing = column.missing | ~first.counted[column.data]
+    return np.where(missing, 0, first.reading.numbers[column.data]), missing, notation
+
+
 def with_ordered_texts(values: Values) -> Values:
     """A column of text, with codes that rise as its values do."""
     assert values.texts is not None

@@ -3,17 +3,15 @@
 import json
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..._base.errors import InputError
 from ..._graph.source import GraphData
+from .edges import QUOTED, TEXT, WILDCARD, WORD, WrittenEdge, from_cypher, read_brackets, unquoted
 
-WILDCARD = "*"
-_WORD = r'[^\s,:\[\]"<>-]+'
-_TEXT = rf'(?:"(?:[^"\\]|\\.)*"|{_WORD})'
-_VERTEX = re.compile(rf"\s*({_TEXT})(?:\s*:\s*({_TEXT}))?")
-_EDGE = re.compile(rf"(?:\s+(!)|\s*)(<)?-(?:\[\s*({_TEXT})\s*\]-|-)?(>)?")
+_VERTEX = re.compile(rf"\s*({TEXT})(?:\s*:\s*({TEXT}))?")
+_EDGE = re.compile(rf'(?:\s+(!)|\s*)(<)?-(?:\[(?!\s*\])((?:{QUOTED}|[^\[\]"])+)\]-|-)?(>)?')
 _UNCLOSED = {
     re.compile(r"\s*<?-*\[[^\]]*$"): "a `[` is not closed. Write an edge's label as -[LABEL]-",
     re.compile(r"\s*<?-*[\[\]]"): "write an edge's label as -[LABEL]-, in quotes if it has spaces",
@@ -23,10 +21,22 @@ _NOT_IN_NAMES = ";!=|&~^\\"
 _COMMA = re.compile(r"\s*,")
 
 
-def parse_notation(text: str, directed: bool) -> tuple[GraphData, tuple[Any, ...]]:
-    """The graph that `text` draws, with a wildcard for no label; and the edges it forbids."""
-    parser = _Parser(text.rstrip(", \t\r\n"), directed)
-    parser.parse()
+def parse_notation(
+    text: str, directed: bool, edge_labels: Collection[str] = ()
+) -> tuple[GraphData, tuple[Any, ...], tuple[WrittenEdge, ...]]:
+    """The graph that `text` draws, with a wildcard for no label; the edges it forbids; and its
+    edges as written. One of `edge_labels` means itself, whatever signs it has."""
+    parser = _Parser(text.rstrip(", \t\r\n"), directed, edge_labels)
+    ours = from_cypher(text)
+    try:
+        parser.parse()
+    except InputError:
+        if ours is None:
+            raise
+        parser.is_new = True
+    # `(a) - (b)` has always been two vertices with brackets in their names.
+    if ours is not None and parser.is_new:
+        raise InputError(f"The query {text!r} is Cypher. In Nuri's words, it is: {ours}")
     numbers = {name: number for number, name in enumerate(parser.labels)}
     absent = [(numbers[u], numbers[v], None if x == WILDCARD else x) for u, v, x in parser.absent]
     data = GraphData(
@@ -36,7 +46,7 @@ def parse_notation(text: str, directed: bool) -> tuple[GraphData, tuple[Any, ...
         vertex_attributes={"class": [WILDCARD if x is None else x for x in parser.labels.values()]},
         edge_attributes={"label": [edge[2] for edge in parser.edges]},
     )
-    return data, tuple(absent)
+    return data, tuple(absent), tuple(parser.written)
 
 
 def format_notation(
@@ -73,7 +83,7 @@ def format_notation(
 
 
 def _quoted(text: str) -> str:
-    bare = re.fullmatch(_WORD, text) and text.isprintable() and "'" not in text
+    bare = re.fullmatch(WORD, text) and text.isprintable() and "'" not in text
     quoted = json.dumps(text, ensure_ascii=not text.isprintable())
     # No apostrophe is left, so the line can be pasted between single quotes in a shell.
     return text if bare else quoted.replace("'", "\\u0027")
@@ -90,11 +100,13 @@ def _punctuation_in(name: str) -> int | None:
 
 
 class _Parser:
-    def __init__(self, text: str, directed: bool) -> None:
-        self.text, self.directed, self.at = text, directed, 0
+    def __init__(self, text: str, directed: bool, edge_labels: Collection[str]) -> None:
+        self.text, self.directed, self.edge_labels, self.at = text, directed, edge_labels, 0
         self.labels: dict[str, str | None] = {}
-        self.edges: list[tuple[str, str, str]] = []
+        self.edges: list[tuple[str, str, str]] = []  # those that are plain
         self.absent: list[tuple[str, str, str]] = []
+        self.written: list[WrittenEdge] = []
+        self.is_new = False  # whether it has what the first releases refused
 
     def parse(self) -> None:
         last = self._vertex()
@@ -105,24 +117,40 @@ class _Parser:
                 last = self._edge(last, link)
             else:
                 raise self._unexpected("`-`, `->` or a comma; quote text that has spaces")
+        names = [*self.labels, *(edge.name for edge in self.written if edge.name)]
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise self._error(f"{twice!r} names two things. Give each edge a name of its own")
 
     def _edge(self, start: str, link: re.Match[str]) -> str:
-        is_absent, backward, label, forward = link.groups()
+        is_absent, backward, inside, forward = link.groups()
         if self.text.startswith("[", self.at):
             raise self._unexpected("a vertex")
         if (backward or forward) and not self.directed:
             raise self._error("an arrow needs --directed")
-        if self.directed and not (backward or forward or is_absent):
-            raise self._error("with --directed each edge needs an arrow: `->`, `<-` or `<->`")
-        end = self._vertex()
-        if end == start:
+        try:
+            name, labels, hops = read_brackets(inside or WILDCARD, self.edge_labels)
+        except ValueError as error:
+            self.at = link.start(3)
+            raise self._error(str(error)) from None
+        end, arrow = self._vertex(), f"{backward or ''}-{forward or ''}"
+        if end == start and (not hops or hops[1] < 2):
             raise self._error(f"{start!r} is joined to itself, but graphs here have no loops")
-        label = WILDCARD if label is None else self._unquoted(label)
-        edges = self.absent if is_absent else self.edges
-        if forward or not backward:
-            edges.append((start, end, label))
-        if backward or (is_absent and not forward):
-            edges.append((end, start, label))
+        if name and arrow == "<->":
+            raise self._error(f"{name!r} cannot name two edges. Write each direction apart")
+        if is_absent and (name or hops):
+            raise self._error("an edge that must be absent can have no name, and no range")
+        is_plain = not (name or hops or labels[1:] or (self.directed and arrow == "-"))
+        self.is_new |= not is_plain or ":" in (inside or "").partition('"')[0]
+        if not is_absent:
+            ends = map(list(self.labels).index, (start, end))
+            self.written.append(WrittenEdge(next(ends), next(ends), arrow, labels, name, hops))
+        edges = self.absent if is_absent else self.edges if is_plain else []
+        for label in labels or [WILDCARD]:
+            if forward or not backward:
+                edges.append((start, end, label))
+            if backward or (is_absent and not forward):
+                edges.append((end, start, label))
         for u, v, label in self.edges if self.absent else ():
             if (u, v, label) in self.absent or (u, v, WILDCARD) in self.absent:
                 raise self._error(f"the edge from {u!r} to {v!r} is both asked for and forbidden")
@@ -146,7 +174,7 @@ class _Parser:
         if label is None:
             self.labels.setdefault(name, None)
             return name
-        tail = re.match(rf"-({_WORD})(?![^\s,-])", self.text[self.at :])
+        tail = re.match(rf"-({WORD})(?![^\s,-])", self.text[self.at :])
         if tail and label[0] != '"' and tail[1] not in self.labels:
             raise self._error('put spaces round an edge, or quote a label with a dash: "T-cell"')
         label = self._unquoted(label)
@@ -162,9 +190,9 @@ class _Parser:
 
     def _unquoted(self, text: str) -> str:
         try:
-            return str(json.loads(text, strict=False)) if text[0] == '"' else text
-        except ValueError:
-            raise self._error("a backslash in quotes must be doubled") from None
+            return unquoted(text)
+        except ValueError as error:
+            raise self._error(str(error)) from None
 
     def _unexpected(self, wanted: str) -> InputError:
         problems = (

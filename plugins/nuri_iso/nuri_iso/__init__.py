@@ -20,6 +20,7 @@ Invariants:
 
 `_compiled` is the strategy, and `_search` the kernel's loop. Start with those. `_counting`
 and `_enumeration` count matches without scoring them. `_where` and `_checks` hold the conditions.
+A query with a range, an expression or groups goes to `_join` instead.
 """
 
 from typing import Any
@@ -29,6 +30,7 @@ import nuri_core as nuri
 from ._compiled import CompiledIso
 from ._definition import Iso
 from ._indexes import BestNearby, ByLabel
+from ._join.strategy import CompiledJoin
 
 
 @nuri.hookimpl
@@ -38,7 +40,7 @@ def nuri_computations() -> dict[str, type[Any]]:
 
 @nuri.hookimpl
 def nuri_expansions() -> dict[str, type[Any]]:
-    return {"compiled-iso": CompiledIso}
+    return {"compiled-iso": CompiledIso, "compiled-join": CompiledJoin}
 
 
 @nuri.hookimpl

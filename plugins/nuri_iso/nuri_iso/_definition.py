@@ -8,7 +8,9 @@ from typing import Any, Literal
 import attrs
 
 import nuri_core as nuri
-from nuri_core.plugin import Description
+from nuri_core.kernels import CompiledExpansion
+from nuri_core.plugin import Description, EdgeExpansion
+from nuri_core.queries import SCORE_WORDS, is_plain
 
 from ._indexes import NONE, BestNearby
 from ._query import ANY, Query
@@ -17,9 +19,9 @@ from ._where import vertices_of
 
 Edge = tuple[int, int]
 Roles = tuple[int, ...]  # the query vertex that each of a subgraph's vertices stands for
-_BY_LARGEST = (
-    "Scores add up each pair's largest weight, which may not be that of the row that passed "
-    "--where. To leave rows out of the scores too, use --keep-edges."
+_BY_PAIR = (
+    "Scores add up each pair's weight, by default its largest, which may not be that of the row "
+    "that passed --where. For that row's, use --score 'sum(edges.weight)'."
 )
 
 
@@ -28,14 +30,16 @@ class Iso:
     """The best matches of a query graph."""
 
     expansion = "compiled-iso"
-    expansions = ("compiled-iso", "edge")
-    reads_absent_edges = True
+    expansions = ("compiled-iso", "compiled-join", "edge")
+    reads_absent_edges = reads_whole_notation = True
 
     query: nuri.Graph = nuri.option(
         metavar="QUERY", help="A graph file, or a line such as 'a:AI - b:ML, b - c:*, c - a'."
     )
-    score: Literal["degree", "vertex-weight", "edge-weight"] = nuri.option(
-        "degree", help="What is summed over a match."
+    score: str = nuri.option(
+        "degree",
+        metavar="EXPRESSION",
+        help="degree, vertex-weight or edge-weight, or such as 'sum(edges.amount)'.",
     )
     induced: bool = nuri.option(False, help="Allow no edge that the query lacks.")
     containing: tuple[object, ...] = nuri.option(
@@ -47,6 +51,13 @@ class Iso:
     where: tuple[str, ...] = nuri.option(
         (), metavar="CONDITION", help="Such as 'a.age > 30 and a.team != b.team'. May be repeated."
     )
+    lowest: bool = nuri.option(False, help="Rank the lowest score first.")
+    group_by: tuple[str, ...] = nuri.option(
+        (), metavar="a,b", help="One result for each way to place these query vertices."
+    )
+    aggregate: Literal["count", "sum", "best", "any"] | None = nuri.option(
+        None, help="The score of a group, from its matches.  [default: count]"
+    )
 
     shape: Query = attrs.field(init=False, default=None, repr=False)
     required: frozenset[int] = attrs.field(init=False, default=frozenset(), repr=False)
@@ -55,14 +66,34 @@ class Iso:
     nearby: Any = attrs.field(init=False, default=None, repr=False)
 
     def prepare(self, graph: nuri.Graph) -> None:
+        is_ranked_anew = self.lowest or self.group_by or self.aggregate
+        if is_ranked_anew or self.score not in SCORE_WORDS or not is_plain(self.query, self.where):
+            return  # it is for `_join`, and has no `shape`
         self.shape = Query(self.query, graph, self.induced, self.where)
         self.required = frozenset(map(graph.number, self.containing))
         self.terms = Terms(graph, self.shape, self.score)
         self.weights = self.terms.weights
 
+    def strategy_for(self, named: Any) -> Any:
+        if self.shape is not None:
+            return named
+        from ._join import reference, strategy
+
+        if issubclass(named, CompiledExpansion) and named.runs is Iso:
+            return strategy.CompiledJoin
+        if named is not EdgeExpansion:
+            raise nuri.InputError("For this query, --expansion must be compiled-join or edge.")
+        return reference.ReferenceJoin
+
+    @property
+    def lower_is_better(self) -> bool:
+        return self.lowest
+
     @property
     def checkpoint_version(self) -> int:
         """Version 1 rounded. Up to 2, a row could be mistaken for another of its pair."""
+        if self.shape is None:
+            return 1
         where = self.shape.where
         shares_rows = where.dependencies != list(map(vertices_of, where.checks))
         if self.terms.by_label or (shares_rows and where.most_rows > 1):
@@ -71,7 +102,7 @@ class Iso:
 
     @property
     def lone_vertices(self) -> bool:
-        return self.shape.size == 1
+        return self.query.vertex_count == 1
 
     def expandable(self, s: nuri.Subgraph, edge: Edge) -> bool:
         return any(self._with_edge(s.graph, s.vertices, roles, edge) for roles in self.mappings(s))
@@ -118,12 +149,15 @@ class Iso:
         return Description(images, edges, fields)
 
     def question_notes(self, graph: nuri.Graph) -> list[str]:
-        return self.shape.problems + self.shape.remarks
+        return [] if self.shape is None else self.shape.problems + self.shape.remarks
 
     def notes(self, graph: nuri.Graph, results: Sequence[nuri.Result]) -> list[str]:
+        if self.shape is None:
+            is_by_pair = self.score == "edge-weight" and self.where and graph.origin.repeated_edges
+            return [_BY_PAIR] * bool(results and is_by_pair) if results else self._hints()
         if results and self.terms.by_edges:
             if self.shape.where.edges and graph.origin.repeated_edges:
-                return [_BY_LARGEST]
+                return [_BY_PAIR]
             return ["Numeric edge labels were summed as weights."] * (graph.edge_weights is None)
         if results or self.shape.problems:
             return []
@@ -131,10 +165,12 @@ class Iso:
             return ["--containing names more vertices than the query has."]
         if max(map(len, self.shape.beside)) > graph.degrees.max(initial=0):
             return ["A query vertex has more neighbours than any vertex of the graph."]
-        hints = ["Without --induced, there may be matches."] * self.induced
-        hints += ["Without --where, there may be matches."] * bool(self.where)
         labelled = any(test.label != ANY for test in self.shape.tests)
-        return hints + ["Edge labels had to match: see --ignore-edge-labels."] * labelled
+        return self._hints() + ["Edge labels had to match: see --ignore-edge-labels."] * labelled
+
+    def _hints(self) -> list[str]:
+        options = ["--induced"] * self.induced + ["--where"] * bool(self.where)
+        return [f"Without {option}, there may be matches." for option in options]
 
     def best_mapping(self, graph: nuri.Graph, images: Roles) -> Roles:
         """Of all the mappings that give the same match, one with the best score."""

@@ -9,6 +9,7 @@ import numpy as np
 
 import nuri_core as nuri
 from nuri_core.plugin import Array
+from nuri_core.queries import unknown_label
 
 from ._symmetry import Structure, ordering_constraints
 from ._where import QueryEdge, Where, asked_labels, form_of, vertices_of
@@ -16,7 +17,6 @@ from ._where import QueryEdge, Where, asked_labels, form_of, vertices_of
 MAX_QUERY_VERTICES = 64
 ANY = -1  # the wildcard
 UNKNOWN = -2  # a label that the graph lacks
-_SHOWN = 8
 
 
 class Test(NamedTuple):
@@ -261,14 +261,5 @@ class Query:
             ANY if x in (None, "*") else known.index(x) if x in known else UNKNOWN for x in texts
         ]
         if UNKNOWN in codes:
-            remedy = (
-                "Give some with --labels, or choose a column with --label-column"
-                if kind == "vertex"
-                else "Pass --ignore-edge-labels"
-            )
-            has = f"Its own are: {', '.join(known[:_SHOWN])}{'...' * (len(known) > _SHOWN)}"
-            self.problems.append(
-                f"The graph has no {kind} label {texts[codes.index(UNKNOWN)]!r}. "
-                f"{has if known else f'It has none at all. {remedy}'}."
-            )
+            self.problems.append(unknown_label(self._graph, kind, str(texts[codes.index(UNKNOWN)])))
         return codes

@@ -10,6 +10,7 @@ import numpy as np
 import nuri_core as nuri
 from nuri_core.kernels import ExactWeights
 from nuri_core.plugin import Array
+from nuri_core.queries import pair_weights
 
 from ._query import MAX_QUERY_VERTICES, Query
 
@@ -74,18 +75,5 @@ def gains(graph: nuri.Graph, score: str, terms: int, relations: Relations = ((),
 
 
 def _edge_values(graph: nuri.Graph, relations: Relations) -> Array:
-    """A v/e file's third column counts as weights if it is numbers."""
-    if graph.edge_weights is not None:
-        blocks = [graph.relation_weights(*x) if x else graph.edge_weights for x in relations]
-        return np.concatenate(blocks) if blocks[1:] else blocks[0]
-    try:
-        numbers = np.array(graph.edge_label_names, dtype=np.float64)
-    except ValueError:
-        numbers = np.empty(0)
-    if graph.edge_labels is None or not len(numbers) or not np.isfinite(numbers).all():
-        raise nuri.InputError(
-            "--score edge-weight needs edge weights, and the graph has none. Add a column of "
-            "them, or name one with --edge-weight-column."
-        )
-    graph.require_single_edge_labels()
-    return numbers[graph.edge_labels]
+    blocks = [pair_weights(graph, labels) for labels in relations]
+    return np.concatenate(blocks) if blocks[1:] else blocks[0]

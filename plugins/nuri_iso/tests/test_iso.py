@@ -229,7 +229,6 @@ def test_vertices_follow_the_order_of_the_query_file(tmp_path):
         ({"query": ""}, "empty"),
         ({"query": nx.path_graph(65)}, "1 to 64"),
         ({"query": "a -> b"}, "needs --directed"),
-        ({"query": "a - b", "directed": True}, "needs an arrow"),
         ({"query": "missing.lg"}, "no such file"),
         ({"query": "a - b", "score": "edge-weight"}, "needs edge weights"),
         ({}, "--query"),
