@@ -130,7 +130,7 @@ def test_filters_agree_with_filtering_first(seed, directed):
         ('type == "x', "not closed"),
         ("a.weight > 1", "stands alone"),
         ("1 < 2", "compares no attribute"),
-        ("__import__('os') > 1", "no function"),
+        ("__import__(weight) > 1", "no function"),
         ("(" * 999, "nested at most"),
         ("", "Expected an attribute"),
     ],

@@ -69,7 +69,8 @@ class Expression:
         elif isinstance(syntax, Call) and syntax.function in TEXT_TESTS:
             built = self._text_test(syntax)
         else:
-            self._quantity(syntax) if isinstance(syntax, Call) else None  # which may say more
+            if isinstance(syntax, Call):
+                self._quantity(syntax)  # which may find a plainer fault
             raise ExpressionError(syntax.at, "Expected a comparison, such as `==`, `<` or `in`.")
         if not self._collections(syntax):
             self._known[id(syntax)] = built
@@ -142,13 +143,14 @@ class Expression:
             return self._arithmetic.number(float(value) if isinstance(value, Decimal) else value)
         if _is_text(syntax):
             with _pointing(syntax.at):
-                column, *kind = read_column(next(as_columns([syntax[1]])))
-            return whole_or_float(Term.leaf(Column.of(column.data[0], column.missing[0])), *kind)
+                column, scale, is_date = read_column(next(as_columns([syntax[1]])))
+            constant = Term.leaf(Column.of(column.data[0], column.missing[0]))
+            return whole_or_float(constant, scale, is_date)
         if self._is_attribute(syntax):
             subject, values = self._attribute(syntax)
             with _pointing(syntax.at):
-                column, *kind = self._read(values)
-            return whole_or_float(Term.leaf(column, subject), *kind)
+                column, scale, is_date = self._read(values)
+            return whole_or_float(Term.leaf(column, subject), scale, is_date)
         if not isinstance(syntax, Call) or syntax.function in TEXT_TESTS:
             raise ExpressionError(syntax.at, "This is a condition, where a number is needed.")
         if syntax.function in _AGGREGATES and len(syntax.parts) == 1:

@@ -23,7 +23,7 @@ def as_text(column: Values) -> Values:
 def text_test(function: str, column: Values, text: str) -> Array:
     column, test = as_text(column), TEXT_TESTS[function]
     passes = np.array([test(each, text) for each in column.texts or ()], np.bool_)
-    return passes[column.data] & ~column.missing  # type: ignore[no-any-return]
+    return passes[column.data] & ~column.missing
 
 
 def lowered(column: Values) -> Values:

@@ -45,9 +45,9 @@ class Evaluator(NamedTuple):
 
     @classmethod
     def of(cls, jit: Compiler) -> "Evaluator":
-        binding = map(jit.inline, (bind, bind_any, unbind))
-        to_float = jit.inline(as_float)
-        return cls(*binding, _evaluation(jit, to_float), to_float)  # type: ignore[call-arg]
+        inline, to_float = jit.inline, jit.inline(as_float)
+        evaluate = _evaluation(jit, to_float)
+        return cls(inline(bind), inline(bind_any), inline(unbind), evaluate, to_float)
 
 
 def bind(program: Program, registers: Int64s, subject: int, index: int) -> None:
@@ -78,13 +78,13 @@ def unbind(program: Program, registers: Int64s, subject: int) -> None:
 
 def as_float(key: int) -> float:
     size = np.int64(abs(key)).view(np.float64)
-    return -size if key < 0 else size  # type: ignore[return-value]
+    return -size if key < 0 else size
 
 
 def _as_key(value: float) -> int:
     """An infinite one becomes the largest."""
-    size = min(np.float64(abs(value)).view(np.int64), _LARGEST_KEY)
-    return -size if value < 0 else size  # type: ignore[return-value]
+    size = min(int(np.float64(abs(value)).view(np.int64)), _LARGEST_KEY)
+    return -size if value < 0 else size
 
 
 def _put(registers: Int64s, target: int, known: int, least: int, most: int) -> None:
@@ -121,7 +121,7 @@ def _whole_span(code: int, a: int, b: int, c: int, d: int) -> tuple[int, int]:
 
 
 def _evaluation(jit: Compiler, to_float: Any) -> Any:
-    to_key, put, calculated = map(jit.inline, (_as_key, _put, _calculated))
+    to_key, put, calculated = jit.inline(_as_key), jit.inline(_put), jit.inline(_calculated)
     may_hold, whole_span = jit.inline(_may_hold), jit.inline(_whole_span)
 
     @jit.helper

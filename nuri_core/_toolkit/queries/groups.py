@@ -162,7 +162,7 @@ class Grouper(NamedTuple):
             for group in range(groups.state.count):
                 groups.slots[slot_of(groups, group)] = group + 1
 
-        return cls(*map(jit.inline, (find, add, restore)))
+        return cls(jit.inline(find), jit.inline(add), jit.inline(restore))
 
 
 def _slot_of(groups: Groups, group: int) -> int:

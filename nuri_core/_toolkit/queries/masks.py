@@ -73,6 +73,6 @@ class Masks:
             codes, total = graph.labels, graph.vertex_count
         else:
             table = graph._columns.rows_as_read()
-            codes, total = table.labels and table.labels.codes, len(table.sources)
+            codes, total = None if table.labels is None else table.labels.codes, len(table.sources)
         wanted = np.array([name in labels for name in known], np.bool_)
         return self._single(wanted[codes] if known else np.zeros(total, np.bool_))

@@ -93,12 +93,14 @@ def _plans(planner: Planner, plans: Sequence[Plan], by_intervals: bool) -> Plans
         for number in numbers:
             spans[number] = len(rivals), len(rivals) + len(numbers)
         rivals += numbers
+    first_rivals, end_rivals = _columns(spans, 2)
     return Plans(
         np.cumsum([0, *(len(plan.order) for plan in plans)], dtype=np.int64),
         np.array(
             [max(n for n, x in enumerate(y.groups) if x >= 0 or not n) for y in plans], np.int64
         ),
-        *_columns(spans, 2),
+        first_rivals,
+        end_rivals,
         np.array(rivals, np.int64),
         np.array([by_intervals or plan.variant.has_checks for plan in plans], np.int64),
     )

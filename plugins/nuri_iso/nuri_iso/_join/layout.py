@@ -143,6 +143,7 @@ def make_workspace(join: Join) -> Workspace:
             np.zeros(size, np.int32), np.zeros(links, np.int64), np.zeros(links, np.int32)
         )
 
+    chosen, starts, tried = np.zeros((3, links), np.int64)
     remembers = bool(join.steps.disjoint.any())
     return Workspace(
         Progress(),
@@ -150,13 +151,13 @@ def make_workspace(join: Join) -> Workspace:
         join.program.registers(),
         mapping(),
         np.zeros(size, np.int32),
-        *np.zeros((3, size), np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
         np.zeros(size),
         mapping(),
         np.zeros(size, np.int64),
-        RowSearch(
-            join.program.registers(), *np.zeros((3, links), np.int64), np.zeros(links, np.int32)
-        ),
+        RowSearch(join.program.registers(), chosen, starts, tried, np.zeros(links, np.int32)),
         Prefixes(
             np.zeros(size * join.vertex_count * remembers, np.int64),
             np.zeros(PREFIX_ROOM * remembers, np.int32),

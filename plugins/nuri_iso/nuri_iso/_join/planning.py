@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nuri_core.plugin import Array
 from nuri_core.queries import SCORE_WORDS, Query, Variant
 
 from .._symmetry import Structure, ordering_constraints
@@ -137,7 +138,7 @@ class Planner:
     def _arcs(self, variant: Variant) -> set[tuple[int, int]]:
         return {*variant.edges, *(() if self._directed else (x[::-1] for x in variant.edges))}
 
-    def _forbidden(self, variant: Variant) -> list[tuple[int, int, object]]:
+    def _forbidden(self, variant: Variant) -> list[tuple[int, int, Array | None]]:
         query, arcs = self._query, self._arcs(variant)
         forbidden = [
             (

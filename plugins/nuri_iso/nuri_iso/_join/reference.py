@@ -107,7 +107,7 @@ class Matches:
         choices = [
             x if n in variant.used else np.array([-1]) for n, x in enumerate(choices, variant.size)
         ]
-        last, found = choices[-1] if choices else np.array([-1]), []
+        last, found = choices[-1] if choices else np.array([-1]), list[Laying]()
         for rows in itertools.product(*(x.tolist() for x in choices[:-1])):
             values = [*images, *rows, last][: len(variant.masks)]
             passes, is_scored, keys, _ = np.broadcast_arrays(*variant.evaluate(values), last)

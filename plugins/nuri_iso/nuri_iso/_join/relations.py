@@ -48,10 +48,10 @@ def build_relations(graph: nuri.Graph, kinds: Sequence[Kind]) -> Relations:
         np.zeros(len(kinds) * width, np.int64),
         *(np.zeros(most + 1, kind) for kind in (np.int32, np.float64, np.int64, np.int32)),
     )
-    arrays = graph.offsets, graph.neighbors, *(x.astype(np.int64, copy=False) for x in index[:2])
+    starts, rows = (np.ascontiguousarray(x, np.int64) for x in (index.starts, index.rows))
     for number, (ways, mask, gains) in enumerate(kinds):
         mask = np.zeros(0, np.uint8) if mask is None else mask.view(np.uint8)
-        slots = _Slots(*arrays, graph.offsets.copy())
+        slots = _Slots(graph.offsets, graph.neighbors, starts, rows, graph.offsets.copy())
         fill(slots, ways, mask, np.zeros(0) if gains is None else gains, relations, number * width)
     return relations
 

@@ -92,7 +92,7 @@ def _threshold(join: Join, board: Scoreboard) -> float:
     need = board.tally.need
     if not join.is_linear or need <= UNSCORED + 1:
         return NO_BOUND
-    return as_float(need) if join.is_float else float(need)  # type: ignore[no-any-return]
+    return as_float(need) if join.is_float else float(need)
 
 
 @jit.inline
