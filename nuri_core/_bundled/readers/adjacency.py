@@ -9,12 +9,12 @@ from ..._base.types import Array
 from ..._graph.attributes import Coded
 from ..._graph.source import GraphData, Source
 from ..._toolkit.numbers import is_number
-from .build import is_symmetric
 from .column_names import surely_names_ends
 from .declared import check_count
 from .dialect import body_lines, dialect_of
 from .numbering import Numbering
 from .rows import Rows, read_rows
+from .symmetry import is_symmetric
 
 _INTEGERS = re.compile(r"[0-9\s]+")
 _METIS_HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*")

@@ -21,8 +21,8 @@ from ..._graph.attributes import Attribute, Coded, Values
 from ..._graph.copies import assemble
 from ..._graph.edge_rows import IN, OUT, EdgeTable
 from ..._graph.graph import PER_SLOT, Graph, Origin
-from .build import arc_digest
 from .files import MAGIC
+from .symmetry import arc_digest
 
 _VERSION = 3
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of the rest, header length

@@ -17,32 +17,7 @@ from ..._graph.source import GraphData
 from .parallel import map_ahead
 
 BY_EDGES = object()  # vertices are introduced by their first edge
-COMBINE = "--combine"  # which is in each note on how weights were combined
 _SMALL, _LARGE = 256, 1 << 22
-
-
-def has_one_way_entries(rows: Array, columns: Array) -> bool:
-    """Whether a matrix shows direction: it is neither symmetric, nor just one triangle."""
-    is_mixed = (rows < columns).any() and (rows > columns).any()
-    return bool(is_mixed) and not is_symmetric(rows, columns)
-
-
-def is_symmetric(sources: Array, targets: Array) -> bool:
-    return arc_digest(sources, targets) == arc_digest(targets, sources)
-
-
-def arc_digest(sources: Array, targets: Array, values: Array | None = None) -> int:
-    """A hash of some arcs, whatever their order. Hashes of parts add up, modulo 2**64."""
-    mixed = sources.astype(np.uint64)
-    mixed <<= np.uint64(32)
-    mixed |= targets.astype(np.uint64)
-    for extra in (values, None) if values is not None else (None,):
-        for _ in range(2):
-            mixed *= np.uint64(0x9E3779B97F4A7C15)
-            mixed ^= mixed >> np.uint64(29)
-        if extra is not None:
-            mixed ^= extra.view(f"u{extra.itemsize}")
-    return int(mixed.sum())
 
 
 def check_data(where: str, data: GraphData) -> None:
@@ -109,7 +84,7 @@ def merge_rows(
         parts["edge_weights"], conflicts = arcs.merge(table.weights[proper], slots)
         if len(conflicts):
             differing = counted(len(conflicts) // (2 if arcs.both_ways else 1), "repeated edge")
-            notes.append(f"{differing} differed in weight: the largest was kept (see {COMBINE}).")
+            notes.append(f"{differing} differed in weight: the largest was kept (see --combine).")
     if directed:
         slots = _add_inward_slots(slots, arcs.bits, parts)
     tasks = [(_offsets, slots, arcs.bits, count), (_neighbors, slots, arcs.bits)]

@@ -11,7 +11,7 @@ from ..._graph.edge_rows import EdgeRows, EdgeTable
 from ..._graph.graph import Graph
 from ..._toolkit.expressions.ordering import with_ordered_texts
 from ..._toolkit.kernels.fixed_point import decimal_scale
-from .build import COMBINE, arc_digest
+from .symmetry import arc_digest
 
 COMBINATIONS = ("min", "max", "sum", "mean", "first", "last")
 _RUNS = 1 << 12
@@ -38,8 +38,8 @@ def weights_by_slot(table: EdgeTable, index: EdgeRows) -> Array:
         return sizes / copies
     if table.weights is None:
         raise InputError(
-            f"{COMBINE} {how} needs edge weights, and there are none. Name their column with "
-            f"--edge-weight-column, or count the rows with {COMBINE} count."
+            f"--combine {how} needs edge weights, and there are none. Name their column with "
+            f"--edge-weight-column, or count the rows with --combine count."
         )
     weights, filled = np.zeros(len(sizes)), sizes > 0
     values, firsts, sizes = table.weights[index.rows], index.starts[:-1][filled], sizes[filled]
@@ -53,7 +53,7 @@ def weights_by_slot(table: EdgeTable, index: EdgeRows) -> Array:
         divisors = sizes if how == "mean" else np.full(len(sizes), copies)
         totals[repeated] = _decimal_sums(values, sizes, divisors)
         if not np.isfinite(totals).all():
-            raise InputError(f"{COMBINE} sum: an edge's weight is too large. Rescale the weights.")
+            raise InputError("--combine sum: an edge's weight is too large. Rescale the weights.")
         weights[filled] = totals
     return weights
 
@@ -84,12 +84,12 @@ def _is_mirrored(table: EdgeTable) -> bool:
 
 
 def combining_notes(table: EdgeTable) -> list[str]:
-    notes = [f"The weight of each edge is the {table.combine} of its rows ({COMBINE})."]
+    notes = [f"The weight of each edge is the {table.combine} of its rows (--combine)."]
     if table.combine in ("sum", "count") and _is_mirrored(table):
         notes.append(
-            f"Each edge is listed at both its ends, and {COMBINE} took it once."
+            "Each edge is listed at both its ends, and --combine took it once."
             if table.is_adjacency
-            else f"Each row is listed both ways, and {COMBINE} took both. If they are one edge, "
+            else f"Each row is listed both ways, and --combine took both. If they are one edge, "
             f"its {table.combine} is doubled."
         )
     return notes

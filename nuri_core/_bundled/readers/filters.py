@@ -1,5 +1,6 @@
 """Options that act on a built graph: `--keep-*`, `--weight-from` and `--combine`."""
 
+import re
 from collections.abc import Mapping
 
 import attrs
@@ -16,8 +17,10 @@ from ..._toolkit.expressions.arithmetic import Arithmetic
 from ..._toolkit.expressions.expression import Expression
 from ..._toolkit.expressions.scopes import TableScope
 from ..._toolkit.expressions.tree import Mask
-from .build import COMBINE, merge_rows
+from .build import merge_rows
 from .derived import reordered, with_new_edges
+
+_ON_COMBINING = re.compile("--combine|the largest was kept")  # notes that another way outdates
 
 
 def passing_rows(table: EdgeTable, condition: str) -> tuple[EdgeTable, list[str]]:
@@ -43,7 +46,7 @@ def recombined(graph: Graph, how: str) -> Graph:
             "Pass it when reading or converting the original source."
         )
     table = attrs.evolve(graph._columns.table, combine=how)
-    notes = tuple(x for x in graph.origin.notes if COMBINE not in x and "largest was kept" not in x)
+    notes = tuple(x for x in graph.origin.notes if not _ON_COMBINING.search(x))
     parts, origin = merge_rows(table, graph.vertex_count, graph.directed, Origin(notes=notes))
     origin = attrs.evolve(graph.origin, notes=origin.notes)
     return with_new_edges(graph, **{"edge_weights": None, **parts}, origin=origin)

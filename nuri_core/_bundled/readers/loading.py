@@ -20,7 +20,7 @@ from ..._graph.copies import altered
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData, Source, check_memory, counting_lines
 from ..._hooks.registry import registry
-from .build import build_graph, check_data, has_one_way_entries
+from .build import build_graph, check_data
 from .columns import choose_for_edges, choose_for_vertices
 from .corrections import keep_sides_apart, mixed_type_notes
 from .derived import without_edge_labels
@@ -28,6 +28,7 @@ from .dialect import with_literal_separator
 from .files import MAGIC, open_source
 from .recognition import binary_format, recognize
 from .rows import check_text_memory
+from .symmetry import has_one_way_entries
 
 _ALIASES = {"snap": "edgelist", "konect": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
 _MATRICES = ("matrix", "mtx")

@@ -14,12 +14,13 @@ from ..._base.settings import ReadOptions
 from ..._base.types import Array
 from ..._graph.attributes import as_coded, label_text
 from ..._graph.source import GraphData, check_memory
-from .build import BY_EDGES, has_one_way_entries
+from .build import BY_EDGES
 from .column_names import distinct_names, ends_by_name, surely_names_ends
 from .corrections import bipartite_hint, drop_absent, merge_types
 from .non_edges import blank_ends_note
 from .numbering import number_integers
 from .roles import JOINED_ENDS, OTHER_COLUMNS, YES_OR_NO, Column, choose_roles
+from .symmetry import has_one_way_entries
 
 _SAMPLE = 1500
 _ROW_NUMBERS = re.compile(r"index|Unnamed: 0|__index_level_0__")
