@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -124,7 +125,18 @@ def check_everything(folder: Path, requirement: str) -> None:
     """With pip itself, since it is pip that has to follow the paths in `all`."""
     folder.mkdir()
     run(UV, "venv", "--python", sys.executable, "env", cwd=folder)
-    pip = sys.executable, "-m", "pip", "--python", "env/bin/python", "install"
+    # pip would otherwise install the build backend again for each project.
+    backend = tomllib.loads((ROOT / "all/pyproject.toml").read_text())["build-system"]["requires"]
+    run(UV, "pip", "install", "--compile-bytecode", "--python", "env", *backend, cwd=folder)
+    pip = (
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        "env/bin/python",
+        "install",
+        "--no-build-isolation",
+    )
     plan = json.loads(run(*pip, "--dry-run", "--quiet", "--report", "-", requirement, cwd=folder))
     chosen = {each["metadata"]["name"].replace("-", "_") for each in plan["install"]}
     lacking = PROJECTS.keys() - chosen - {"nuri_densest"}
