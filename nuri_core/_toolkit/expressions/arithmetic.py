@@ -18,6 +18,8 @@ _MOST_TERMS = 64
 _INEXACT = "Some whole numbers could pass 64 bits, so they were worked out as floats."
 _ON_DATES = "Dates can be compared, subtracted, and moved by a duration such as 7d, but no more."
 
+Span = tuple[int, int]  # of a whole term: no value of it lies outside
+
 
 class Quantity(NamedTuple):
     """Its value is `term / scale`. A date is in seconds since 1970."""
@@ -25,13 +27,13 @@ class Quantity(NamedTuple):
     term: Term
     scale: int = 1
     is_date: bool = False
-    largest: int = 0  # of a whole term: no value of it is further from 0
+    span: Span = (0, 0)
 
 
 def whole_or_float(term: Term, scale: int = 1, is_date: bool = False) -> Quantity:
     """Of a leaf."""
     assert term.column is not None
-    return Quantity(term, scale, is_date, 0 if term.is_float else max(map(abs, term.column.span)))
+    return Quantity(term, scale, is_date, (0, 0) if term.is_float else term.column.span)
 
 
 def read_column(values: Values) -> tuple[Column, int, bool]:
@@ -67,16 +69,19 @@ class Arithmetic(Terms):
     def apply(self, function: str, parts: Sequence[Quantity]) -> Quantity:
         dates = [x.is_date for x in parts]
         if function in ("+", "-") and dates != [function == "+", True] and parts[1:]:
-            terms, scale, sizes = self._aligned(parts, added=True)
-            return Quantity(self.operation(function, *terms), scale, sum(dates) == 1, sum(sizes))
+            terms, scale, span = self._aligned(parts, function)
+            return Quantity(self.operation(function, *terms), scale, sum(dates) == 1, span)
         if function in ("min", "max", "coalesce") and len(set(dates)) == 1:
-            terms, scale, sizes = self._aligned(parts)
-            return Quantity(self.reduced(function, terms), scale, dates[0], max(sizes))
+            terms, scale, span = self._aligned(parts)
+            return Quantity(self.reduced(function, terms), scale, dates[0], span)
         if any(dates):
             raise InputError(_ON_DATES)
         if function in ("+", "-", "abs"):
             (only,), name = parts, function.replace("-", "negate")
-            return only if name == "+" else only._replace(term=self.operation(name, only.term))
+            low, high = only.span
+            span = (0, max(-low, high)) if name == "abs" else (-high, -low)
+            changed = name != "+" and self.operation(name, only.term)
+            return only._replace(term=changed, span=span) if changed else only
         return Quantity(self.operation(function, *map(self.as_float, parts)))
 
     def compare(self, operator: str, left: Quantity, right: Quantity) -> Term:
@@ -94,10 +99,10 @@ class Arithmetic(Terms):
             raise InputError(_ON_DATES)
         if not parts:
             return self.number(0)
-        terms, scale, sizes = self._aligned(list(map(self._as_decimal, parts)), added=True)
+        terms, scale, span = self._aligned(list(map(self._as_decimal, parts)), "+")
         if terms[0].is_float and terms[2:]:
             return Quantity(self.operation("sum", *terms))
-        return Quantity(self.reduced("+", terms), scale, False, sum(sizes))
+        return Quantity(self.reduced("+", terms), scale, False, span)
 
     def _as_decimal(self, x: Quantity) -> Quantity:
         if (column := x.term.column) is None or not x.term.is_float or x.term.subject is None:
@@ -113,17 +118,20 @@ class Arithmetic(Terms):
         )
         return whole_or_float(Term.leaf(units, x.term.subject), scale)
 
-    def _aligned(
-        self, parts: Sequence[Quantity], added: bool = False
-    ) -> tuple[list[Term], int, list[int]]:
-        """Terms of one kind, their scale, and the `largest` of each."""
+    def _aligned(self, parts: Sequence[Quantity], sign: str = "") -> tuple[list[Term], int, Span]:
+        """Terms of one kind, their scale, and the span of their sum, difference or union."""
         scale = max(x.scale for x in parts)
-        sizes = [x.largest * (scale // x.scale) for x in parts]
+        lows, highs = ([x.span[end] * (scale // x.scale) for x in parts] for end in (0, 1))
+        span = min(lows), max(highs)
+        if sign == "-":
+            span = lows[0] - highs[1], highs[0] - lows[1]
+        elif sign:  # of each partial sum too
+            span = sum(min(x, 0) for x in lows), sum(max(x, 0) for x in highs)
         if not any(x.term.is_float for x in parts):
-            if (sum(sizes) if added else max(sizes)) <= _LARGEST:
-                return [self._times(x.term, scale // x.scale) for x in parts], scale, sizes
+            if max(map(abs, (*span, *lows, *highs))) <= _LARGEST:
+                return [self._times(x.term, scale // x.scale) for x in parts], scale, span
             note(_INEXACT)
-        return list(map(self.as_float, parts)), 1, [0] * len(parts)
+        return list(map(self.as_float, parts)), 1, (0, 0)
 
     def _times(self, term: Term, factor: int) -> Term:
         return term if factor == 1 else self.operation("*", term, self.constant(factor))

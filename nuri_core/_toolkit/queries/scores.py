@@ -64,7 +64,8 @@ def ranking_terms(
     """The scores of a query's shapes, all on one scale."""
     scales = {x.scale for x in scores}
     is_float = len(scales) > 1 or any(
-        x.term.is_float or (x.scale > 1 and x.largest > _EXACT_IN_FLOATS) for x in scores
+        x.term.is_float or (x.scale > 1 and max(map(abs, x.span)) > _EXACT_IN_FLOATS)
+        for x in scores
     )
     terms = [arithmetic.as_float(x) if is_float else x.term for x in scores]
     if lowest:
