@@ -7,5 +7,6 @@ from nuri_core.queries import Evaluator, Grouper
 
 jit = Compiler(lambda: importlib.import_module("numba"), __file__)
 at, pointers, record, make_room = jit.at, jit.pointers, jit.record, jit.make_room
+prefetch = jit.prefetch
 bind, bind_any, unbind, evaluate, as_float = Evaluator.of(jit)
 find_group, add_to_group, restore_groups = Grouper.of(jit)

@@ -10,10 +10,11 @@ from nuri_core.kernels import Bytes, Int32s, Int64s
 from nuri_core.plugin import Array
 from nuri_core.queries import Floats
 
-from .compiler import jit, pointers
+from .compiler import jit, pointers, prefetch
 from .layout import Relations
 
 OUTWARDS, INWARDS = 1, 2
+_AHEAD = 12  # slots, between one read and the fetching of the next that hangs on it
 
 
 class Kind(NamedTuple):
@@ -60,6 +61,7 @@ def build_relations(graph: nuri.Graph, kinds: Sequence[Kind]) -> Relations:
 def fill(graph: _Slots, ways: int, mask: Bytes, gains: Floats, out: Relations, start: int) -> None:
     """Append one relation. An empty `mask` passes every row, and empty `gains` are all 0."""
     count, is_masked, has_gains = len(graph.offsets) - 1, len(mask) > 0, len(gains) > 0
+    last_slot, last_place = len(graph.neighbors) - 1, len(graph.rows) - 1
     graph, out, mask, gains = pointers(graph), pointers(out), pointers(mask), pointers(gains)
     pair = out.offsets[start - 1] if start else 0
     end = out.first_rows[pair]
@@ -67,6 +69,10 @@ def fill(graph: _Slots, ways: int, mask: Bytes, gains: Floats, out: Relations, s
         out.offsets[start + v] = pair
         for slot in range(graph.offsets[v], graph.offsets[v + 1]):
             w, best = graph.neighbors[slot], -np.inf
+            if slot + 4 * _AHEAD <= last_slot:
+                row = _fetch_ahead(graph, ways, slot, last_place)
+                prefetch(gains, row * has_gains)
+                prefetch(mask, row * is_masked)
             for way in range(1 if ways == INWARDS else 0, 1 if ways == OUTWARDS else 2):
                 own = slot
                 if way:
@@ -85,13 +91,27 @@ def fill(graph: _Slots, ways: int, mask: Bytes, gains: Floats, out: Relations, s
     out.offsets[start + count] = pair
 
 
+@jit.inline
+def _fetch_ahead(graph: _Slots, ways: int, slot: int, last_place: int) -> int:
+    """A row that `fill` will soon read. Inwards, each step of the way to it misses the cache."""
+    own = slot + _AHEAD
+    if ways != OUTWARDS:
+        prefetch(graph.mirrors, graph.neighbors[slot + 4 * _AHEAD])
+        prefetch(graph.starts, graph.mirrors[graph.neighbors[slot + 3 * _AHEAD]])
+        prefetch(graph.rows, graph.starts[graph.mirrors[graph.neighbors[slot + 2 * _AHEAD]]])
+        own = graph.mirrors[graph.neighbors[own]]
+    return int(graph.rows[min(graph.starts[own], last_place)])
+
+
 @jit.entry
 def best_through(relations: Relations, start: int, values: Floats, best: Floats) -> None:
     """For each vertex, the most that one of its pairs and the value of its other end add up to."""
-    count, relations, values = len(best), pointers(relations), pointers(values)
+    count, last = len(best), len(relations.ends) - 1
+    relations, values = pointers(relations), pointers(values)
     for v in range(count):
         most = -np.inf
         for pair in range(relations.offsets[start + v], relations.offsets[start + v + 1]):
+            prefetch(values, relations.ends[min(pair + 2 * _AHEAD, last)])
             most = max(most, relations.gains[pair] + values[relations.ends[pair]])
         best[v] = most
 
