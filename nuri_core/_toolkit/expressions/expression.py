@@ -170,7 +170,9 @@ class Expression:
         if len(words) != 1 or is_bare != (call.function == "count"):
             of = "" if call.function == "count" else ".NAME"
             raise ExpressionError(
-                call.at, f"Write {call.function}(edges{of}) or {call.function}(vertices{of})."
+                call.at,
+                f"Write {call.function}(edges{of}) or {call.function}(vertices{of}), which is over "
+                "one match. Over several matches, use --group-by and --aggregate.",
             )
         word, parts = words.pop(), []
         if call.function == "count":
@@ -234,6 +236,8 @@ class Expression:
         name = call.function
         if name[0] not in "+-*/" and name not in _ARGUMENTS:
             hint = did_you_mean(name, _ARGUMENTS)
+            if name in ("avg", "mean"):
+                hint = " Write sum(edges.NAME) / count(edges)."
             raise ExpressionError(
                 call.at,
                 f"There is no function {name!r}.{hint} They are: {listing(_ARGUMENTS, 20)}.",

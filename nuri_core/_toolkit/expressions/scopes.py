@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
@@ -63,6 +64,29 @@ class MatchScope(Scope):
         self._graph, self._subject_of, self._edge_names = graph, subject_of, edge_names
 
     def resolve(self, reference: Reference) -> tuple[Hashable, Values]:
+        try:
+            return self._resolved(reference)
+        except InputError as error:
+            raise InputError(self._explained(reference, str(error))) from None
+
+    def _explained(self, reference: Reference, problem: str) -> str:
+        """For the usual mistakes, what was probably meant."""
+        _, name, owners = reference
+        first, graph = (*owners, name)[0], self._graph
+        if first in ("edges", "vertices") and not self.knows(first):
+            return f"Say what to do with them, as in sum({first}.NAME) or min({first}.NAME)."
+        if re.fullmatch(r"\d+[a-z]+", first) and not self.knows(first):
+            return f"{first!r} is no duration. The units are s, m, h, d and w, as in 365d."
+        is_of_edges = name in graph.edge_attribute_names and name not in graph.attribute_names
+        if is_of_edges and len(owners) == 1 and first not in self._edge_names:
+            edge = "x" if self.knows(first) else first
+            return (
+                f"{name!r} is an attribute of edges, and {first!r} is no edge of the query. "
+                f"Name one as -[{edge}:*]- or -[{edge}:LABEL]-, and write {edge}.{name}."
+            )
+        return problem
+
+    def _resolved(self, reference: Reference) -> tuple[Hashable, Values]:
         _, name, owners = reference
         if owners:
             is_edge = len(owners) > 1 or owners[0] in self._edge_names

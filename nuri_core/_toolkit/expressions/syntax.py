@@ -23,6 +23,12 @@ _STRAYS = {
     "^": "Write a power as `**`. A name with such a sign goes in backticks.",
     "\u201c\u201d\u2018\u2019": "Quotes must be straight.",
 }
+_FOREIGN = {  # words of SQL and Cypher
+    "is": "To find a missing value, write `not x == x`, or use coalesce(x, 0).",
+    "between": "Write a range as `1 <= x <= 5`.",
+    "like|contains|starts|ends": 'Write contains(x, "t"), starts_with or ends_with.',
+    "(second|minute|hour|day|week)s?": "Write a duration as 90s, 15m, 1h, 7d or 2w.",
+}
 
 
 class Literal(NamedTuple):
@@ -229,7 +235,10 @@ class Parser:
     def _expected(self, wanted: str) -> ExpressionError:
         kind, text, at = self._next
         hint = " A name with a blank goes in backticks." * (kind == "word")
-        if kind == "number" and text[0] == ".":
+        if kind == "word":
+            hints = (f" {y}" for x, y in _FOREIGN.items() if re.fullmatch(x, text.lower()))
+            hint = next(hints, hint)
+        elif kind == "number" and text[0] == ".":
             hint = f" A name that starts with a digit goes in backticks: .`{text[1:]}`"
         elif text == "*" and self._text[at - 1 : at + 2] == "(*)":
             hint = " Write count(edges), or --group-by to count matches."

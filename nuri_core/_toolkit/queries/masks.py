@@ -1,6 +1,7 @@
 """Which vertices and rows a query's vertices and edges can stand for."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,6 +31,8 @@ def unknown_label(graph: Graph, kind: str, label: str) -> str:
     )
     own = f" Its own are: {', '.join(known[:_SHOWN])}{'...' * (len(known) > _SHOWN)}."
     hint = label_hint(graph, kind, label)
+    if kind == "edge" and re.search(r"\d\.\.+\d", label):
+        hint += " A range of hops is written -[*1..3]-."
     rest = own + hint if known else f" It has none at all.{hint or f' {remedy}.'}"
     return f"The graph has no {kind} label {label!r}.{rest}"
 

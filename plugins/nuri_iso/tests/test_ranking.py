@@ -250,6 +250,14 @@ def test_a_column_or_a_vertex_wins_over_a_duration():
         ("a -> b", "--score cos(a.age)", ["cos", "sqrt"]),
         ("a -> b", "--score 'log(a.age, 2)'", ["log"]),
         ("a -> b", "--where 'a.age + 1'", ["--where"]),
+        ("a -[x]-> b", "--score x.amount", ["-[x:*]-"]),
+        ("a -> b", "--where 'a.amount > 1'", ["-[x:*]-", "x.amount"]),
+        ("a -> b", "--where 'edges.amount > 1'", ["sum(edges.NAME)"]),
+        ("a -> b", "--score avg(edges.amount)", ["/ count(edges)"]),
+        ("a -[x:*]-> b", "--score sum(x.amount) --group-by a", ["--aggregate"]),
+        ("a -[x:*]-> b", "--where 'x.fee IS NULL'", ["not x == x"]),
+        ("a -[x:*]-> b", "--where 'x.fee < 3 days'", ["7d"]),
+        ("a -[x:*]-> b", "--where 'x.fee < 1y'", ["365d"]),
         ("a -> b", "--group-by z", ["z", "a, b"]),
         ("a -> b", "--aggregate sum", ["--group-by"]),
         ("a -> b", "--group-by a --disjoint", ["--disjoint", "--group-by"]),
@@ -277,3 +285,7 @@ def test_what_is_at_a_limit_is_allowed(ask):
 def test_a_label_that_is_in_another_column_is_pointed_out(query, advice, ask):
     assert advice in ask(query).err
     assert ask(query, f"{advice} --count").out.strip() in ("1", "2")
+
+
+def test_a_range_without_its_star_is_pointed_out(ask):
+    assert "-[*1..3]-" in ask("a -[1..3]-> b").err
