@@ -192,6 +192,8 @@ class Drawing:
             return "compare", ("+", big, self.column("whole")), sign, self.big()
         if kind < 0.6:
             return "in", self.number(1), (0, 1, 2, 3, 0.3)
+        if kind < 0.7 and self.wholes:
+            return "compare", self.over_a_match(), sign, self.constant()
         other = self.constant() if rng.random() < 0.5 else self.number(1)
         return "compare", self.number(rng.choice([0, 1, 1, 2])), sign, other
 

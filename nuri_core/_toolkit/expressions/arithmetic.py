@@ -52,7 +52,11 @@ def read_column(values: Values) -> tuple[Column, int, bool]:
         distinct, places = np.unique(data, return_inverse=True)
         data = distinct.astype(str).astype(np.float64)[places]
     floats = data.astype(np.float64, copy=False)
-    return Column.of(floats / scale if scale > 1 else floats, missing), 1, notation == "dates"
+    column = Column.of(floats / scale if scale > 1 else floats, missing)
+    # Weights, and a frame's whole numbers with gaps, are held as floats.
+    if max(map(abs, column.span)) <= 2**53 and (column.data == np.rint(column.data)).all():
+        column = Column(column.data.astype(np.int64), column.missing)
+    return column, 1, notation == "dates"
 
 
 class Arithmetic(Terms):

@@ -121,9 +121,22 @@ class Expression:
         with _pointing(test.at):
             truths = [self._arithmetic.compare(sign, left, x) for x in others]
         truth = self._arithmetic.reduced("max" if sign == "==" else "min", truths)
-        if truth.column is None or truth.subject is None:
-            return truth
-        return Mask(truth.subject, truth.column.data > 0)
+        return self._spread(truth)
+
+    def _spread(self, truth: Term) -> Any:
+        """`min(x, y) > 5` is `x > 5 and y > 5`, and each of those narrows its own candidates."""
+        if truth.column is not None and truth.subject is not None:
+            return Mask(truth.subject, truth.column.data > 0)
+        if truth.operator in ("<", "<="):
+            low, high = truth.parts
+            lows = low.parts if low.operator == "max" and high.constant is not None else [low]
+            highs = high.parts if high.operator == "min" and low.constant is not None else [high]
+            if lows[1:] or highs[1:]:
+                tests = (
+                    self._arithmetic.operation(truth.operator, x, y) for x in lows for y in highs
+                )
+                return joined("and", list(map(self._spread, tests)))
+        return truth
 
     def _text_test(self, call: Call) -> Mask:
         self._check(call)

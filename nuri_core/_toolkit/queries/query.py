@@ -150,7 +150,9 @@ class Query:
 
     def _score_of(self, shape: Shape) -> Quantity:
         if self._score is not None:
-            return self._score.quantity(_members(shape))
+            score = self._score.quantity(_members(shape))
+            is_summed = self.aggregate == "sum" and not score.is_date  # so decimals must be exact
+            return self._arithmetic.total([score]) if is_summed else score
         if self.score is None:
             return self._arithmetic.number(0)
         return word_score(self.score, self.graph, shape, self._arithmetic)

@@ -109,13 +109,14 @@ def test_a_mutual_pair_makes_two_matches_and_an_edge_makes_no_cycle(way):
 @both_ways
 def test_sums_are_exact(way):
     def best(values, score):
-        edges = [(n, n + 1, {"v": value}) for n, value in enumerate(values)]
+        edges = [(n, n + 1, {"v": value, "weight": 1.0}) for n, value in enumerate(values)]
         options = {"query": "a -[x:*]-> b -[y:*]-> c", "directed": True, "with_ties": True}
         return scores(nuri.discover(edges, "iso", score=score, **options, **way))
 
     assert best([0.1, 0.2, 0.0, 0.3, 0.0], "sum(edges.v)") == [0.3] * 3
     assert best([0.1, 0.2], "x.v + y.v") == [0.1 + 0.2]
     assert best([2**61 + 1, 2**61, 2**61 + 2], "sum(edges.v)") == [2**62 + 2]
+    assert best([2**53, 0], "x.v + x.weight") == [2**53 + 1]
     assert best([2**62 + 1, 2**62 + 4, 2**62 + 6], "y.v - x.v") == [3]
 
 
@@ -140,12 +141,21 @@ def test_edge_weight_is_not_narrowed_by_conditions_and_names_what_is(ask):
     assert ranking(ask("a -[x:*]-> b", f"{options} sum(edges.weight)")) == [(20, "bob cy")]
 
 
-def test_ends_are_reached_without_listing_the_paths(clock):
+@both_ways
+def test_the_sum_of_a_groups_amounts_is_exact(way):
+    edges = [(0, 1, {"amount": 0.1}), (0, 2, {"amount": 0.2}), (3, 1, {"amount": 0.3})]
+    options = {"query": "a -[x:*]-> b", "score": "x.amount", "directed": True, "with_ties": True}
+    found = nuri.discover(edges, "iso", **options, group_by=["a"], aggregate="sum", **way)
+    assert scores(found) == [0.3, 0.3]
+
+
+@pytest.mark.parametrize("where", [[], ["1 <= min(edges.n) and max(edges.n) < 2"]])
+def test_ends_are_reached_without_listing_the_paths(where, clock):
     """Between two layers that are far apart, there are 12 ** 10 paths."""
     layers = [range(12 * n, 12 * n + 12) for n in range(12)]
-    edges = [(u, v) for n in range(11) for u in layers[n] for v in layers[n + 1]]
+    edges = [(u, v, {"n": 1}) for n in range(11) for u in layers[n] for v in layers[n + 1]]
     options = {"query": "a -[*1..11]-> b", "group_by": ["a", "b"], "directed": True, "workers": 1}
-    tally = nuri.count(edges, "iso", **options, time_limit=0.2)
+    tally = nuri.count(edges, "iso", **options, where=where, time_limit=0.2)
     assert (tally.status, tally.total) == ("complete", 66 * 144)
 
 
