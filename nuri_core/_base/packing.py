@@ -60,3 +60,8 @@ def _simplify(value: object) -> object:
         f"Cannot store {value!r}, a {type(value).__name__}. Keys, priorities and scores "
         "must be numbers, strings, or tuples of them."
     )
+
+
+def list_header(length: int) -> bytes:
+    """What `pack` puts before the items of a list."""
+    return bytes(msgpack.Packer().pack_array_header(length))

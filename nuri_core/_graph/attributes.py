@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 
 from .._base.errors import InputError, did_you_mean, listing
-from .._base.packing import pack
+from .._base.packing import list_header, pack
 from .._base.types import Array
 from .._hooks.registry import registry
+from .packed_texts import in_blocks
 
 
 @attrs.frozen
@@ -64,8 +65,11 @@ class Values:
 
     def digest(self) -> str:
         present = self.data[~self.missing].astype("<i8" if self.data.dtype.kind == "i" else "<f8")
-        content = present.tobytes() + self.missing.tobytes() + pack(list(self.texts or ()))
-        return hashlib.sha256(content).hexdigest()
+        digest, texts = hashlib.sha256(present), self.texts or ()
+        digest.update(self.missing.tobytes() + list_header(len(texts)))
+        for block in in_blocks(texts):  # as `pack` would have them all
+            digest.update(pack(list(block))[len(list_header(len(block))) :])
+        return digest.hexdigest()
 
 
 class Attribute:

@@ -5,10 +5,12 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
-from .._base.errors import InputError
+import numpy as np
+
+from .._base.errors import InputError, did_you_mean, listing
 from .._base.types import Array, frozen
 from .._hooks.registry import service
-from .attributes import Attribute, Coded, Values, column_named, with_defaults
+from .attributes import Attribute, Coded, Values, column_named, find_column, folded, with_defaults
 from .edge_rows import OUT, EdgeRows, EdgeTable, rows_by_slot
 
 
@@ -63,6 +65,31 @@ class Columns:
             )
         self.used["rows", ""] += 1
         return self.table
+
+    def source_positions(self) -> Array | None:
+        """For each row of `table`, its position in the source, from 0 and before any filter.
+
+        None if edges have no attribute, as no rows are then kept, or for an older converted graph.
+        """
+        positions = self.table.positions
+        return np.arange(len(positions)) if isinstance(positions, range) else positions
+
+    def edge_column(self, name: str | int) -> str:
+        """The attribute that a user means by a column's name, or else by its position from 1."""
+        text, names = str(name), self.edge_names
+        if found := text if text in names else find_column(names, [folded(text)]):
+            return found
+        table = self._graph._table
+        third = [x for x in ("weight", "label") if x in names][:1]  # as in (u, v, 2.5)
+        headings = (table and table.headings) or ("", "", *third)
+        places = {x: str(n) for n, x in enumerate(headings, 1) if x in names}
+        if found := next((x for x in places if places[x] == text), None):
+            return found
+        shown = [f"{x} (column {places[x]})" if places.get(x, x) != x else x for x in names]
+        raise InputError(
+            f"Besides their ends, edges have no column {text!r}.{did_you_mean(text, names)} "
+            + (f"They have: {listing(shown, 40)}." if names else "They have none at all.")
+        )
 
     def values(self, kind: str, name: str) -> Values:
         """Of a vertex attribute, by vertex; or of an edge attribute, by row."""

@@ -23,11 +23,16 @@ class EdgeTable:
     attributes: Mapping[str, Attribute]
     combine: str = "max"  # how the rows of an edge give its weight
     is_adjacency: bool = False  # as a matrix is, which lists an undirected edge at both its ends
+    positions: Array | range | None = None  # of the rows in the source, where they are known
+    headings: tuple[str, ...] = ()  # for each column of the source, its attribute, or else ""
 
     def columns(self) -> dict[str, Attribute]:
         return with_defaults(self.attributes, {"label": self.labels, "weight": self.weights})
 
     def take(self, rows: Any) -> "EdgeTable":
+        positions = self.positions
+        if isinstance(positions, range):
+            positions = np.arange(len(positions))
         return EdgeTable(
             self.sources[rows],
             self.targets[rows],
@@ -37,6 +42,8 @@ class EdgeTable:
             {name: each.take(rows) for name, each in self.attributes.items()},
             self.combine,
             self.is_adjacency,
+            None if positions is None else positions[rows],
+            self.headings,
         )
 
     def renumbered(self, numbers: Array) -> "EdgeTable":

@@ -127,8 +127,8 @@ class Graph:
     ]  # the options that chose its columns, for reading queries alike
     _indexes: dict[tuple[Any, Any], Any]  # by class and options
     _attributes: Mapping[str, Attribute]  # of vertices
-    _table: EdgeTable | None  # None if the slots say all that its rows would
-    _in_slots: Mapping[str, str]  # then: for each attribute, the array that holds it
+    _table: EdgeTable | None  # None if edges have no attributes, or in an older converted graph
+    _in_slots: Mapping[str, str]  # the attributes that are just `edge_labels` or `edge_weights`
     _filters: tuple[str, ...]  # the options that made it from a larger graph
 
     def __init__(self, source: object, **options: Any) -> None:

@@ -80,6 +80,10 @@ class Source:
                 counted, size = counted + 1, size + len(line)
         return lines
 
+    def _forget_text(self) -> None:
+        for text in ("raw", "data", "head", "_dialect"):
+            vars(self).pop(text, None)
+
     def offset_of(self, line: int) -> int:
         """Where a line starts in `data`, counting lines from 1."""
         stream = io.BytesIO(self.data)
@@ -127,6 +131,8 @@ class GraphData:
     # A table's other columns, which are read only if they are used.
     _unread: dict[str, Attribute] = attrs.field(factory=dict, init=False)
     _is_adjacency: bool = attrs.field(default=False, init=False)  # see `EdgeTable`
+    _positions: Any = attrs.field(default=None, init=False)  # the same; None if no row was left out
+    _headings: tuple[str, ...] = attrs.field(default=(), init=False)  # the same
 
 
 def check_memory(where: str, vertices: int, edges: int = 0, valued: bool = False) -> None:

@@ -19,6 +19,7 @@ from .._base.stopping import check_stop
 from .._base.types import Found, Plain
 from .._engine.engine import Engine
 from .._engine.expansion import Expansion, Search, Step
+from .._graph.copies import altered
 from .._graph.graph import Graph
 from .checkpoint import Checkpoint, batches
 from .outcome import Outcome
@@ -118,6 +119,7 @@ class Saver:
             "fields": fields,
             "constants": constants,
             "attributes": [(*each, _digest(graph, *each)) for each in sorted(used)],
+            "rows_as_listed": True,
             "between_rounds": engine is None,
             "plan": engine.expansion.save_plan() if engine else None,
             "notes": engine.notes if engine else None,
@@ -161,8 +163,9 @@ class Saver:
                 is_digest = key == "graph" or key.removesuffix(_AS_WRITTEN) in _graph_flags(search)
                 detail = "" if is_digest else f" ({theirs!r}, not {ours!r})"
                 raise file.refusal(f"belongs to a search with another {key}{detail}", "Use that")
+        graphs = [search.graph, *(() if "rows_as_listed" in header else _by_slot(search.graph))]
         for kind, name, theirs in header.get("attributes", ()):
-            if _digest(search.graph, kind, name) != theirs:
+            if all(_digest(graph, kind, name) != theirs for graph in graphs):
                 what = f"other values of {name!r}" if name else "other rows of edges"
                 raise file.refusal(f"belongs to a search with {what}", "Use those")
 
@@ -218,6 +221,11 @@ def _identity(name: str, search: Search, outcome: Outcome) -> dict[str, Any]:
 
 def _graph_flags(search: Search) -> list[str]:
     return [each.flag for each in search.definition.options.values() if each.kind is Graph]
+
+
+def _by_slot(graph: Graph) -> list[Graph]:
+    """Where no edge repeats, earlier releases might keep no rows, and digest them in slot order."""
+    return [] if graph.origin.repeated_edges else [altered(graph, _table=None)]
 
 
 def _digest(graph: Graph, kind: str, name: str) -> str | None:

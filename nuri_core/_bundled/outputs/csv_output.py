@@ -22,7 +22,7 @@ class CsvOutput:
     is_linear = True
 
     def render(self, results: Results) -> bytes:
-        """One row for each vertex of each result."""
+        """One row for each vertex of each result, and one for a result that has none."""
         rows = [row for result in results for row in _rows(results, result)]
         names = ["rank", "score", "vertex", *(name for row in rows for name in row), "status"]
         columns = list(dict.fromkeys(names))
@@ -71,7 +71,7 @@ def _rows(results: Results, result: Result) -> list[dict[str, Any]]:
     for name, cells in columns.items():
         for row, cell in zip(rows, cells, strict=True):
             row[f"vertex {name}" if row.get(name, cell) != cell or name in shared else name] = cell
-    return rows + [{**shared, **row} for row in _edge_rows(result)]
+    return (rows or [shared]) + [{**shared, **row} for row in _edge_rows(result)]
 
 
 def _edge_rows(result: Result) -> Iterator[dict[str, Any]]:

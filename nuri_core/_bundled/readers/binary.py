@@ -41,7 +41,7 @@ _ARRAYS = {
 }
 _IN_SLOTS = {name: name for name in ("edge_labels", "edge_weights")}
 _PLAIN = ("names", "_ids", "label_names", "edge_label_names", "_label_conflict")
-_ROWS = {"sources": "<i4", "targets": "<i4", "labels": "<i4", "weights": "<f8"}
+_ROWS = {"sources": "<i4", "targets": "<i4", "labels": "<i4", "weights": "<f8", "positions": "<i8"}
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, struct.error)
 # Of a further array: `rows`, `vertex` or `edge`; an attribute's name; and which part of that it is.
 Key = tuple[str, str, str]
@@ -64,6 +64,8 @@ def write_binary(graph: Graph, path: Path) -> None:
             "both_ways": graph._table and graph._table.both_ways,
             "combine": graph._table and graph._table.combine,
             "is_adjacency": graph._table and graph._table.is_adjacency,
+            "has_positions": graph._table and graph._table.positions is not None,
+            "headings": graph._table and graph._table.headings,
             "in_slots": graph._in_slots,
             "filters": graph._filters,
             "values": {name.lstrip("_"): parts[name] for name in _PLAIN if name not in arrays},
@@ -177,14 +179,15 @@ def _further_arrays(graph: Graph) -> dict[Key, Array]:
     table, arrays = graph._table, {}
     if table is not None:
         own = table.sources, table.targets, table.labels and table.labels.codes, table.weights
-        for (part, kind), array in zip(_ROWS.items(), own, strict=True):
-            if array is not None:
+        for (part, kind), array in zip(_ROWS.items(), (*own, table.positions), strict=True):
+            if isinstance(array, np.ndarray):
                 arrays["rows", "", part] = np.ascontiguousarray(array, kind)
     of_edges = table.attributes if table else {}
     for kind, columns in (("vertex", graph._attributes), ("edge", of_edges)):
         for name, attribute in columns.items():
             values = attribute.values
-            arrays[kind, name, "data"] = _narrowed(values)
+            if not (kind == "edge" and table and values.data is table.weights):
+                arrays[kind, name, "data"] = _narrowed(values)
             arrays[kind, name, "missing"] = np.packbits(values.missing)
             if values.texts is not None:
                 arrays[kind, name, "texts"] = np.frombuffer(pack(list(values.texts)), np.uint8)
@@ -198,10 +201,12 @@ def _stored_attributes(
     count, label_names = len(parts["names"]), parts["edge_label_names"]
 
     def columns(kind: str, length: int) -> dict[str, Attribute]:
-        names = [name for own, name, part in arrays if (own, part) == (kind, "data")]
+        names = [name for own, name, part in arrays if (own, part) == (kind, "missing")]
         stored: dict[str, Any] = {
             x: [arrays.get((kind, x, part)) for part in ("data", "missing", "texts")] for x in names
         }
+        for each in stored.values():  # a column that is just the rows' weights is stored once
+            each[0] = arrays["rows", "", "weights"] if each[0] is None else each[0]
         return {
             name: Attribute(functools.partial(_values, file, length, *each), portable=True)
             for name, each in stored.items()
@@ -211,7 +216,7 @@ def _stored_attributes(
     rows: dict[str, Any] = {part: arrays.get(("rows", "", part)) for part in _ROWS}
     if rows["sources"] is None:
         return found
-    limits = {"sources": count, "targets": count, "labels": len(label_names)}
+    limits = {"sources": count, "targets": count, "labels": len(label_names), "positions": 2**62}
     for part, array in rows.items():
         if array is None and part == "targets":
             raise ValueError("its rows have no targets")
@@ -222,7 +227,14 @@ def _stored_attributes(
     if (combine := header.get("combine", "max")) not in options_of(ReadOptions)["combine"].choices:
         raise ValueError("its rows are combined in an unknown way")
     ends = rows["sources"], rows["targets"], bool(header["both_ways"])
-    return found | {"_table": EdgeTable(*ends, *edges, combine, bool(header.get("is_adjacency")))}
+    if (positions := rows["positions"]) is None and header.get("has_positions"):
+        positions = range(len(rows["sources"]))
+    source = (
+        bool(header.get("is_adjacency")),
+        positions,
+        tuple(map(str, header.get("headings", ()))),
+    )
+    return found | {"_table": EdgeTable(*ends, *edges, combine, *source)}
 
 
 def _fits(array: Array, part: str, length: int, limit: int | None) -> bool:

@@ -43,11 +43,6 @@ def build_graph(
     count, origin = len(data.names), attrs.evolve(origin, notes=tuple(data.notes))
     parts, origin = merge_rows(table, count, directed, origin)
     parts, notes = parts | chosen, list(origin.notes)
-    is_in_slots = parts["_in_slots"].keys() == table.attributes.keys() and table.combine != "count"
-    if is_in_slots and not origin.repeated_edges:
-        parts["_table"] = None  # the slots say it all
-    else:
-        del parts["_in_slots"]
     if directed and data.symmetric:
         notes.append("The source is undirected, so each edge goes both ways.")
     elif not directed and data.directed and not data.symmetric:

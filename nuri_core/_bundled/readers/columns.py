@@ -151,8 +151,10 @@ def choose_for_edges(
     attributes = {x: Attribute.of(cells) for x, cells in kept.items()} | data._unread
     sources, targets = (np.asarray(ends, dtype=np.int32) for ends in (data.sources, data.targets))
     both_ways = not options.directed or data.symmetric
-    combining = options.combine or "max", data._is_adjacency
-    return EdgeTable(sources, targets, both_ways, labels, weights, attributes, *combining), in_slots
+    positions = range(len(sources)) if data._positions is None else data._positions
+    rest = options.combine or "max", data._is_adjacency, positions, data._headings
+    table = EdgeTable(sources, targets, both_ways, labels, weights, attributes, *rest)
+    return table, {name: use for name, use in in_slots.items() if name not in data._unread}
 
 
 def _is_caption(name: str, cells: Any) -> bool:

@@ -44,6 +44,9 @@ def drop_absent(data: GraphData, column: str, values: Array, options: ReadOption
         for name, x in data.edge_attributes.items()
     }
     data._unread = {name: each.take(~absent) for name, each in data._unread.items()}
+    data._positions = (
+        np.flatnonzero(~absent) if data._positions is None else data._positions[~absent]
+    )
     return int(np.count_nonzero(absent))
 
 

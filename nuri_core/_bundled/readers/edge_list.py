@@ -3,7 +3,7 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import attrs
@@ -106,7 +106,13 @@ class _Table:
         refuse_faulty(self.source, self.heading.body[0].number, needed)
         numbers: dict[int, list[Array]] = {}
         skipped: dict[str, list[int]] = {}
+        left_out, count = list[int](), 0
         for piece in self.dialect.rows_from(self.heading.body[0].number, self._piece):
+            if piece.skipped:
+                lines = np.sort(np.concatenate(list(piece.skipped.values())))
+                places = np.searchsorted(piece.rows.lines, lines) + np.arange(len(lines))
+                left_out += (places + count + len(left_out)).tolist()
+            count += len(piece.rows)
             vertices.add(piece.ends)
             if roles.label is not None:
                 labels.add(piece.rows.column(roles.label))
@@ -126,7 +132,10 @@ class _Table:
         data = GraphData(names=names, sources=codes[::2], targets=codes[1::2], introduced=BY_EDGES)
         data.notes = [*self.notes, *roles.notes]
         data.edge_attributes = self._attributes(labels, columns, data.notes)
-        data._unread = self._other_columns(data.edge_attributes)
+        data._headings = tuple(map(self._attribute_name, range(self.width)))
+        data._unread = self._other_columns(data)
+        if left_out:
+            data._positions = np.delete(np.arange(count + len(left_out)), left_out)
         data.notes += self._remarks(data, codes, skipped)
         merge_spellings(data, self.options)
         absent = 0
@@ -137,9 +146,17 @@ class _Table:
         data.provenance = self._provenance(len(data.sources), skipped, absent)
         return data
 
-    def _other_columns(self, read: Collection[str]) -> dict[str, Attribute]:
-        taken = {*self.ends, *(() if self.heading.names else (self.roles.label, self.roles.weight))}
-        others = {x: n for n, x in enumerate(self.names) if x and n not in taken and x not in read}
+    def _attribute_name(self, position: int) -> str:
+        for use in () if self.heading.names else ("label", "weight"):
+            is_named = getattr(self.options, f"edge_{use}_column")
+            if position == getattr(self.roles, use) and not is_named:
+                return use
+        return "" if position in self.ends else self.names[position]
+
+    def _other_columns(self, data: GraphData) -> dict[str, Attribute]:
+        """And the weights again, if floats may have rounded them, as they do nanoseconds."""
+        read = [x for x, cells in data.edge_attributes.items() if not _may_be_rounded(cells)]
+        others = {x: n for n, x in enumerate(data._headings) if x and x not in read}
         stored = (StoredText(self.source), self.heading, self.others.skips_words) if others else ()
         return {
             name: Attribute(functools.partial(_read_column, position, *stored), portable=True)
@@ -207,8 +224,7 @@ class _Table:
         attributes: dict[str, Any] = {}
         for use in ("label", "weight"):
             if (position := getattr(self.roles, use)) is not None:
-                is_named = self.heading.names or getattr(self.options, f"edge_{use}_column")
-                name = self.names[position] if is_named else use
+                name = self._attribute_name(position) or self.names[position]
                 attributes[name] = labels.coded() if use == "label" else columns[position]
                 if use == "weight" and np.isinf(attributes[name]).any():
                     del attributes[name]
@@ -303,14 +319,26 @@ class _Table:
         return {"dialect": dialect, "columns": columns, "rows": edges, "lines": dict(lines)}
 
 
+def _may_be_rounded(cells: Array | Coded) -> bool:
+    if isinstance(cells, Coded):
+        return False
+    return bool(np.fmax.reduce(cells) >= 2**53 or np.fmin.reduce(cells) <= -(2**53))
+
+
 def _read_column(position: int, text: StoredText, heading: Heading, skips_words: bool) -> Values:
-    table, cells = _Table(dialect_of(text.source()), heading), Numbering()
-    table.others.skips_words = skips_words
-    for rows, _ in table.dialect.rows_from(heading.body[0].number, table.others.edges_in):
-        cells.add(rows.column(position))
-    distinct, codes = cells.finish()
-    is_whole = isinstance(distinct, np.ndarray)
-    return Attribute.of(distinct[codes] if is_whole else Coded(codes, distinct)).values
+    from .typed_columns import read_column
+
+    def pieces(then: Callable[[Fields], Any]) -> Iterator[Any]:
+        table = _Table(dialect_of(source := text.source()), heading)
+        table.others.skips_words = skips_words
+        try:
+            yield from table.dialect.rows_from(
+                heading.body[0].number, lambda x: then(table.others.edges_in(x)[0].column(position))
+            )
+        finally:
+            source._forget_text()
+
+    return read_column(pieces)
 
 
 def _without_edge_data(source: Source) -> Source:

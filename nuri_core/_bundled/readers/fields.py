@@ -6,7 +6,6 @@ from ..._base.types import Array
 from ..._toolkit.numbers import to_numbers
 
 PADDING = 64  # blanks on each side of a buffer, so that whole words can be read past its ends
-_MAX_DIGITS = 18
 _ZEROS = np.uint64(0x3030303030303030)
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
 _HIGH_BYTES = ~_LOW_BYTES[::-1]
@@ -30,15 +29,17 @@ class Fields:
     def pick(self, positions: Array) -> "Fields":
         return Fields(self.buffer, self.starts[positions], self.ends[positions])
 
-    def integers(self) -> tuple[Array, Array]:
-        """Each field's value, and whether it is 1 to 18 digits and nothing else."""
+    def integers(self, most: int = 18) -> tuple[Array, Array]:
+        """Each field's value, and whether it is 1 to `most` digits that fit in 63 bits."""
         lengths = self.lengths
         values, sound = _eight_digits(self._words(self.ends - 8), lengths)
-        for done in range(8, min(int(lengths.max(initial=0)), _MAX_DIGITS), 8):
+        for done in range(8, min(int(lengths.max(initial=0)), most), 8):
             more, digits = _eight_digits(self._words(self.ends - 8 - done), lengths - done)
             values += more * 10**done
             sound &= digits
-        return values, sound & (lengths > 0) & (lengths <= _MAX_DIGITS)
+        if most > 18:
+            sound &= values >= 0
+        return values, sound & (lengths > 0) & (lengths <= most)
 
     def plain_integers(self) -> Array | None:
         """The values, if each would be printed just as it is written: not so `007`."""
@@ -50,7 +51,7 @@ class Fields:
 
     def numbers(self) -> tuple[Array, Array]:
         """Each field's value, NaN if it is empty, and whether it is empty or a finite number."""
-        whole, sound = self.integers()
+        whole, sound = self.integers(19)
         values = np.where(self.lengths == 0, np.nan, whole)
         sound |= self.lengths == 0
         if not sound.all():
@@ -58,12 +59,25 @@ class Fields:
             values[~sound] = _floats(texts)
         return values, np.isfinite(values) | (self.lengths == 0)
 
+    def unrounded(self, values: Array) -> Array:
+        """Its `numbers`, as Python's own if a float has rounded a whole one."""
+        large = np.flatnonzero(np.abs(values) >= 2**53).tolist()
+        texts = zip(large, self.pick(np.array(large, np.int64)).texts(), strict=True)
+        if whole := {x: int(text) for x, text in texts if text.lstrip(b"+-").isdigit()}:
+            values = values.astype(object)
+            values[list(whole)] = np.array(list(whole.values()), object)
+        return values
+
     def texts(self) -> list[bytes]:
         if self.lengths.max(initial=0) > PADDING:
             data, starts, ends = self.buffer.tobytes(), self.starts.tolist(), self.ends.tolist()
             return [data[a:b] for a, b in zip(starts, ends, strict=True)]
+        return self.padded().tolist()  # type: ignore[no-any-return]
+
+    def padded(self) -> Array:
+        """As an array of bytes. None may be longer than `PADDING`."""
         words = self.words()
-        return words.view(f"S{8 * words.shape[1]}").ravel().tolist()  # type: ignore[no-any-return]
+        return words.view(f"S{8 * words.shape[1]}").ravel()
 
     def words(self) -> Array:
         """A row for each field: its bytes, eight to a column, and zeros past its end."""

@@ -72,7 +72,7 @@ def _cells(dialect: Dialect, shape: _Shape, width: int) -> tuple[Numbering, int,
         values[~sound] = [_WORDS.get(word.lower(), np.inf) for word in words]
         rows.require(~np.isinf(values), "each cell of a matrix must be a number", row)
         edges = (values != 0) & ~np.isnan(values)
-        pieces.append((row[edges] + height, column[edges], values[edges]))
+        pieces.append((row[edges] + height, column[edges], fields.unrounded(values)[edges]))
         if shape.side:
             side.add(rows.column(0))
         height += len(rows)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._base.errors import counted
 from ..._base.types import Array
+from ..._graph.source import GraphData
 from ..._toolkit.numbers import MISSING, is_number, to_number
 from .cells import thousands_mark, ungrouped
 from .dialect import Dialect
@@ -136,6 +137,14 @@ def notes_on(skipped: Mapping[str, Sequence[int]]) -> list[str]:
             }[kind]
         )
     return notes
+
+
+def record_blank_ends(data: GraphData, kept: Array | None) -> GraphData:
+    """`kept` says which rows of the source had both ends."""
+    if kept is not None and not kept.all():
+        data._positions = np.flatnonzero(kept)
+        data.notes.append(blank_ends_note(len(kept) - len(data._positions)))
+    return data
 
 
 def blank_ends_note(count: int) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Coded
+from ..._graph.packed_texts import PackedTexts
 from .fields import PADDING, Fields
 
 _MANY_TEXTS = 20_000  # past this, a dict no longer fits in the processor's cache
 _FIRST_SLOTS = 1 << 20
-_BLOCK = 1 << 14
+_BLOCK = 1 << 16
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -38,13 +39,19 @@ class Numbering:
             self._pieces = [self._look_up(_spelt(piece)) for piece in self._pieces]
         self._pieces.append(self._look_up(fields if isinstance(fields, Fields) else _spelt(fields)))
 
-    def finish(self) -> tuple[Any, Array]:
-        """The distinct values, and the number of each field that was added."""
+    @property
+    def is_large(self) -> bool:
+        return self._table is not None
+
+    def finish(self, packed: bool = False) -> tuple[Any, Array]:
+        """The distinct values, and the number of each field. Texts are a list, unless `packed`."""
         codes = np.concatenate(self._pieces) if self._pieces else np.empty(0, dtype=np.int32)
         self._pieces, table, self._table = [], self._table, None
         if self._seen is None:
             return number_integers(codes)
-        return table.texts() if table else [text.decode() for text in self._seen], codes
+        if table is None:
+            return [text.decode() for text in self._seen], codes
+        return table.texts() if packed else list(table.texts()), codes
 
     def coded(self) -> Coded:
         values, codes = self.finish()
@@ -76,16 +83,9 @@ class _TextTable:
         self._words = np.zeros((_FIRST_SLOTS // 4, 1), np.uint64)  # of each text, by number
         self._count = 0
 
-    def texts(self) -> list[str]:
+    def texts(self) -> PackedTexts:
         del self._slots
-        texts: list[str] = []
-        for start in range(0, self._count, _BLOCK):  # one decoding for many texts
-            block = self._words[start : min(start + _BLOCK, self._count)].view(np.uint8)
-            block = np.pad(block, [(0, 0), (0, 1)])
-            kept = block != 0
-            kept[:, -1] = True
-            texts += block[kept].tobytes().decode().split("\0")[:-1]
-        return texts
+        return PackedTexts(self._words[: self._count].view(np.uint8))
 
     def numbers(self, fields: Fields) -> Array:
         words = fields.words()
@@ -136,8 +136,9 @@ class _TextTable:
             self._words[: self._count, : rows.shape[1]] = rows[: self._count]
         if 3 * needed > len(self._slots):
             self._slots = np.full(8 << needed.bit_length(), -1, np.int32)
-            old, self._count = self._words[: self._count].copy(), 0
-            self._insert(old)
+            old, self._count = self._words[: self._count], 0
+            for start in range(0, len(old), _BLOCK):
+                self._insert(old[start : start + _BLOCK].copy())
 
 
 def fields_of(texts: Array) -> Fields:

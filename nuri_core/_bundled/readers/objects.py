@@ -5,6 +5,7 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..._graph.source import GraphData, check_memory
 from .build import BY_EDGES
 from .column_names import distinct_names, ends_by_name, surely_names_ends
 from .corrections import bipartite_hint, drop_absent, merge_types
-from .non_edges import blank_ends_note
+from .non_edges import record_blank_ends
 from .numbering import number_integers
 from .roles import JOINED_ENDS, OTHER_COLUMNS, YES_OR_NO, Column, choose_roles
 from .symmetry import has_one_way_entries
@@ -131,7 +132,8 @@ def _from_columns(columns: dict[str, Any], options: ReadOptions) -> GraphData:
     others = [n for n, x in enumerate(sample) if x.name and n not in (roles.source, roles.target)]
     data.edge_attributes = {names[n]: cells[n] for n in others}
     data.notes = [note for note in roles.notes if not note.startswith(OTHER_COLUMNS)]
-    data.notes += [blank_ends_note(lacking)] * bool(lacking)
+    data._headings = tuple(name if n in others else "" for n, name in enumerate(names))
+    record_blank_ends(data, kept)
     merge_types(data, options)
     data.notes += bipartite_hint(data, names[roles.source], names[roles.target], options)
     if roles.presence:
@@ -297,11 +299,11 @@ def _from_array(array: Array, options: ReadOptions) -> GraphData:
             "This small square array could be edges or an adjacency matrix. "
             'Pass format="edgelist" or format="matrix".'
         )
-    count = len(array)
+    count, kept = len(array), None
     if options.skip_blank_ends:
-        array = array[_with_both_ends(array[:, 0], array[:, 1], options)]
+        array = array[kept := _with_both_ends(array[:, 0], array[:, 1], options)]
     data = _from_ends(array[:, 0], array[:, 1])
-    data.notes += [blank_ends_note(count - len(array))] * (count > len(array))
+    record_blank_ends(data, kept)
     data.edge_attributes = {"weight": array[:, 2].copy()} if array.shape[1] == 3 else {}
     if count == 2 and array.dtype.kind in "iu":
         data.notes.append(
@@ -318,19 +320,17 @@ def _from_rows(edges: Iterable[Any], options: ReadOptions) -> GraphData:
         if len(row) not in (2, 3):
             raise InputError(f"Edge {len(rows) + 1} is {edge!r}, not a pair. {_ACCEPTED}")
         rows.append(row)
-    count = len(rows)
+    kept = None
     if options.skip_blank_ends:
         kept = _with_both_ends([row[0] for row in rows], [row[1] for row in rows], options)
         rows = list(itertools.compress(rows, kept))
-    data = _from_edges(rows)
-    data.notes += [blank_ends_note(count - len(rows))] * (count > len(rows))
-    return data
+    return record_blank_ends(_from_edges(rows), kept)
 
 
 def _edge_data(third: Any = None) -> Mapping[Any, Any]:
     if third is None or isinstance(third, Mapping):
         return third or {}
-    return {"label" if isinstance(third, str) else "weight": third}
+    return {"label" if isinstance(third, str | date | np.datetime64) else "weight": third}
 
 
 def by_key(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:

@@ -81,9 +81,9 @@ class Rows:
 
     def numbers(self, position: int, what: str) -> Array:
         """Finite numbers, with NaN for an empty field."""
-        values, sound = self.column(position).numbers()
+        values, sound = (column := self.column(position)).numbers()
         self.require(sound, f"{what} {NUMBER_RULE}")
-        return values
+        return column.unrounded(values)
 
     def require(self, sound: Any, problem: str, row_of: Array | None = None) -> None:
         """Refuse the first row that is not sound."""

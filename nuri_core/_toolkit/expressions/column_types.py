@@ -1,5 +1,6 @@
 """What a column's cells stand for: numbers, text, or nothing."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Values, as_coded
+from ..._graph.packed_texts import blanked
 from ..numbers import MISSING, exact_array, to_number, to_numbers
 
 _WHOLE = re.compile(r"[-+]?\d+")
@@ -41,23 +43,17 @@ def missing_words(texts: Sequence[str]) -> Array:
 def _typed_texts(texts: Sequence[str]) -> Values:
     missing = missing_words(texts)
     absent = np.flatnonzero(missing).tolist()
-
-    def filled(filler: str) -> list[str]:
-        cells = list(texts)
-        for position in absent:
-            cells[position] = filler
-        return cells
-
     could_be_numbers = missing.all() or not np.isnan(to_number(texts[int(missing.argmin())]))
-    if could_be_numbers and not any(map(_LIKE_A_CODE.match, cells := filled("0"))):
+    cells = [text or "0" for text in blanked(texts, absent)] if could_be_numbers else []
+    if could_be_numbers and not any(map(_LIKE_A_CODE.match, cells)):
         if all(map(_WHOLE.fullmatch, cells)):
             if all(len(text) < 21 and abs(int(text)) < 2**63 for text in cells):
                 return Values(np.array(list(map(int, cells)), np.int64), missing)
         elif not np.isnan(numbers := to_numbers(cells)).any():
             return Values(_unrounded(numbers, cells), missing)
     codes, words = np.arange(len(texts), dtype=np.int32), [x for x in absent if texts[x]]
-    if words and all(map(_ISO_DATE.match, filled("1970-01-01"))):
-        return Values(codes, missing, filled(""))
+    if words and all(map(_ISO_DATE.match, itertools.compress(texts, ~missing))):
+        return Values(codes, missing, blanked(texts, absent))
     missing[words] = False
     return Values(codes, missing, texts)
 

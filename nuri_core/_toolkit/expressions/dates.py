@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from ..._graph.packed_texts import in_blocks
 
 SECOND = 10**9
 _MONTHS = (
@@ -59,6 +60,12 @@ NO_ZONE, UTC, OTHER_ZONE = range(3)
 
 def read_dates(texts: Sequence[str]) -> list[Reading]:
     """In nanoseconds since 1970: with the month first in 3/4/2024, and then with the day first."""
+    blocks = list(map(_read_dates, in_blocks(texts)))
+    ways = (0, -1)[: max(map(len, blocks))]
+    return [Reading(*map(np.concatenate, zip(*(x[n] for x in blocks), strict=True))) for n in ways]
+
+
+def _read_dates(texts: Sequence[str]) -> list[Reading]:
     days, valid = np.zeros((2, len(texts)), np.int64), np.zeros((2, len(texts)), np.bool_)
     times, zones, ways = np.zeros(len(texts), np.int64), np.zeros(len(texts), np.int8), 1
     for rows, shape in _shapes(texts, _DATES):

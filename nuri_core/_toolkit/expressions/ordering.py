@@ -85,7 +85,8 @@ class _Side(NamedTuple):
     strays: Array  # of those, the ones that have no number
 
     def texts(self, which: Array) -> Iterator[str]:
-        return itertools.compress(self.column.texts or (), which)
+        texts = self.column.texts or ()
+        return (texts[x] for x in np.flatnonzero(which))
 
 
 def _text_keys(columns: Sequence[Values], ordered: bool) -> list[Array]:
@@ -258,7 +259,9 @@ def numbers_of(column: Values) -> tuple[Array, Array, str]:
     if unit := next((x for x in units if x[-1:] not in CURRENCIES), None):
         note(f"Arithmetic took a number such as {sample[0]!r} as written, less its {unit!r}.")
     missing = column.missing | ~first.counted[column.data]
-    return np.where(missing, 0, first.reading.numbers[column.data]), missing, notation
+    numbers = first.reading.numbers[column.data]
+    numbers[missing] = 0
+    return numbers, missing, notation
 
 
 def with_ordered_texts(values: Values) -> Values:

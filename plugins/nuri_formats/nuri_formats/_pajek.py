@@ -142,7 +142,7 @@ class _Network:
     def _number(self, word: str) -> float:
         try:
             if math.isfinite(value := float(word.replace(",", "."))):
-                return value
+                return int(word) if abs(value) >= 2**53 and word.lstrip("-").isdigit() else value
         except ValueError:
             pass
         raise self._error("a weight must be a finite number")
