@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 import shlex
 
 import pytest
@@ -299,3 +300,16 @@ def test_a_label_that_is_in_another_column_is_pointed_out(query, advice, ask):
 
 def test_a_range_without_its_star_is_pointed_out(ask):
     assert "-[*1..3]-" in ask("a -[1..3]-> b").err
+
+
+@pytest.mark.parametrize("query", ["a -[*3..5]- a", "a - b - c - d - a, a - c, d - e"])
+@pytest.mark.parametrize("score", ["degree", "sum(vertices.degree) - 2 * sum(edges.weight)"])
+def test_negative_terms_are_bounded_where_a_cycle_closes(query, score):
+    for seed in range(4):
+        chance = random.Random(seed)
+        graph = nuri.Graph(
+            [(*chance.sample(range(14), 2), chance.randint(1, 9)) for _ in range(30)]
+        )
+        options = {"query": query, "score": score, "lowest": True, "workers": 1}
+        every = scores(nuri.discover(graph, "iso", **options, all=True))
+        assert scores(nuri.discover(graph, "iso", **options, k=3)) == every[:3]

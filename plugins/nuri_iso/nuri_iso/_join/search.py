@@ -139,10 +139,14 @@ def _place_next(join: Join, work: Workspace, depth: int, threshold: float) -> bo
     values, start = at(join.values, steps.value[step]), work.cursors[depth]
     base = work.bounds[depth - 1] - join.allowances[step]
     base -= join.values[links.promise[scanned] + own.images[links.earlier[scanned]]]
+    # Unless the first link is the one scanned, its promise still holds the vertex's own value.
+    is_promised, allowance = scanned != steps.first_link[step], join.allowances[step]
     for pair in range(start, work.limits[depth]):
-        v = relations.ends[pair]
-        bound = base + relations.gains[pair] + values[v]
-        if not bound >= threshold:
+        v, bound = relations.ends[pair], base + relations.gains[pair]
+        if not bound + (allowance if is_promised else values[v]) >= threshold:
+            continue
+        bound += values[v]
+        if not bound >= NO_BOUND:
             continue
         fits, link = True, steps.first_link[step]
         while fits and link < steps.first_link[step + 1]:
