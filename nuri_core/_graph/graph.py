@@ -95,7 +95,8 @@ class Graph:
     edge_labels, edge_weights, directions
         An array by slot, or None. A direction is 1 for outwards, 2 for inwards and 3 for both.
     origin
-        How it was read: its `source`, its `format` and the `remarks`.
+        How it was read: its `source`, its `format` and the `remarks`. For a query in the
+        notation, its `provenance` has the `text`, and the `edges` as they were written.
 
     Examples
     --------

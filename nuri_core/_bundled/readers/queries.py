@@ -39,8 +39,10 @@ def load_query(value: object, graph: Graph, reading: ReadOptions) -> Graph:
         data, absent, written = parse_notation(value, graph.directed, graph.edge_label_names)
         query = graph_from(data, Origin("the query"), options)
         query = altered(query, absent_edges=absent, _written_edges=written)
-        query = altered(query, origin=Origin("the query", notes=_repeats(data, graph.directed)))
-        return without_edge_labels(query) if reading.ignore_edge_labels else query
+        query = without_edge_labels(query) if reading.ignore_edge_labels else query
+        as_written = {"text": value, "edges": [edge._asdict() for edge in query._written_edges]}
+        origin = Origin("the query", notes=_repeats(data, graph.directed), provenance=as_written)
+        return altered(query, origin=origin)
     if isinstance(value, str | os.PathLike):
         value = open_path(os.fspath(value), options)
     if isinstance(value, Graph):

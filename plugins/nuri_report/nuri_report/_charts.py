@@ -31,7 +31,7 @@ class Timeline:
 def overlap_of(results: Sequence[nuri.Result]) -> Overlap:
     sets = [set(result.vertex_numbers) for result in results]
     first = sets[:_MOST_COMPARED]
-    rows = [[(len(a & b), len(a & b) / min(len(a), len(b))) for b in first] for a in first]
+    rows = [[(len(a & b), len(a & b) / (min(len(a), len(b)) or 1)) for b in first] for a in first]
     return Overlap(sum(map(len, sets)), len(set().union(*sets)), rows)
 
 

@@ -41,6 +41,14 @@ class Line:
     text: str = ""
     title: str = ""
     rise: int = 0  # of its text, so that those of one pair do not cover each other
+    is_path: bool = False  # a range of hops
+    either_way: bool = False
+
+    @property
+    def path(self) -> str:
+        if (self.x1, self.y1) != (self.x2, self.y2):
+            return f"M{self.x1} {self.y1}L{self.x2} {self.y2}"
+        return f"M{self.x1 - 5} {self.y1 + 49}c-45 -66 55 -66 10 0"  # a loop, from its top
 
 
 @attrs.frozen
@@ -62,7 +70,7 @@ def draw(
     edge_titles: Sequence[str] = (),
 ) -> Drawing:
     """`edges` are pairs of positions. Equal edges give equal layouts, so matches look alike."""
-    count, pairs = len(texts), frozenset((min(edge), max(edge)) for edge in edges)
+    count, pairs = len(texts), frozenset((min(x), max(x)) for x in edges if x[0] != x[1])
     points = _layout(count, pairs)
     radius = 8.0 if count <= 12 else 5.5 if count <= MOST_NAMED else max(1.5, min(5, 320 / count))
     ring = _is_ring(count, pairs)
@@ -83,6 +91,8 @@ def draw(
     lines, earlier = [], Counter[frozenset[int]]()
     for (u, v), text, title in zip(edges, captions, edge_titles or [""] * len(edges), strict=True):
         ends, pair = _ends(points[u], points[v], radius + 1), frozenset((u, v))
+        if u == v:
+            ends = (points[u][0], points[u][1] - 56) * 2
         tooltip = ": ".join(filter(None, (text, title)))
         lines.append(Line(*ends, shortened(text), tooltip, 11 * earlier[pair]))
         earlier[pair] += 1
@@ -107,11 +117,13 @@ def draw_shape(
     return Drawing(dots, [Line(*_ends(points[u], points[v], 8)) for u, v in edges], 7, directed, "")
 
 
-def shortened(text: str) -> str:
-    return text if len(text) <= _NAME_LENGTH else text[: _NAME_LENGTH - 1] + "…"
+def shortened(text: str, length: int = _NAME_LENGTH) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def _is_ring(count: int, pairs: frozenset[Edge]) -> bool:
+    if count > 2 and not pairs:
+        return True
     return count > _MOST_SPRUNG or (count > 3 and len(pairs) > 0.35 * count * (count - 1))
 
 

@@ -11,6 +11,8 @@ import nuri_core as nuri
 
 from . import _charts, _drawing
 from ._drawing import Drawing, draw, draw_shape
+from ._motif_grid import grid_of, is_grid
+from ._sequences import TimeLine, draw_sequence, is_sequence
 from ._shares import bars_of, is_census
 
 _MOST_DRAWN = 24
@@ -29,7 +31,7 @@ class _Card:
     title: str
     score: Any
     pattern: str | None
-    drawing: Drawing
+    drawing: Drawing | TimeLine
     members: list[tuple[str, str | None, str]]  # name, label, colour
     remark: str = ""
 
@@ -49,19 +51,22 @@ def render_page(results: nuri.Results) -> str:
     )
     environment.filters["score"] = lambda x: f"{x:.12g}" if isinstance(x, float) else x
     patterns = any(hasattr(result, "pattern") for result in drawn)
-    shapes = list(results[:_MOST_SHAPES]) if is_census(results) else []
+    grid = grid_of(results) if is_grid(results) else []
+    shapes = list(results[:_MOST_SHAPES]) if is_census(results) and not grid else []
+    in_order = any(map(is_sequence, drawn))
     return environment.get_template("report.html").render(
         shapes=shapes
         and [
             (x, _shape(x, graph, colours), bar)
             for x, bar in zip(shapes, bars_of(shapes), strict=True)
         ],
+        grid=grid,
         results=results,
         question=_question(results),
         notes=results.notes,
-        queries=[_query_card(key, query, colours) for key, query in queries.items()],
-        cards=[_result_card(graph, result, colours) for result in drawn if not shapes],
-        rest=results[len(shapes) or _MOST_DRAWN : _MOST_LISTED],
+        queries=[_query_card(key, query, colours, in_order) for key, query in queries.items()],
+        cards=[_result_card(graph, result, colours) for result in drawn if not (shapes or grid)],
+        rest=results[len(shapes or grid) or _MOST_DRAWN : _MOST_LISTED],
         legend=[]
         if graph.labels is None or (shapes and not any(shapes[0].labels))
         else list(colours.items()),
@@ -78,7 +83,8 @@ def _question(results: nuri.Results) -> list[tuple[str, str]]:
     rows = []
     for key, value in {**results.options, "k": results.options["k"] or 1}.items():
         if isinstance(value, nuri.Graph):
-            value = f"{value.vertex_count} vertices, {value.edge_count} edges"
+            size = f"{value.vertex_count} vertices, {value.edge_count} edges"
+            value = value.origin.provenance.get("text", size)
         elif isinstance(value, tuple):
             value = ", ".join(map(str, value))
         hidden = value is None or value == "" or (value is False and key != "maximal")
@@ -89,18 +95,48 @@ def _question(results: nuri.Results) -> list[tuple[str, str]]:
     return rows
 
 
-def _query_card(title: str, query: nuri.Graph, colours: dict[str | None, str]) -> _Card:
+def _query_card(
+    title: str, query: nuri.Graph, colours: dict[str | None, str], in_order: bool
+) -> _Card:
     vertices = range(query.vertex_count)
     labels = [query.label(vertex) or "*" for vertex in vertices]
     fills = [_WILDCARD if label == "*" else colours.get(label, _OTHER) for label in labels]
     texts = [f"{query.name(v)}:{label}" for v, label in zip(vertices, labels, strict=True)]
-    edges = query.edges_among(vertices)
-    drawing = draw(texts, texts, fills, edges, _edge_texts(query, edges), query.directed)
+    if written := query.origin.provenance.get("edges"):
+        drawing = _as_written(texts, fills, written, query.directed, in_order)
+    else:
+        edges = query.edges_among(vertices)
+        drawing = draw(texts, texts, fills, edges, _edge_texts(query, edges), query.directed)
     link, name = " -> " if query.directed else " - ", query.name
     absent = [(u, v, x) for u, v, x in query.absent_edges if query.directed or u < v]
     gaps = [f"{name(u)}{link}{name(v)}{f' ({x})' if x else ''}" for u, v, x in absent]
     remark = f"Absent: {', '.join(gaps)}" if gaps else ""
-    return _Card(f"The {title}", None, None, drawing, [], remark)
+    return _Card(f"The {title}", None, query.origin.provenance.get("text"), drawing, [], remark)
+
+
+def _as_written(
+    texts: list[str],
+    fills: list[str],
+    written: list[dict[str, Any]],
+    directed: bool,
+    in_order: bool,
+) -> Drawing:
+    """A query's graph lacks the edges that have a name, a range, or a choice of label or way."""
+    arcs = []
+    for number, edge in enumerate(written, 1):
+        text = ":".join(filter(None, (edge["name"], "|".join(edge["labels"]))))
+        if edge["hops"]:
+            text += "*" + "..".join(map(str, dict.fromkeys(edge["hops"])))
+        text = f"{number}. {text}".removesuffix(". ") if in_order else text
+        ends = edge["left"], edge["right"]
+        arcs.append((ends[::-1] if edge["arrow"] == "<-" else ends, text, edge))
+        arcs += [(ends[::-1], "", edge)] * (edge["arrow"] == "<->")
+    drawing = draw(texts, texts, fills, [x[0] for x in arcs], [x[1] for x in arcs], directed)
+    lines = [
+        attrs.evolve(line, is_path=bool(edge["hops"]), either_way=edge["arrow"] == "-")
+        for line, (_, _, edge) in zip(drawing.lines, arcs, strict=False)
+    ]
+    return attrs.evolve(drawing, lines=lines)
 
 
 def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | None, str]) -> _Card:
@@ -119,7 +155,11 @@ def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | Non
     captions = _edge_texts(graph, edges)
     if captions and pattern:  # only the pattern's own, where a pair has several labels
         captions = getattr(result, "edge_labels", captions)
-    drawing = draw(texts, titles, fills, pairs, captions, graph.directed, of_edges)
+    drawing = (
+        draw_sequence(result, titles, fills, pairs, of_edges, graph.directed)
+        if is_sequence(result)
+        else draw(texts, titles, fills, pairs, captions, graph.directed, of_edges)
+    )
     members = list(zip(names, labels, fills, strict=True))
     return _Card(f"#{result.rank}", result.score, pattern, drawing, members, _remark(result))
 
@@ -131,6 +171,8 @@ def _shape(result: nuri.Result, graph: nuri.Graph, colours: dict[str | None, str
 
 
 def _remark(result: nuri.Result) -> str:
+    if isinstance(mapping := getattr(result, "mapping", None), dict) and not result.edge_numbers:
+        return ", ".join(f"{role} = {name}" for role, name in mapping.items())  # a group
     match getattr(result, "sides", None), getattr(result, "missing_edges", None):
         case [[*left], [*right]], _:
             return f"Sides: {', '.join(map(str, left))} | {', '.join(map(str, right))}"
