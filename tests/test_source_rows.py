@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import nuri_core as nuri
 from nuri_core._base.settings import ReadOptions
 from nuri_core._bundled.outputs.csv_output import CsvOutput
-from nuri_core._bundled.readers import numbering, rows
+from nuri_core._bundled.readers import files, numbering, rows
 from nuri_core._bundled.readers.binary import write_binary
 from nuri_core._engine.expansion import Description
 from nuri_core._graph import packed_texts
@@ -157,3 +157,17 @@ def test_a_result_with_no_vertices_has_a_row_in_csv():
     empty = nuri.Result(1, 7, found.graph, Description((), None, {"name": "M11"}))
     text = CsvOutput().render(attrs.evolve(found, results=[empty])).decode("utf-8-sig")
     assert text.splitlines() == ["rank,score,vertex,name,status", "1,7,,M11,complete"]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize("last", ["z", "é", '"two\nlines"'])
+def test_a_large_file_gives_its_columns_a_few_lines_at_a_time(ending, last, tmp_path):
+    lines = ["# made up, and long enough to be cut", "source,target,t,memo", "a,b,1,x", ",b,2,x"]
+    lines += ["", "# more", "b,c,3,y", "source,target,t,memo", f"c,d,4,{last}"]
+    (path := tmp_path / "g.csv").write_bytes(ending.join(lines).encode())
+    with mock.patch.multiple(files, _WORTH_KEEPING=0, _BLOCK=10):
+        graph, stale = (nuri.read_graph(path, skip_blank_ends=True) for _ in range(2))
+        assert (cells(graph, "t"), cells(graph, "memo")) == ([1, 3, 4], ["x", "y", last.strip('"')])
+        path.write_bytes(path.read_bytes().replace(b"3", b"5"))
+        with pytest.raises(nuri.InputError, match="has changed"):
+            cells(stale, "t")

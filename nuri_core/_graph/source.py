@@ -80,10 +80,6 @@ class Source:
                 counted, size = counted + 1, size + len(line)
         return lines
 
-    def _forget_text(self) -> None:
-        for text in ("raw", "data", "head", "_dialect"):
-            vars(self).pop(text, None)
-
     def offset_of(self, line: int) -> int:
         """Where a line starts in `data`, counting lines from 1."""
         stream = io.BytesIO(self.data)

@@ -3,7 +3,6 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import attrs
@@ -133,7 +132,7 @@ class _Table:
         data.notes = [*self.notes, *roles.notes]
         data.edge_attributes = self._attributes(labels, columns, data.notes)
         data._headings = tuple(map(self._attribute_name, range(self.width)))
-        data._unread = self._other_columns(data)
+        data._unread = self._other_columns(data, [x for each in skipped.values() for x in each])
         if left_out:
             data._positions = np.delete(np.arange(count + len(left_out)), left_out)
         data.notes += self._remarks(data, codes, skipped)
@@ -153,11 +152,12 @@ class _Table:
                 return use
         return "" if position in self.ends else self.names[position]
 
-    def _other_columns(self, data: GraphData) -> dict[str, Attribute]:
+    def _other_columns(self, data: GraphData, skipped: list[int]) -> dict[str, Attribute]:
         """And the weights again, if floats may have rounded them, as they do nanoseconds."""
         read = [x for x, cells in data.edge_attributes.items() if not _may_be_rounded(cells)]
         others = {x: n for n, x in enumerate(data._headings) if x and x not in read}
-        stored = (StoredText(self.source), self.heading, self.others.skips_words) if others else ()
+        dialect, first = attrs.evolve(self.dialect, source=Source("", b"")), self.heading.body[0]
+        stored = (StoredText(self.source), dialect, first.number, skipped) if others else ()
         return {
             name: Attribute(functools.partial(_read_column, position, *stored), portable=True)
             for name, position in others.items()
@@ -325,20 +325,10 @@ def _may_be_rounded(cells: Array | Coded) -> bool:
     return bool(np.fmax.reduce(cells) >= 2**53 or np.fmin.reduce(cells) <= -(2**53))
 
 
-def _read_column(position: int, text: StoredText, heading: Heading, skips_words: bool) -> Values:
-    from .typed_columns import read_column
+def _read_column(*place: Any) -> Values:
+    from .typed_columns import StoredColumn
 
-    def pieces(then: Callable[[Fields], Any]) -> Iterator[Any]:
-        table = _Table(dialect_of(source := text.source()), heading)
-        table.others.skips_words = skips_words
-        try:
-            yield from table.dialect.rows_from(
-                heading.body[0].number, lambda x: then(table.others.edges_in(x)[0].column(position))
-            )
-        finally:
-            source._forget_text()
-
-    return read_column(pieces)
+    return StoredColumn(*place).read()
 
 
 def _without_edge_data(source: Source) -> Source:

@@ -1,11 +1,13 @@
 """Opening a path or standard input, and undoing its compression."""
 
+import contextlib
 import importlib
 import io
 import os
 import re
 import sys
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,20 +30,14 @@ _ALWAYS_FITS = 1 << 26
 def open_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     """The content of a file, or of standard input for `-`."""
     name = os.fspath(path)
-    try:
-        if name == "-":
-            if sys.stdin is None:
-                raise InputError("Standard input is closed. Pipe a graph into it, or name a file.")
+    if name == "-" and sys.stdin is None:
+        raise InputError("Standard input is closed. Pipe a graph into it, or name a file.")
+    if name == "-":
+        with _refusing(name):
             name, raw = "standard input", _read_all("standard input", sys.stdin.buffer)
-        else:
-            with open(os.path.expanduser(name), "rb") as file:
-                raw = _read_all(name, file, os.fstat(file.fileno()).st_size)
-    except FileNotFoundError:
-        hint = _near(Path(name)) or " Check the path."
-        raise InputError(f"{name}: no such file.{hint}") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{name}: cannot be read ({reason}). Name a readable file.") from None
+    else:
+        with _refusing(name), open(os.path.expanduser(name), "rb") as file:
+            raw = _read_all(name, file, os.fstat(file.fileno()).st_size)
     for _ in range(_MAX_LAYERS):
         raw = _decompressed(name, raw)
     if not raw or raw.isspace():
@@ -63,17 +59,51 @@ class StoredText:
         is_large = source.path is not None and len(source.raw) > _WORTH_KEEPING
         self._raw = None if is_large else source.raw
         self._checksum = zlib.crc32(source.raw) if is_large else 0
+        self._in_parts = is_large and _can_be_cut(source)
 
-    def source(self) -> Source:
+    def parts(self) -> Iterator[Source]:
+        """Runs of whole lines, where they can be read apart, and otherwise the whole."""
         if self._raw is not None or self._path is None:
-            return Source(self._name, self._raw or b"", self._options)
-        source = open_source(self._path, self._options)
-        if zlib.crc32(source.raw) != self._checksum:
+            yield Source(self._name, self._raw or b"", self._options)
+            return
+        checksum = 0
+        for raw in self._runs_of_lines(self._path):
+            checksum = zlib.crc32(raw, checksum)
+            yield Source(self._name, raw, self._options)
+        if checksum != self._checksum:
             raise InputError(
                 f"{self._name} has changed since it was read, so its other columns cannot be "
                 "added now. Read it again."
             )
-        return source
+
+    def _runs_of_lines(self, path: str) -> Iterator[bytes]:
+        if not self._in_parts:
+            yield open_source(path, self._options).raw
+            return
+        with _refusing(path), open(path, "rb") as file:
+            while raw := file.read(_BLOCK) + file.readline():
+                yield raw
+
+
+def _can_be_cut(source: Source) -> bool:
+    """Whether each line of its file means the same without the others."""
+    raw = source.raw
+    if source.options.encoding or b'"' in raw or b"\0" in raw[:400] or raw.startswith(b"```"):
+        return False
+    is_plain = raw.isascii() or (source.data is raw and "\xa0".encode() not in raw)
+    return is_plain and os.path.getsize(source.path or "") == len(raw)  # so not compressed
+
+
+@contextlib.contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        hint = _near(Path(name)) or " Check the path."
+        raise InputError(f"{name}: no such file.{hint}") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{name}: cannot be read ({reason}). Name a readable file.") from None
 
 
 def _near(path: Path) -> str:

@@ -132,7 +132,8 @@ def read_data(source: object, options: ReadOptions) -> tuple[GraphData, Origin]:
     if "rows" in data.provenance and counting_lines.get() and name == "edgelist":
         data.provenance["lines"] |= _other_lines(source.data, data.provenance)
     data.notes[:] = dict.fromkeys([*source.notes, *data.notes])
-    source._forget_text()  # building the graph needs the memory
+    for text in ("raw", "data", "head", "_dialect"):  # building the graph needs the memory
+        vars(source).pop(text, None)
     return data, Origin(source.name, name)
 
 

@@ -39,10 +39,6 @@ class Numbering:
             self._pieces = [self._look_up(_spelt(piece)) for piece in self._pieces]
         self._pieces.append(self._look_up(fields if isinstance(fields, Fields) else _spelt(fields)))
 
-    @property
-    def is_large(self) -> bool:
-        return self._table is not None
-
     def finish(self, packed: bool = False) -> tuple[Any, Array]:
         """The distinct values, and the number of each field. Texts are a list, unless `packed`."""
         codes = np.concatenate(self._pieces) if self._pieces else np.empty(0, dtype=np.int32)

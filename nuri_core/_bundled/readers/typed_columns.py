@@ -1,44 +1,52 @@
 """Typing one column of a text table, with no Python object kept for each of its cells."""
 
 import contextlib
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Attribute, Coded, Values
 from ..._toolkit.expressions.column_types import missing_words
-from .fields import PADDING, Fields
-from .numbering import Numbering, fields_of
+from .dialect import Dialect
+from .fields import Fields
+from .files import StoredText
+from .numbering import Numbering
+from .rows import Rows
 
 
-def read_column(pieces: Callable[[Callable[[Fields], Any]], Any]) -> Values:
-    """`pieces(then)` reads the table, and yields what `then` makes of each piece of the column."""
-    with contextlib.suppress(ValueError, OverflowError), contextlib.closing(pieces(_numbers)) as x:
-        numbers, missing = zip(*x, strict=True)
-        data = np.concatenate(numbers)
-        if data.dtype.kind == "i" or max(data.max(), -data.min()) < 2**53:
-            return Values(data, np.concatenate(missing))
-        del numbers, data
-    cells, waiting = Numbering(), deque[Array]()
-    for fields in pieces(lambda fields: fields):
-        # Many distinct texts need a large table, so that waits until the file has been let go.
-        if cells.is_large and fields.lengths.max(initial=0) <= PADDING:
-            waiting.append(fields.padded())
-            continue
-        _add_all(cells, waiting)
-        cells.add(fields)
-    _add_all(cells, waiting)
-    distinct, codes = cells.finish(packed=True)
-    is_whole = isinstance(distinct, np.ndarray)
-    return Attribute.of(distinct[codes] if is_whole else Coded(codes, distinct)).values
+@attrs.frozen
+class StoredColumn:
+    position: int
+    text: StoredText
+    dialect: Dialect  # with no source
+    first_line: int
+    skipped: Array = attrs.field(converter=np.array)  # the lines of rows that are no edges
 
+    def read(self) -> Values:
+        with contextlib.suppress(ValueError, OverflowError):
+            numbers, missing = map(np.concatenate, zip(*self._pieces(_numbers), strict=True))
+            if numbers.dtype.kind == "i" or max(numbers.max(), -numbers.min()) < 2**53:
+                return Values(numbers, missing)
+        cells = Numbering()
+        for fields in self._pieces(lambda fields: fields):
+            cells.add(fields)
+        distinct, codes = cells.finish(packed=True)
+        is_whole = isinstance(distinct, np.ndarray)
+        return Attribute.of(distinct[codes] if is_whole else Coded(codes, distinct)).values
 
-def _add_all(cells: Numbering, waiting: deque[Array]) -> None:
-    while waiting:
-        cells.add(fields_of(waiting.popleft()))
+    def _pieces(self, then: Callable[[Fields], Any]) -> Iterator[Any]:
+        def column(rows: Rows) -> Any:
+            edges = rows.where(~np.isin(rows.lines + above, self.skipped))
+            return then(edges.column(self.position))
+
+        above = 0
+        for part in self.text.parts():
+            dialect = attrs.evolve(self.dialect, source=part)
+            yield from dialect.rows_from(max(self.first_line - above, 1), column)
+            above += part.data.count(b"\n")
 
 
 def _numbers(fields: Fields) -> tuple[Array, Array]:
