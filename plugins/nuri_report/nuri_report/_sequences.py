@@ -11,7 +11,7 @@ from ._drawing import WIDTH, Dot, Line, shortened
 
 _LEAST_STEP = 30  # between rows, so that their times never cover each other
 _SPREAD = 90  # is shared among the steps, by the time that each took
-_LEAST_LANE, _LETTER, _MARGIN = 44, 6.8, 36
+_LEAST_LANE, _LETTER, _MARGIN = 50, 7.1, 46
 _TIME_LENGTH = 36
 _UNITS = (("d", 86_400), ("h", 3600), ("m", 60))
 
@@ -54,7 +54,7 @@ def draw_sequence(
     spans = [_span(*each) for each in zip(result.elapsed, result.times, strict=True)]
     left, gaps = round(_LETTER * max(map(len, times + spans))) + 4, max(len(titles) - 1, 1)
     lane = max(_LEAST_LANE, (WIDTH - left - 2 * _MARGIN) // gaps)
-    lanes, names = [], [shortened(str(name)) for name in result.vertices]
+    lanes, names = [], [_name(str(name)) for name in result.vertices]
     is_tight = _LETTER * max(map(len, names)) > lane
     for n, (name, title, colour) in enumerate(zip(names, titles, colours, strict=True)):
         x = left + _MARGIN + n * lane
@@ -67,8 +67,13 @@ def draw_sequence(
         tooltip = ": ".join(filter(None, (str(result.times[n]), text)))
         arrow = Line(lanes[u].x, y, lanes[v].x, y, shortened(text, room), tooltip)
         steps.append(Step(arrow, times[n], spans[n] if n else ""))
-    width = max(WIDTH, lanes[-1].x + _MARGIN + 8 * is_tight)
+    width = max(WIDTH, lanes[-1].x + _MARGIN)
     return TimeLine(lanes, steps, left, width, steps[-1].arrow.y1 + 22, directed)
+
+
+def _name(text: str) -> str:
+    """Accounts often differ only at their ends."""
+    return text if len(text) <= 13 else f"{text[:7]}…{text[-5:]}"
 
 
 def _span(elapsed: float, time: Any) -> str:
