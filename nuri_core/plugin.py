@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 from . import _lazy_names
 
 if TYPE_CHECKING:
+    from ._base.atomic import replacing
     from ._base.errors import StorageError
     from ._base.packing import pack, unpack
     from ._base.types import Array, Found, Node
@@ -24,6 +25,7 @@ else:  # so that a misspelt name fails the type checker
     __getattr__, __dir__ = _lazy_names(
         globals(),
         {
+            "_base.atomic": "replacing",
             "_base.errors": "StorageError",
             "_base.packing": "pack unpack",
             "_toolkit.store": "open_store",
@@ -75,6 +77,7 @@ __all__ = [
     "many_results",
     "open_store",
     "pack",
+    "replacing",
     "safe_cell",
     "unpack",
 ]

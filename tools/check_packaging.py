@@ -21,6 +21,7 @@ PROJECTS = {
 }
 FILES = {
     "graph.txt": "1 2\n1 3\n2 3\n3 4\n",
+    "timed.csv": "source,target,time\nann,bob,1\nbob,cy,4\n",
     "stars.txt": "1 2\n1 3\n1 4\n",
     "graph.gml": "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
     "clique.toml": 'computation = "clique"\ngraph = "graph.txt"\n',
@@ -35,6 +36,7 @@ ALONE = {
     "nuri_census": "census stars.txt",
     "nuri_jit": "--load edge.py edge graph.txt --expansion compiled-edge",
     "nuri_sets": "plex graph.txt",
+    "nuri_temporal": "temporal timed.csv --query a:*--b--c",
     "nuri_iso": "iso graph.txt --query a:*",
     "nuri_patterns": "patterns graph.txt --edges 2",
     "nuri_diskqueue": "--load edge.py edge graph.txt --queue diskcache --queue-memory 1",

@@ -31,6 +31,13 @@ def replacing(path: Path, *, locked: bool = False) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block ends without error.
 
     Under a lock the draft has one fixed name, so that killed runs leave no pile of them.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> with replacing(pathlib.Path("note.txt")) as file:
+    ...     file.write(b"whole")
+    5
     """
     target = Path(os.path.realpath(path))
     draft = _draft(target, "draft" if locked else str(os.getpid()))

@@ -43,6 +43,8 @@ CATALOGUE = (
     Entry("nuri_patterns", "expansion", "0.1", "compiled-patterns"),
     Entry("nuri_report", "output", "0.1", "html"),
     Entry("nuri_sets", "computation", "0.2", "plex near-clique heavy-clique biclique"),
+    Entry("nuri_temporal", "computation", "0.3", "temporal temporal-census"),
+    Entry("nuri_temporal", "expansion", "0.3", "compiled-temporal compiled-temporal-census"),
 )
 NEEDS = {"nuri_sets": ("nuri_jit",)}
 # Work that the core hands to a bundled module. The first of each that is there does it.

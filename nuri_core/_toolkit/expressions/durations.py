@@ -8,6 +8,12 @@ _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
 def seconds_in(text: str) -> Fraction | None:
-    """None if it is no duration."""
+    """None if it is no duration.
+
+    Examples
+    --------
+    >>> int(seconds_in("1.5h"))
+    5400
+    """
     match = _DURATION.fullmatch(text)
     return Fraction(match[1]) * _SECONDS[match[2]] if match else None

@@ -69,6 +69,7 @@ class Query:
     aggregate: str | None = None
     containing: Sequence[object] = ()
     oriented: bool = False  # whether each direction of an edge always needs a variant
+    units: int = 1  # with no score: of the whole numbers that the plugin ranks by, in one
     of_rows: bool = False  # whether a result is its rows, so that edges may share a pair
 
     def __attrs_post_init__(self) -> None:
@@ -78,6 +79,8 @@ class Query:
         self.groups = self._group_vertices()
         self.aggregate = self._chosen_aggregate()
         self.written = written_edges(self.query, graph)
+        if self.of_rows and not self.query._written_edges:
+            raise InputError("--query needs edges, in order, on one line, as in 'a -> b, b -> c'.")
         self._implied = {} if self.of_rows else implied_edges(self.written)
         kept = {n: x for n, x in enumerate(self.written) if n not in self._implied}
         is_tallied = self.aggregate in (None, "count", "sum") and not self.of_rows
@@ -93,6 +96,8 @@ class Query:
         self._score = None if is_word else parse(self._checked_score(scope), "--score")
         scores = [self._score_of(shape) for shape in shapes]
         terms, self.scale = ranking_terms(scores, self.lowest, self._arithmetic)
+        if self.score is None:
+            self.scale = self.scale._replace(units=self.units)
         linear = [linear_form(term, self._arithmetic) for term in terms]
         linear = linear if all(linear) else [None] * len(terms)
         self.variants = list(map(self._variant, shapes, terms, linear))
@@ -101,6 +106,22 @@ class Query:
     def is_scored(self) -> bool:
         """Whether the scores of matches are wanted."""
         return self.aggregate in (None, "sum", "best") and not self.search.settings.count
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the variants' gains bound their scores."""
+        return self.variants[0].constant is not None
+
+    def distances(self) -> Array:
+        """The hops from every vertex to each `required` one in turn; 255 beyond a match's reach."""
+        graph, most = self.graph, max(variant.size for variant in self.variants)
+        distances = np.full((len(self.required), graph.vertex_count), 255, np.uint8)
+        for own, vertex in zip(distances, self.required, strict=True):
+            own[vertex] = 0
+            for hops in range(most):
+                reached = graph.neighbors[np.repeat(own == hops, np.diff(graph.offsets))]
+                own[reached[own[reached] == 255]] = hops + 1
+        return distances.ravel()
 
     def describe(
         self, variant: Variant, images: Sequence[int], edges: Any, **fields: Any
@@ -169,8 +190,9 @@ class Query:
             masks[leaf.subject] = self._with_score(masks[leaf.subject], leaf)
         if linear and not self.is_scored:  # it cannot be missing, so nothing hangs on it
             score = self._arithmetic.constant(0)
+        is_ranked = self.is_scored and self.score is not None
         named = {x for each in (*self._conditions, self._score) if each for x in each.singled_out}
-        return Variant.of(shape, masks, checks, score, linear if self.is_scored else None, named)
+        return Variant.of(shape, masks, checks, score, linear if is_ranked else None, named)
 
     def _label_masks(self, shape: Shape) -> dict[Hashable, Array | None]:
         masks: dict[Hashable, Array | None] = dict.fromkeys(shape.vertices)

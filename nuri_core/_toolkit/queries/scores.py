@@ -48,7 +48,10 @@ class Scale(NamedTuple):
 
     def key(self, score: Any) -> int:
         value = -score.score if self.lowest else score
-        return int(float_keys(value)) if self.is_float else round(value * self.units)
+        if self.is_float:
+            return int(float_keys(value))
+        key: int = round(value * self.units)
+        return key if self.units == 1 else key - (abs(key) >> 50)  # a float may have rounded up
 
 
 class Linear(NamedTuple):

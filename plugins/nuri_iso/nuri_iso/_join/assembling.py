@@ -1,5 +1,6 @@
 """From plans and their bounds to the arrays of a `Join`."""
 
+import functools
 import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
@@ -7,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from nuri_core.plugin import Array
-from nuri_core.queries import Program, Query
+from nuri_core.queries import Program, Query, TreeBounds
 
-from .bounding import Bounds, PlanBounds, distances_to
 from .layout import Join, Links, Plans, Steps
 from .planning import Plan, Planner
-from .relations import build_relations
+from .relations import best_through, build_relations
 
 
 def assemble(query: Query, planner: Planner, plans: Sequence[Plan], roots: Array | None) -> Join:
@@ -22,57 +22,47 @@ def assemble(query: Query, planner: Planner, plans: Sequence[Plan], roots: Array
     kinds = {link.kind.key: link.kind for link in every}
     starts: dict[Hashable, int] = {key: n * (count + 1) for n, key in enumerate(kinds)}
     relations = build_relations(graph, list(kinds.values()))
-    shared = Bounds(count, relations, starts)
-    bounds = list(map(shared.of, plans))
-    constants = [
-        (plan.variant.constant or 0) + sum(own.allowances)
-        for plan, own in zip(plans, bounds, strict=True)
+    tree = TreeBounds(graph, functools.partial(best_through, relations))
+    bounds = [
+        tree.add(
+            x.variant, x.order, [[(y.earlier, starts[y.kind.key]) for y in z] for z in x.links]
+        )
+        for x in plans
     ]
-    best = np.full(count, -np.inf)
-    for value, constant in {(x.values[0], y) for x, y in zip(bounds, constants, strict=True)}:
-        np.maximum(best, shared.arrays[value] + constant, out=best)
-    if roots is None:
-        roots = graph.vertices[best[graph.vertices] > -np.inf]
-        roots = roots[np.argsort(-best[roots], kind="stable")]
-    is_linear = all(variant.constant is not None for variant in query.variants)
-    longest = max(len(plan.order) for plan in plans)
+    roots, root_bounds = tree.roots(roots)
     return Join(
         count,
         len(plans),
         len(query.required),
         query.is_scored,
-        is_linear,
+        query.is_linear,
         query.scale.is_float,
         query.aggregate == "any",
         relations,
-        _links(plans, bounds, starts, count, program.width),
-        _steps(planner, plans, bounds, count, program.width),
-        _plans(planner, plans, query.is_scored and not is_linear),
+        _links(plans, bounds, starts, program.width),
+        _steps(planner, plans, bounds, program.width),
+        _plans(planner, plans, query.is_scored and not query.is_linear),
         program,
-        np.concatenate(shared.arrays),
-        np.array(constants, np.float64),
+        tree.values(),
+        np.array([own.constant for own in bounds]),
         np.array([x for own in bounds for x in own.allowances]),
         roots,
-        np.maximum.accumulate(best[roots][::-1])[::-1].copy(),
-        distances_to(graph, query.required, longest),
+        root_bounds,
+        query.distances(),
     )
 
 
-def _links(
-    plans: Sequence[Plan], bounds: Sequence[PlanBounds], starts: Any, count: int, width: int
-) -> Links:
+def _links(plans: Sequence[Plan], bounds: Sequence[Any], starts: Any, width: int) -> Links:
     rows = []
     for number, (plan, own) in enumerate(zip(plans, bounds, strict=True)):
         for links, absent, promises in zip(plan.links, plan.absent, own.promises, strict=True):
             for link, promise in itertools.zip_longest([*links, *absent], promises):
                 subject = number * width + link.subject if link.subject in plan.variant.used else -1
-                rows.append((link.earlier, starts[link.kind.key], (promise or 0) * count, subject))
+                rows.append((link.earlier, starts[link.kind.key], promise or 0, subject))
     return Links(*_columns(rows, len(Links._fields)))
 
 
-def _steps(
-    planner: Planner, plans: Sequence[Plan], bounds: Sequence[PlanBounds], count: int, width: int
-) -> Steps:
+def _steps(planner: Planner, plans: Sequence[Plan], bounds: Sequence[Any], width: int) -> Steps:
     rows, first = [], 0
     for number, (plan, own) in enumerate(zip(plans, bounds, strict=True)):
         targets, disjoint = plan.targets, planner.disjoint_ways(plan)
@@ -80,7 +70,7 @@ def _steps(
             absent = first + len(plan.links[depth])
             growing = sum({1 << y.earlier for links in plan.links[depth + 1 :] for y in links})
             masks = map(_signed, (plan.after[depth], targets[depth], growing))
-            places = number * width + x, own.values[depth] * count, first, absent
+            places = number * width + x, own.values[depth], first, absent
             rows.append((*places, *masks, plan.groups[depth], disjoint[depth]))
             first = absent + len(plan.absent[depth])
     rows.append((0, 0, first, first, 0, 0, 0, 0, 0))  # where the last one's links end

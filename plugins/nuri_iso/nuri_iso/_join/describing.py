@@ -9,10 +9,6 @@ from nuri_core.queries import Query, Variant
 
 from .._definition import Iso
 
-MISSING_SCORES = (
-    "Matches whose score is missing are left out: a value was missing, or had no real answer."
-)
-
 
 def query_of(search: Any, oriented: bool = False) -> Query:
     options: Iso = search.computation

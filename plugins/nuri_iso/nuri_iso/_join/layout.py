@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nuri_core.kernels import Bytes, Int32s, Int64s, Struct
-from nuri_core.queries import Floats, Program
+from nuri_core.queries import Cursor, Floats, Program
 
 NO_BOUND = -1e308  # below any real one, and above that of what cannot be matched
 PREFIX_ROOM = 1 << 20
@@ -77,19 +77,9 @@ class Join(NamedTuple):
     distances: Bytes  # for each required vertex, the hops to it
 
 
-class Progress(Struct):
-    root: int  # a position in `Join.roots`
-    end: int
-    plan: int
-    depth: int  # the last of `lows` that counts
-    is_resuming: int  # whether it is still on its way to where `lows` point
-    work: int
-    candidates: int
-    matches: int  # where they are only counted
-    met_missing: int  # score
-    greatest: int  # key that any score can have
+class PrefixState(Struct):
     stamp: int  # of this root and plan, in `Prefixes.heads`
-    prefix_end: int
+    end: int  # of the pool
 
 
 class Mapping(NamedTuple):
@@ -113,13 +103,14 @@ class RowSearch(NamedTuple):
 class Prefixes(NamedTuple):
     """The ways by which each vertex has been reached from this root, as linked lists."""
 
+    state: PrefixState
     heads: Int64s  # by depth and vertex: a stamp, and a position in `pool`
     pool: Int32s  # the next position, and then the images between the root and the vertex
     taken: Int32s
 
 
 class Workspace(NamedTuple):
-    state: Progress
+    state: Cursor
     stop: Bytes
     registers: Int64s
     own: Mapping
@@ -146,7 +137,7 @@ def make_workspace(join: Join) -> Workspace:
     chosen, starts, tried = np.zeros((3, links), np.int64)
     remembers = bool(join.steps.disjoint.any())
     return Workspace(
-        Progress(),
+        Cursor(),
         np.zeros(1, np.uint8),
         join.program.registers(),
         mapping(),
@@ -159,6 +150,7 @@ def make_workspace(join: Join) -> Workspace:
         np.zeros(size, np.int64),
         RowSearch(join.program.registers(), chosen, starts, tried, np.zeros(links, np.int32)),
         Prefixes(
+            PrefixState(),
             np.zeros(size * join.vertex_count * remembers, np.int64),
             np.zeros(PREFIX_ROOM * remembers, np.int32),
             np.zeros(size * (size + 1), np.int32),

@@ -14,7 +14,7 @@ def is_needless(join: Join, work: Workspace, depth: int, wanted: int) -> bool:
 
     That is so if `wanted` earlier ways have no vertex in common but those of this one.
     """
-    state, images, (heads, pool, taken) = work.state, work.own.images, work.prefixes
+    images, (state, heads, pool, taken) = work.own.images, work.prefixes
     place = depth * join.vertex_count + images[depth]
     head = heads[place] & 0xFFFF_FFFF if heads[place] >> 32 == state.stamp else 0
     entry, length, disjoint, count = head, 0, 0, 0
@@ -29,13 +29,13 @@ def is_needless(join: Join, work: Workspace, depth: int, wanted: int) -> bool:
         if count == before or disjoint == wanted:
             return True
         entry, length, count = pool[entry], length + 1, before if clashes else count
-        state.work += depth
-    if length < _MOST_PREFIXES and state.prefix_end + depth <= PREFIX_ROOM:
-        pool[state.prefix_end] = head
+        work.state.work += depth
+    if length < _MOST_PREFIXES and state.end + depth <= PREFIX_ROOM:
+        pool[state.end] = head
         for position in range(1, depth):
-            pool[state.prefix_end + position] = images[position]
-        heads[place] = state.stamp << 32 | state.prefix_end
-        state.prefix_end += depth if wanted > 1 else 0  # where any way will do, none is read
+            pool[state.end + position] = images[position]
+        heads[place] = state.stamp << 32 | state.end
+        state.end += depth if wanted > 1 else 0  # where any way will do, none is read
     return False
 
 

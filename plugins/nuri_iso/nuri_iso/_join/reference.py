@@ -9,9 +9,9 @@ import numpy as np
 
 import nuri_core as nuri
 from nuri_core.plugin import Cutoff, Description, EdgeExpansion, Found, Node, Search, Step
-from nuri_core.queries import Groups, Query, Variant
+from nuri_core.queries import Groups, Query, QueryExpansion, Variant
 
-from .describing import MISSING_SCORES, describe_match, query_of, rows_between
+from .describing import describe_match, query_of, rows_between
 
 Edge = tuple[int, int]
 Partial = tuple[
@@ -153,7 +153,7 @@ class ReferenceJoin(EdgeExpansion):
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         step = super().expand(node, cutoff, budget)
         if self._matches.met_missing:
-            step.notes = {MISSING_SCORES: MISSING_SCORES}
+            step.notes = QueryExpansion.missing_scores
         if self._query.groups:
             step.results = [(0, x[0], x) for _, _, s in step.results for x in self._parts(s)]
         elif not self._query.is_scored:

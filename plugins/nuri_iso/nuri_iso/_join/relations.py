@@ -103,9 +103,14 @@ def _fetch_ahead(graph: _Slots, ways: int, slot: int, last_place: int) -> int:
     return int(graph.rows[min(graph.starts[own], last_place)])
 
 
-@jit.entry
-def best_through(relations: Relations, start: int, values: Floats, best: Floats) -> None:
+def best_through(relations: Relations, start: int, values: Array) -> Array:
     """For each vertex, the most that one of its pairs and the value of its other end add up to."""
+    fill_best(relations, start, values, best := np.empty(len(values)))
+    return best
+
+
+@jit.entry
+def fill_best(relations: Relations, start: int, values: Floats, best: Floats) -> None:
     count, last = len(best), len(relations.ends) - 1
     relations, values = pointers(relations), pointers(values)
     for v in range(count):

@@ -27,26 +27,21 @@ _PLACING_WORK = 6
 
 
 @jit.entry
-def search(
-    join: Join, work: Workspace, groups: Groups, board: Scoreboard, budget: int, grace: int
-) -> None:
-    """Go on from where `work.state` and `work.lows` point, and leave them where to go on from.
-
-    To finish a root, it may pass its budget by `grace`. With no roots, it finds `state.greatest`.
-    """
+def search(join: Join, work: Workspace, groups: Groups, board: Scoreboard) -> None:
+    """Go on from where `work.state` and `work.lows` point, and leave them where to go on from."""
     join, work, groups, board = pointers(join), pointers(work), pointers(groups), pointers(board)
     state = work.state
     for plan in range(0 if state.end else join.plan_count):
         state.greatest = max(state.greatest, evaluate(join.program, work.registers, plan))
     restore_groups(groups)
     while state.root < state.end and join.root_bounds[state.root] >= _threshold(join, board):
-        if not _search_plan(join, work, groups, board, budget + grace):
+        if not _search_plan(join, work, groups, board, state.budget + state.grace):
             return
         state.plan, state.is_resuming = (state.plan + 1) % join.plan_count, 0
         if state.plan == 0:
             state.root += 1
             groups.state.whole = groups.state.count
-        if _must_stop(work, groups, board, budget + (grace if state.plan else 0)):
+        if _must_stop(work, groups, board, state.budget + (state.grace if state.plan else 0)):
             _save(work, 0, 0)
             return
     state.root, groups.state.whole = state.end, groups.state.count
@@ -62,7 +57,8 @@ def _search_plan(
     size, root = size - first, join.roots[state.root]
     work.own.images[0] = root
     work.bounds[0] = join.constants[plan] + join.values[join.steps.value[first] + root]
-    state.work, state.stamp, state.prefix_end = state.work + 2, state.stamp + 1, 1
+    state.work += 2
+    work.prefixes.state.stamp, work.prefixes.state.end = work.prefixes.state.stamp + 1, 1
     depth, is_placed = 0, work.bounds[0] >= _threshold(join, board)
     while depth >= 0:
         is_placed = is_placed and _is_promising(join, work, groups, board, depth)
