@@ -65,7 +65,7 @@ class Values:
 
     def digest(self) -> str:
         present = self.data[~self.missing].astype("<i8" if self.data.dtype.kind == "i" else "<f8")
-        digest, texts = hashlib.sha256(present), self.texts or ()
+        digest, texts = hashlib.sha256(present.data), self.texts or ()
         digest.update(self.missing.tobytes() + list_header(len(texts)))
         for block in in_blocks(texts):  # as `pack` would have them all
             digest.update(pack(list(block))[len(list_header(len(block))) :])

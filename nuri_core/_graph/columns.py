@@ -83,8 +83,8 @@ class Columns:
         third = [x for x in ("weight", "label") if x in names][:1]  # as in (u, v, 2.5)
         headings = (table and table.headings) or ("", "", *third)
         places = {x: str(n) for n, x in enumerate(headings, 1) if x in names}
-        if found := next((x for x in places if places[x] == text), None):
-            return found
+        if placed := [x for x in names if places.get(x) == text]:
+            return placed[0]
         shown = [f"{x} (column {places[x]})" if places.get(x, x) != x else x for x in names]
         raise InputError(
             f"Besides their ends, edges have no column {text!r}.{did_you_mean(text, names)} "

@@ -82,20 +82,20 @@ class Checker:
         assert len(found) == k or not left
 
 
-def compare(rng, folder, question, **options):
+def compare(rng, folder, question, name="iso", checking=Checker, **options):
     """Ask in every mode, each time in a random way, with stops and resumes."""
-    reading, checker, wanted = question.read_options(folder), Checker(question), selection(rng)
+    reading, checker, wanted = question.read_options(folder), checking(question), selection(rng)
     graph, options = nuri.read_graph(reading.pop("source"), **reading), question.options() | options
     asked = {"check": checker.is_honest, **options, **wanted}
     try:
-        checker.are_best(resumed(rng, folder, nuri.discover, graph, "iso", **asked), **wanted)
-        assert resumed(rng, folder, nuri.count, graph, "iso", **options).total == len(checker.truth)
+        checker.are_best(resumed(rng, folder, nuri.discover, graph, name, **asked), **wanted)
+        assert resumed(rng, folder, nuri.count, graph, name, **options).total == len(checker.truth)
         with short_steps(rng):
-            streamed = list(nuri.iterate(graph, "iso", **options, workers=rng.choice([1, 2])))
+            streamed = list(nuri.iterate(graph, name, **options, workers=rng.choice([1, 2])))
         checker.are_true(streamed)
         assert len(streamed) == len(checker.truth)
         if not (question.group_by or question.containing) and rng.random() < 0.3:
-            found = resumed(rng, folder, nuri.discover, graph, "iso", **options, disjoint=True, k=3)
+            found = resumed(rng, folder, nuri.discover, graph, name, **options, disjoint=True, k=3)
             checker.are_greedy(found, 3)
     except Exception as error:
         error.add_note(f"The question was {options | wanted}, with directed={question.directed}.")

@@ -86,7 +86,7 @@ class _Side(NamedTuple):
 
     def texts(self, which: Array) -> Iterator[str]:
         texts = self.column.texts or ()
-        return (texts[x] for x in np.flatnonzero(which))
+        return (texts[x] for x in np.flatnonzero(which).tolist())
 
 
 def _text_keys(columns: Sequence[Values], ordered: bool) -> list[Array]:

@@ -27,11 +27,11 @@ class SourceRows:
 
     def positions(self) -> Array | None:
         """Of each row in the source, if that is still known."""
-        return np.arange(len(self.sources))
+        return self._columns.source_positions()
 
     def column(self, name: str) -> str:
         """The attribute that a user means by a name, or by a position in the file."""
-        return "weight" if name == "3" else name
+        return self._columns.edge_column(name)
 
     def numbers(self, name: str) -> tuple[Array, Array, int, bool]:
         """An attribute's values times some scale, which are missing, that scale, and whether they

@@ -69,6 +69,8 @@ def small_tasks():
         budget("compiled-clique", 2000),
         budget("compiled-iso", 2000),
         budget("compiled-census", 20_000),
+        budget("compiled-temporal", 2000),
+        budget("compiled-temporal-census", 2000),
         budget("compiled-vertex", 2000),
         budget("compiled-subset", 20_000),
         mock.patch("nuri_clique._counting.CountingClique.budget", 1000),
@@ -126,6 +128,22 @@ def test_workers_tally_a_compiled_count(cluster, small_tasks):
     graph, options = nuri.Graph(nx.karate_club_graph()), {"size": 4, "expansion": "compiled-vertex"}
     tally = nuri.count(graph, "densest", scheduler=cluster.address, **options)
     assert tally.by_score == nuri.count(graph, "densest", size=4, expansion="vertex").by_score
+
+
+@pytest.mark.slow
+def test_workers_follow_rows_in_time(cluster, small_tasks):
+    cluster.add_worker()
+    edges = list(nx.gnp_random_graph(30, 0.3, seed=1, directed=True).edges) * 3
+    rows = [(u, v, {"time": n * n % 499, "amount": n}) for n, (u, v) in enumerate(edges)]
+    graph, cycles = nuri.Graph(rows, directed=True), {"query": "a -[*2..4]-> a", "within": 200}
+    for ask, name, options, answer in [
+        (nuri.discover, "temporal", {**cycles, "score": "sum(edges.amount)", "k": 20}, scores),
+        (nuri.discover, "temporal", {**cycles, "group_by": ["a"], "k": 20}, scores),
+        (nuri.count, "temporal", cycles, operator.attrgetter("total")),
+        (nuri.discover, "temporal-census", {"null": 2}, lambda found: [x.z for x in found]),
+    ]:
+        found = ask(graph, name, scheduler=cluster.address, **options)
+        assert answer(found) and answer(found) == answer(ask(graph, name, **options))
 
 
 @pytest.mark.slow

@@ -106,7 +106,7 @@ def _threshold(q: Question, board: Scoreboard) -> float:
 @jit.inline
 def _within(q: Question, board: Scoreboard) -> int:
     """Where the quickest are wanted, each that is found shortens the time that others may take."""
-    return max(min(q.within, -board.tally.need), 0) if q.is_timed else q.within  # type: ignore[no-any-return]
+    return max(min(q.within, -board.tally.need), 0) if q.is_timed else q.within
 
 
 @jit.inline
