@@ -1,7 +1,7 @@
 """Sequences beside DuckDB, the census beside Raphtory and FAST, and both on generated payments.
 
-`python benchmarks/temporal.py [--fast PROGRAM] [--payments ROWS]... [FILE]...`. A file has a source,
-a target and a time in seconds on each line. PROGRAM is a build of FAST (Gao et al., ICDE 2022).
+`python benchmarks/temporal.py [--fast PROGRAM] [--payments ROWS]... [FILE]...`. Each line of a file
+has a source, a target and a time in seconds. PROGRAM is a build of FAST (Gao et al., ICDE 2022).
 Times are processor seconds on one thread, after loading, and the least of `--repeats`. Nuri has a
 fresh graph each time, so it pays for its indexes; FAST's are part of its loading.
 """
@@ -130,8 +130,9 @@ def beside_peers(path: str, fast: str | None, repeats: int) -> None:
 
 
 def best_cycles(graph: nuri.Graph, workers: int) -> list[Any]:
-    options = {"query": "a -[*2..6]-> a", "within": "30d", "score": "sum(edges.amount)", "k": 10}
-    return [x.score for x in nuri.discover(graph, "temporal", workers=workers, **options)]
+    asked: dict[str, Any] = {"query": "a -[*2..6]-> a", "within": "30d", "workers": workers}
+    found = nuri.discover(graph, "temporal", score="sum(edges.amount)", k=10, **asked)
+    return [x.score for x in found]
 
 
 def from_a_file(path: Path, work: Callable[..., Any], workers: int) -> list[Any]:

@@ -21,7 +21,7 @@ class Checker(ranked.Checker):
         ), f"the mapping of {result} fails, or has another score"
         times = [timeline.times[n] for n in key[1]]
         assert result.times == [plain(timeline.cell(x)) for x in times], (result, times)
-        assert result.elapsed == plain(times[-1] - times[0]), (result, times)
+        assert result.elapsed == [plain(x - times[0]) for x in times], (result, times)
 
 
 def compare(rng, folder, question):

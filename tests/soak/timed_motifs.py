@@ -1,4 +1,4 @@
-"""`temporal-census` against a listing of triples, and its nulls against every order of the times."""
+"""`temporal-census` against a listing of triples, and its nulls against every order of times."""
 
 import csv
 import itertools

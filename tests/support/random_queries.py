@@ -185,9 +185,12 @@ class Question:
         line = f"-[{inside}]-" if inside else "-"
         if not self.directed or link.either_way:
             return f"{link.tail} {sign}{line} {link.head}"
-        if not sign and rng.random() < 0.3:
+        if not sign and self._may_turn(link) and rng.random() < 0.3:
             return f"{link.head} <{line} {link.tail}"
         return f"{link.tail} {sign}{line}> {link.head}"
+
+    def _may_turn(self, link):
+        return True
 
     def _fixed_queries(self):
         """The vertices and edges of each choice of lengths and directions."""

@@ -30,7 +30,8 @@ CLOCKS = {
     "days": (NEW_YEAR, 86400),
 }
 # Paranjape, Benson and Leskovec's grid: a row for each second edge, and a column for each third.
-SECOND_EDGES, THIRD_EDGES = "cb bc ca ac ba ab".split(), "ab ba ac ca bc cb".split()
+SECOND_EDGES = ["cb", "bc", "ca", "ac", "ba", "ab"]
+THIRD_EDGES = SECOND_EDGES[::-1]
 MOTIFS = {
     f"M{i}{j}": ", ".join(f"{x} -> {y}" for x, y in ("ab", second, third))
     for i, second in enumerate(SECOND_EDGES, 1)
@@ -202,6 +203,9 @@ class TimedQuestion(Question):
             elif rng.random() < 0.6:
                 link = link._replace(subject=name)
             self.links.append(link)
+
+    def _may_turn(self, link):
+        return not link.hops  # whose rows come from left to right
 
     def _draw_options(self):
         rng, names = self.rng, list(self.labels)

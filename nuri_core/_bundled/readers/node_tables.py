@@ -326,7 +326,8 @@ def _names(
     """Names to show in place of ids, if the table has a distinct one for each vertex."""
     column = named_column(table.where, table.columns, options, "name_column")
     if column is None and graph._ids is None and table.lines is not None:
-        column = find_column([name for name in table.columns if name != used], ("name", "label"))
+        taken = (used, graph._column_options.get("label_column"))
+        column = find_column([x for x in table.columns if x not in taken], ("name", "label"))
     if column is None:
         return {}
     cells = table.columns[column]

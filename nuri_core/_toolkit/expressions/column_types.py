@@ -20,7 +20,10 @@ _MISSING = frozenset((*MISSING, "nat", "<na>"))
 
 def typed(cells: Any) -> Values:
     """Among numbers or dates, a word such as NA is missing. Among other texts, only a blank is."""
-    if isinstance(cells, list | tuple) and set(map(type, cells)) <= {int, float, bool}:
+    kinds = set(map(type, cells)) if isinstance(cells, list | tuple) else {object}
+    if float in kinds and type(None) in kinds and kinds <= {int, float, type(None)}:
+        cells, kinds = [np.nan if x is None else x for x in cells], {int, float}
+    if kinds <= {int, float, bool}:
         array = exact_array(cells)
         if array.dtype.kind == "O" and float in map(type, cells):
             return Values(array, array != array)

@@ -16,6 +16,7 @@ class Timeline(NamedTuple):
     rows: Array  # by rank
     times: Array  # by rank, in ticks since the first
     scale: int  # ticks in one unit of the column, or in a second
+    positions: Array | None = None  # by row, if equal times keep the source's order
 
     @property
     def span(self) -> int:
@@ -24,7 +25,10 @@ class Timeline(NamedTuple):
     def shuffled(self, seed: int, sample: int) -> "Timeline":
         # This generator's numbers never change, so a checkpoint's samples can be made again.
         random = np.random.RandomState([seed % 2**32, seed >> 32, sample])
-        return self._replace(rows=random.permutation(self.rows))
+        rows = random.permutation(self.rows)
+        if self.positions is not None:
+            rows = rows[np.lexsort((self.positions[rows], self.times))]
+        return self._replace(rows=rows)
 
 
 def timeline_of(
@@ -43,8 +47,8 @@ def timeline_of(
         return Timeline(rows, np.zeros(0, np.int64), scale)
     times, scale = _in_ticks(numbers, scale)
     positions = source.positions() if tied else None
-    if positions is not None and (np.diff(positions := positions[rows]) < 0).any():
-        rows, times = rows[order := np.argsort(positions)], times[order]
+    if positions is not None and (np.diff(places := positions[rows]) < 0).any():
+        rows, times = rows[order := np.argsort(places)], times[order]
     if (times[1:] < times[:-1]).any():
         rows, times = _sorted(rows, times)
     if tied and positions is None and (times[1:] == times[:-1]).any():
@@ -52,7 +56,7 @@ def timeline_of(
             "--equal-times needs the order of the rows, which this graph has lost. "
             "Convert its source again, or search that."
         )
-    return Timeline(rows, times, scale)
+    return Timeline(rows, times, scale, positions)
 
 
 def _in_ticks(numbers: Array, scale: int) -> tuple[Array, int]:

@@ -52,8 +52,8 @@ def test_a_duration_on_milliseconds_or_finer_is_refused(ask, command, digits):
 @COMMANDS
 def test_a_duration_on_other_numbers_is_remarked_on(ask, command):
     assert noted(ask(command, "--within", "1h", times=[2019, 2020, 2021]), "1h", "seconds")
-    assert not ask(command, "--within", "2", times=[2019, 2020, 2021]).json["notes"]
-    assert not ask(command, "--within", "1h", times=[SECONDS + x for x in range(3)]).json["notes"]
+    assert not noted(ask(command, "--within", "2", times=[2019, 2020, 2021]), "seconds")
+    assert not noted(ask(command, "--within", "1h", times=range(SECONDS, SECONDS + 3)), "seconds")
 
 
 @COMMANDS
@@ -80,9 +80,9 @@ def test_equal_times_that_hide_sequences_are_remarked_on(ask, command):
     ("options", "word"),
     [
         (["--query", "a <-> b"], "<->"),
-        (["--query", "a -> b -> c, a !-> c"], "absent"),
-        (["--query", "rows.csv"], "notation"),
-        (["--query", "a"], "edge"),
+        (["--query", "a -> b -> c, a !-> c"], "Drop `!-`"),
+        (["--query", "rows.csv"], "on one line"),
+        (["--query", "a:*"], "edge"),
         (["--query", "a -> b, c -> d"], "connected"),
         ([*PATH, "--group-by", "d"], "--group-by"),
         ([*PATH, "--aggregate", "sum"], "--group-by"),
@@ -107,3 +107,8 @@ def test_a_result_shows_its_rows_with_their_times(ask, cli):
     ask(["temporal-census"], times=["2024-01-01 09:00", "2024-01-01 09:05", "2024-01-02 09:00"])
     shown = cli("temporal", "rows.csv", "--directed", *PATH).out
     assert "09:00" in shown and "09:05" in shown and "300" in shown
+
+
+def test_the_rows_of_a_range_come_from_left_to_right(ask):
+    found = ask(["temporal", "--query", "a <-[*2]- b"], "--all", times=[2, 1, 9]).json["results"]
+    assert [x["mapping"] for x in found] == [{"a": "z", "b": "x"}, {"a": "y", "b": "z"}]

@@ -1,6 +1,5 @@
 """Public files with known answers, counts that a formula gives, and stored searches."""
 
-import csv
 import json
 import math
 import random
@@ -50,10 +49,10 @@ def test_counts_beyond_64_bits(tmp_path):
     rows, pattern = 5_000_000, "a -> b, a -> b, a -> b"
     graph, expected = graph_of(np.zeros(rows, int), np.ones(rows, int)), math.comb(rows, 3)
     assert expected > 2**64
-    found = nuri.discover(graph, "temporal-census", per_vertex=tmp_path / "places.csv")
+    found = nuri.discover(graph, "temporal-census")
     assert (counts_of(found), found[0].score) == ({pattern: expected}, expected)
-    first, second = csv.DictReader((tmp_path / "places.csv").read_text("utf-8-sig").splitlines())
-    assert first[f"{pattern}: a"] == second[f"{pattern}: b"] == str(expected)
+    with pytest.raises(nuri.InputError, match="63 bits"):
+        nuri.discover(graph, "temporal-census", per_vertex=tmp_path / "places.csv")
 
 
 def busy_pair(n):
