@@ -171,3 +171,14 @@ def test_a_large_file_gives_its_columns_a_few_lines_at_a_time(ending, last, tmp_
         path.write_bytes(path.read_bytes().replace(b"3", b"5"))
         with pytest.raises(nuri.InputError, match="has changed"):
             cells(stale, "t")
+
+
+def test_large_floats_beside_a_gap_stay_numbers():
+    column = typed([2.0, None, 2.0**63])
+    assert [column.item(row) for row in range(3)] == [2, None, 2**63]
+
+
+def test_a_column_that_gives_labels_does_not_also_give_names(tmp_path):
+    (tmp_path / "nodes.csv").write_text("id,label\nann,P\nbob,Q\n")
+    graph = nuri.Graph([("ann", "bob")], attributes=tmp_path / "nodes.csv", label_column="label")
+    assert (list(graph.names), graph.label(0)) == (["ann", "bob"], "P")

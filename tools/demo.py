@@ -1,9 +1,11 @@
 """Runs four computations on the characters of Les Misérables, and writes reports.
 
 The graph is Knuth's, as networkx ships it. The labels are communities that networkx computes. The
-protein network of the manual's study is made up, in the layout of a STRING download.
+protein network of the manual's study is made up, in the layout of a STRING download. So are the
+bank transfers.
 """
 
+import datetime
 import itertools
 import random
 import shlex
@@ -31,6 +33,7 @@ def write_graph(folder: Path) -> None:
         rows += [f"{name},{chr(ord('A') + number)}\n" for name in sorted(circle)]
     (folder / "circles.csv").write_text("name,circle\n" + "".join(rows))
     write_proteins(folder)
+    write_transfers(folder)
 
 
 def write_proteins(folder: Path) -> None:
@@ -54,6 +57,23 @@ def write_proteins(folder: Path) -> None:
     places = ("nucleus", "cytosol", "membrane")
     rows = [f"{x},{places[between(0, 3)]},{between(-200, 300) / 100}\n" for x in names]
     (folder / "proteins.csv").write_text("protein,compartment,change\n" + "".join(rows))
+
+
+def write_transfers(folder: Path) -> None:
+    """3,000 transfers among 400 accounts in 90 days, and two rings that pass on a large sum."""
+    draw, rows = random.Random(3).random, []
+    for _ in range(3000):
+        payer, step = int(400 * draw()), 1 + int(399 * draw())
+        rows.append((2160 * draw(), payer, (payer + step) % 400, 20 / (0.002 + draw())))
+    for hour, amount, ring in [(200, 9400, (17, 230, 88)), (900, 7800, (5, 311, 142, 64))]:
+        for payer, payee in itertools.pairwise((*ring, ring[0])):
+            hour, amount = hour + 4 + 20 * draw(), amount * 0.98
+            rows.append((hour, payer, payee, amount))
+    start, lines = datetime.datetime(2024, 1, 1), ["payer,payee,date,amount\n"]
+    for hour, payer, payee, amount in sorted(rows):
+        date = start + datetime.timedelta(hours=hour)
+        lines.append(f"A{payer:03},A{payee:03},{date:%Y-%m-%d %H:%M},{amount:.2f}\n")
+    (folder / "transfers.csv").write_text("".join(lines))
 
 
 def main(folder: Path) -> None:
