@@ -65,7 +65,7 @@ def write_transfers(folder: Path) -> None:
     for _ in range(3000):
         payer, step = int(400 * draw()), 1 + int(399 * draw())
         rows.append((2160 * draw(), payer, (payer + step) % 400, 20 / (0.002 + draw())))
-    for hour, amount, ring in [(200, 9400, (17, 230, 88)), (900, 7800, (5, 311, 142, 64))]:
+    for hour, amount, ring in [(200.0, 9400.0, (17, 230, 88)), (900, 7800, (5, 311, 142, 64))]:
         for payer, payee in itertools.pairwise((*ring, ring[0])):
             hour, amount = hour + 4 + 20 * draw(), amount * 0.98
             rows.append((hour, payer, payee, amount))
