@@ -20,7 +20,7 @@ _MISSING = frozenset((*MISSING, "nat", "<na>"))
 
 def typed(cells: Any) -> Values:
     """Among numbers or dates, a word such as NA is missing. Among other texts, only a blank is."""
-    kinds = set(map(type, cells)) if isinstance(cells, list | tuple) else {object}
+    kinds: set[Any] = set(map(type, cells)) if isinstance(cells, list | tuple) else {object}
     if kinds == {float, type(None)} and any(x and abs(x) >= 2**63 for x in cells):
         cells, kinds = [np.nan if x is None else x for x in cells], {float}  # not long ids
     if kinds <= {int, float, bool}:
