@@ -1,6 +1,7 @@
 """Tools for compiled strategies: see docs/hooks.md."""
 
-from ._toolkit.kernels.arguments import Bytes, Int32s, Int64s, Struct
+from ._base.types import ExactSum
+from ._toolkit.kernels.arguments import Bytes, Int32s, Int64s, Int128s, Struct
 from ._toolkit.kernels.compiler import Compiler, compiling
 from ._toolkit.kernels.degree_order import DegreeOrder
 from ._toolkit.kernels.exact_weights import ExactWeights
@@ -15,10 +16,12 @@ __all__ = [
     "CompiledExpansion",
     "Compiler",
     "DegreeOrder",
+    "ExactSum",
     "ExactWeights",
     "FixedPoint",
     "Int32s",
     "Int64s",
+    "Int128s",
     "Scoreboard",
     "Struct",
     "compile_ir",

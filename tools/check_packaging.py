@@ -37,6 +37,7 @@ ALONE = {
     "nuri_jit": "--load edge.py edge graph.txt --expansion compiled-edge",
     "nuri_sets": "plex graph.txt",
     "nuri_temporal": "temporal timed.csv --query a:*--b--c",
+    "nuri_modules": "module graph.txt --weight-from 1 --max-size 3",
     "nuri_iso": "iso graph.txt --query a:*",
     "nuri_patterns": "patterns graph.txt --edges 2",
     "nuri_diskqueue": "--load edge.py edge graph.txt --queue diskcache --queue-memory 1",

@@ -34,6 +34,7 @@ class Definition:
     indexes: Sequence[Any] = ()
     lower_is_better: Any = False
     all_by_default: Any = False
+    always_disjoint: Any = False
     reads_absent_edges: Any = False
     reads_whole_notation: Any = False
     table_columns: Sequence[str] = ()

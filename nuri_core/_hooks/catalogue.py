@@ -45,6 +45,8 @@ CATALOGUE = (
     Entry("nuri_sets", "computation", "0.2", "plex near-clique heavy-clique biclique"),
     Entry("nuri_temporal", "computation", "0.3", "temporal temporal-census"),
     Entry("nuri_temporal", "expansion", "0.3", "compiled-temporal compiled-temporal-census"),
+    Entry("nuri_modules", "computation", "0.3", "module"),
+    Entry("nuri_modules", "expansion", "0.3", "compiled-module"),
 )
 NEEDS = {"nuri_sets": ("nuri_jit",)}
 # Work that the core hands to a bundled module. The first of each that is there does it.

@@ -43,6 +43,8 @@ class Question:
         if definition.all_by_default and not any(map(general.get, having(Trait.RANKING, Settings))):
             general["all"] = True
         settings = build(Settings, general)
+        if definition.always_disjoint and settings.wanted != 1 and not settings.all:
+            settings = attrs.evolve(settings, disjoint=not settings.with_ties)
         if settings.disjoint and (definition.all_by_default or "key" in definition.functions):
             raise InputError(
                 f"--disjoint needs single subgraphs, and {name} finds groups. Drop it."

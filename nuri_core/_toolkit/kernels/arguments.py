@@ -21,6 +21,7 @@ from ..._base.types import Array
 Bytes: TypeAlias = Annotated[Array, np.dtype(np.uint8)]
 Int32s: TypeAlias = Annotated[Array, np.dtype(np.int32)]
 Int64s: TypeAlias = Annotated[Array, np.dtype(np.int64)]
+Int128s: TypeAlias = Annotated[Array, np.dtype("V16")]  # or of any multiple of 16 bytes
 
 Signature: TypeAlias = tuple[Any, ...]
 _read_word, _HEADER = ctypes.c_int64.from_address, object.__basicsize__

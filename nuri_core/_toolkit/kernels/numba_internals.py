@@ -19,6 +19,7 @@ from ..._base.types import Plain
 from . import llvm
 from .arguments import Members, Record, Signature, Strided, Unsupported
 from .machine_code import Built, is_checked
+from .wide import wide_integers
 
 OUTPUT_WORDS = 16
 _OPERATORS = {bool, *(getattr(operator, name) for name in operator.__all__)}
@@ -179,7 +180,9 @@ def _numba_type(numba: Any, kind: Any) -> Any:
     if isinstance(kind, np.dtype):
         kind = Strided(kind, 1, "C")
     if isinstance(kind, Strided):
-        return types.Array(numba.from_dtype(kind.dtype), kind.dimensions, kind.layout)
+        is_raw = kind.dtype.kind == "V" and kind.dtype.names is None
+        item = wide_integers(numba)(8 * kind.dtype.itemsize) if is_raw else None
+        return types.Array(item or numba.from_dtype(kind.dtype), kind.dimensions, kind.layout)
     return {int: types.int64, float: types.float64, bool: types.boolean}.get(kind, types.none)
 
 

@@ -1,0 +1,31 @@
+"""Connected sets of the greatest weight, and prize-collecting Steiner trees, for Nuri.
+
+The search is branch and bound. A node is a subproblem: the vertices and edges that are left, and
+the vertices that are forced. `_strategy` gives each a `_round`:
+
+1. `_contraction` merges the vertices that are in or out together.
+2. `_reductions` deletes what some best module does without.
+3. `_dual_ascent` bounds it, and deletes what no better module can use (Leitner, Ljubić, Luipersbeck
+   and Sinnl). Under a tight limit on size, so does `_tree_bound`.
+4. `_heuristics` turns each bound's evidence into a module.
+
+Where a round deletes little, one vertex is forced in one child, and deleted in the other. All sums
+are of whole numbers, as wide as `_units` needs them to be, so nothing is lost to rounding.
+"""
+
+from typing import Any
+
+import nuri_core as nuri
+
+from ._definition import Module
+from ._strategy import CompiledModule
+
+
+@nuri.hookimpl
+def nuri_computations() -> dict[str, type[Any]]:
+    return {"module": Module}
+
+
+@nuri.hookimpl
+def nuri_expansions() -> dict[str, type[Any]]:
+    return {"compiled-module": CompiledModule}
