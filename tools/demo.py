@@ -57,6 +57,9 @@ def write_proteins(folder: Path) -> None:
     places = ("nucleus", "cytosol", "membrane")
     rows = [f"{x},{places[between(0, 3)]},{between(-200, 300) / 100}\n" for x in names]
     (folder / "proteins.csv").write_text("protein,compartment,change\n" + "".join(rows))
+    active = {*names[40:48], *names[::37]}
+    rows = [f"{x},{chance.random() * (1e-5 if x in active else 1):.2g}\n" for x in names]
+    (folder / "pvalues.csv").write_text("protein,pvalue\n" + "".join(rows))
 
 
 def write_transfers(folder: Path) -> None:

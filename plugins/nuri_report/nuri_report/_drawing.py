@@ -30,6 +30,7 @@ class Dot:
     text_x: float
     text_y: float
     anchor: str
+    is_ringed: bool = False
 
 
 @attrs.frozen

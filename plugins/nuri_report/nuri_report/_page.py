@@ -14,6 +14,7 @@ from ._drawing import Drawing, draw, draw_shape
 from ._motif_grid import grid_of, is_grid
 from ._sequences import TimeLine, draw_sequence, is_sequence
 from ._shares import bars_of, is_census
+from ._weights import WeightScale, weights_of
 
 _MOST_DRAWN = 24
 _MOST_SHAPES = 200
@@ -53,7 +54,8 @@ def render_page(results: nuri.Results) -> str:
     patterns = any(hasattr(result, "pattern") for result in drawn)
     grid = grid_of(results) if is_grid(results) else []
     shapes = list(results[:_MOST_SHAPES]) if is_census(results) and not grid else []
-    in_order = any(map(is_sequence, drawn))
+    in_order, scale = any(map(is_sequence, drawn)), WeightScale(drawn)
+    has_labels = graph.labels is not None and not (shapes and not any(shapes[0].labels))
     return environment.get_template("report.html").render(
         shapes=shapes
         and [
@@ -65,12 +67,10 @@ def render_page(results: nuri.Results) -> str:
         question=_question(results),
         notes=results.notes,
         queries=[_query_card(key, query, colours, in_order) for key, query in queries.items()],
-        cards=[_result_card(graph, result, colours) for result in drawn if not (shapes or grid)],
+        cards=[_result_card(graph, x, colours, scale) for x in drawn if not (shapes or grid)],
         rest=results[len(shapes or grid) or _MOST_DRAWN : _MOST_LISTED],
-        legend=[]
-        if graph.labels is None or (shapes and not any(shapes[0].labels))
-        else list(colours.items()),
-        uncoloured=(len(labels) - len(colours), _OTHER),
+        legend=scale.legend() if scale.is_used else list(colours.items()) * has_labels,
+        uncoloured=(0 if scale.is_used else len(labels) - len(colours), _OTHER),
         overlap=_charts.overlap_of(results) if len(results) > 1 and not patterns else None,
         timeline=_charts.timeline_of(results.timeline),
         chart=_charts,
@@ -139,13 +139,19 @@ def _as_written(
     return attrs.evolve(drawing, lines=lines)
 
 
-def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | None, str]) -> _Card:
+def _result_card(
+    graph: nuri.Graph, result: nuri.Result, colours: dict[str | None, str], scale: WeightScale
+) -> _Card:
     vertices, names = result.vertex_numbers, list(map(str, result.vertices))
     labels = [graph.label(vertex) for vertex in vertices]
     fills = [colours.get(label, _OTHER) for label in labels]
     titles = [
         x if label is None else f"{x} ({label})" for x, label in zip(names, labels, strict=True)
     ]
+    tags = labels
+    if weights := weights_of(result):
+        fills, tags = list(map(scale.colour, weights)), [f"{x:.4g}" for x in weights]
+        titles = [f"{x}, weight {tag}" for x, tag in zip(titles, tags, strict=True)]
     of_vertices, of_edges = result.attribute_texts()
     titles = [f"{x}: {more}" for x, more in zip(titles, of_vertices, strict=False)] or titles
     pattern = getattr(result, "pattern", None)
@@ -160,7 +166,11 @@ def _result_card(graph: nuri.Graph, result: nuri.Result, colours: dict[str | Non
         if is_sequence(result)
         else draw(texts, titles, fills, pairs, captions, graph.directed, of_edges)
     )
-    members = list(zip(names, labels, fills, strict=True))
+    if isinstance(drawing, Drawing) and (required := set(_required(result))):
+        dots = zip(drawing.dots, names, strict=True)
+        marked = [attrs.evolve(dot, is_ringed=name in required) for dot, name in dots]
+        drawing = attrs.evolve(drawing, dots=marked)
+    members = list(zip(names, tags, fills, strict=True))
     return _Card(f"#{result.rank}", result.score, pattern, drawing, members, _remark(result))
 
 
@@ -170,7 +180,14 @@ def _shape(result: nuri.Result, graph: nuri.Graph, colours: dict[str | None, str
     return draw_shape(titles, fills, result.edges, graph.directed)
 
 
+def _required(result: nuri.Result) -> list[str]:
+    required = getattr(result, "required", None)
+    return list(map(str, required)) if isinstance(required, list) else []
+
+
 def _remark(result: nuri.Result) -> str:
+    if required := _required(result):
+        return f"Required, and ringed: {', '.join(required)}"
     if isinstance(mapping := getattr(result, "mapping", None), dict) and not result.edge_numbers:
         return ", ".join(f"{role} = {name}" for role, name in mapping.items())  # a group
     match getattr(result, "sides", None), getattr(result, "missing_edges", None):

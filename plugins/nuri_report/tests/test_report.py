@@ -133,3 +133,12 @@ def test_temporal_motifs_take_their_places_in_the_grid(counts, more, shades):
     assert [n for n, cell in enumerate(cells) if cell.count("<path") == 3] == [1, 30]
     assert f"<b>{counts[0]:,}</b>" in cells[30]
     assert re.findall(r"rgba\((.*?)\)", page.source) == shades
+
+
+def test_a_module_is_coloured_by_weight_and_its_required_vertices_are_ringed():
+    weights = {HOSTILE: 4, "bridge": -2, "end": 0}
+    page = Page(nuri.discover(nx.path_graph(weights), "module", weights=weights, containing="end"))
+    fills = re.findall(r'class="dot".*?fill="(#\w+)"', page.source)
+    assert fills == ["#b2182b", "#2166ac", "#f7f7f7"]
+    assert page.source.count('class="ring"') == 1
+    assert "ringed: end" in page.text and f"{HOSTILE}, weight 4" in page.text
