@@ -63,7 +63,7 @@ def main() -> None:
             if (
                 ours.answer
                 and theirs.answer
-                and not math.isclose(*ours.answer, theirs.answer, abs_tol=1e-4)
+                and not math.isclose(ours.answer[0], theirs.answer, abs_tol=1e-4)
             ):
                 raise SystemExit(f"{edges}: Nuri gives {ours.answer}, dapcstp {theirs.answer}.")
             ratios.append(ours.seconds / max(theirs.seconds, 0.001))

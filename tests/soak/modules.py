@@ -6,7 +6,7 @@ from unittest import mock
 import pytest
 
 import nuri_core as nuri
-from nuri_modules import _reductions, _round
+from nuri_modules import _layout, _reductions, _round
 
 from .searching import resumed
 from random_modules import ModuleQuestion
@@ -15,19 +15,17 @@ TESTS = ("PARALLEL", "LEAVES", "DOMINATED", "DETOURS", "DISTANT")
 
 
 @contextlib.contextmanager
-def only(reductions, heuristics=True, trees=True):
+def only(reductions, heuristics=True):
     """With no heuristics, a module is found only by branching, so a wrong bound loses the best."""
     with contextlib.ExitStack() as stack:
         for name in TESTS:
             value = getattr(_reductions, name) * (name in reductions)
             stack.enter_context(mock.patch.object(_round, name, value))
-        if not trees:
-            stack.enter_context(mock.patch.object(_round, "_LARGEST_TREE", 0))
         if not heuristics:
             improve = _round.improve
 
             def at_the_end(net, *rest):
-                is_settled = not (net.statuses[: net.facts.count] == _round.FREE).any()
+                is_settled = not (net.statuses[: net.facts.count] == _layout.FREE).any()
                 return is_settled and improve(net, *rest)
 
             stack.enter_context(mock.patch.object(_round, "improve", at_the_end))
@@ -60,7 +58,7 @@ def compare(rng, folder, question):
 def compare_methods(rng, question):
     """On a graph too large for brute force, the search agrees with itself stripped of each aid."""
     scores = set()
-    for way in (only(TESTS), only((), trees=False), only(TESTS, heuristics=False)):
+    for way in (only(TESTS), only(()), only(TESTS, heuristics=False)):
         with way, contextlib.suppress(nuri.InputError):
             found = nuri.discover(question.read(), "module", workers=1, **question.options())
             scores.add(question.check(found[0]))
@@ -74,5 +72,5 @@ def trial(rng, folder):
         compare_methods(rng, ModuleQuestion(rng, rng.randint(15, 32)))
         return
     chosen = TESTS if rng.random() < 0.6 else rng.sample(TESTS, rng.randint(0, 2))
-    with only(chosen, heuristics=rng.random() < 0.4, trees=rng.random() < 0.7):
+    with only(chosen, heuristics=rng.random() < 0.4):
         compare(rng, folder, ModuleQuestion(rng, rng.randint(1, 11)))

@@ -9,8 +9,8 @@ Raising the duals of ever larger sets round a terminal is Dijkstra's algorithm, 
 from nuri_core.kernels import Bytes
 
 from ._jit import jit, pointers
-from ._layout import FORCED, INWARDS, OUT, OUTWARDS, Dual, Network, Paths, Scores
-from ._network import close_arc, delete_vertex, is_terminal, lower, pop, settle, start_paths
+from ._layout import FORCED, INWARDS, OUT, OUTWARDS, Dual, Heap, Network, Paths, Scores
+from ._network import close_arc, delete_vertex, draw, is_terminal, lower, pop, settle, start_paths
 
 _IDLE, _ACTIVE, _REACHED = 0, 1, 2  # the last has a path from the root whose arcs are paid off
 
@@ -58,27 +58,32 @@ def _activate(net: Network, dual: Dual) -> bool:
     for v in range(net.facts.count):
         if dual.roles[v] == _IDLE and dual.prizes[v] > 0:
             dual.roles[v] = _ACTIVE
-            lower(dual.queue, v, net.offsets[v + 1] - net.offsets[v])
-    return dual.queue.length.size > 0  # type: ignore[no-any-return]
+            lower(dual.queue, v, draw(net, 16))
+    return dual.queue.length.size > 0
 
 
 @jit.inline
 def _raise(net: Network, dual: Dual, paths: Paths, scores: Scores, terminal: int) -> None:
-    """Grow its set until that meets the root or another's set, is paid out, or is not the least."""
+    """Grow its set until that meets the root or another's set, is paid out, or has lost its turn.
+
+    Small sets go first, and those that the guide enters only once, as a best tree would.
+    """
     heap, queue, infinity = paths.heap, dual.queue, scores.infinity[0]
     rival = queue.keys[queue.items[1]] if queue.length.size else infinity
-    level, size, count, payer, v = 0, 0, 0, 0, terminal
+    level, size, entries, count, payer, v = 0, 0, 0, 0, 0, terminal
     heap.keys[v], paths.arcs[v], dual.roles[v] = 0, -1, _IDLE
     while dual.roles[v] == _IDLE:
         dual.members[count], count = v, count + 1
-        size += net.offsets[v + 1] - net.offsets[v]
+        size += 16 * (net.offsets[v + 1] - net.offsets[v])
+        entries += _new_entries(net, dual, heap, v, level)
         v = _scan(net, dual, paths, v)
         if v >= 0:
             break
         distance = heap.keys[heap.items[1]] if heap.length.size else infinity
-        if distance > level and size - (size >> 2) > rival:
+        rank = size + (max(entries - 1, 0) << 32)
+        if distance > level and rank - (size >> 3) > rival:
             dual.roles[terminal] = _ACTIVE
-            lower(queue, terminal, size)
+            lower(queue, terminal, rank + draw(net, size >> 2))
             break
         while distance > level and payer < count:  # any terminal in the set can pay for it
             paid = min(distance - level, dual.prizes[dual.members[payer]])
@@ -94,6 +99,19 @@ def _raise(net: Network, dual: Dual, paths: Paths, scores: Scores, terminal: int
         dual.roles[v] = _REACHED
     scores.bound[0] = max(scores.bound[0] - level, 0 - infinity)
     _take_off(net, dual, paths, count, level, infinity)
+
+
+@jit.inline
+def _new_entries(net: Network, dual: Dual, heap: Heap, v: int, level: int) -> int:
+    """By how many more arcs the guiding tree enters a set, once v has joined it."""
+    if dual.guide[v] < 0:
+        return 0
+    count = 1
+    for arc in range(net.offsets[v], net.offsets[v + 1]):
+        u = net.ends[arc]
+        if dual.guide[v] == arc or dual.guide[u] == net.twins[arc]:
+            count -= not heap.places[u] and heap.keys[u] <= level
+    return count
 
 
 @jit.inline

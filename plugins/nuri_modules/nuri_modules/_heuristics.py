@@ -11,7 +11,7 @@ _MOST_ROUNDS = 8
 
 @jit.entry
 def follow_dual(net: Network, tree: Tree, paths: Paths, scores: Scores, dual: Dual) -> int:
-    """Join the terminals over the arcs that are paid off. Returns the size that is worth its price."""
+    """Join the terminals over arcs that are paid off. Returns the size that is worth its price."""
     net, tree, paths = pointers(net), pointers(tree), pointers(paths)
     scores, dual = pointers(scores), pointers(dual)
     for v in range(net.facts.count):
@@ -22,7 +22,7 @@ def follow_dual(net: Network, tree: Tree, paths: Paths, scores: Scores, dual: Du
             length = net.costs[arc] + loss if dual.reduced[arc] == 0 else scores.infinity[0]
             paths.lengths[net.twins[arc]] = length
     _connect(net, tree, paths, scores, net.facts.root)
-    _prune(net, tree, scores.price[0])
+    prune(net, tree, scores.price[0])
     return tree.length.size  # type: ignore[no-any-return]
 
 
@@ -34,14 +34,16 @@ def improve(net: Network, tree: Tree, paths: Paths, scores: Scores, table: Int12
     """
     net, tree, paths, scores = pointers(net), pointers(tree), pointers(paths), pointers(scores)
     rows, table = len(table) // (net.facts.most + 1) - 1, pointers(table)
-    best, is_found, root = 0 - scores.infinity[0], False, tree.order[0]
+    best, is_found, root = 0 - scores.infinity[0], False, net.facts.root
+    if not tree.is_member[root]:
+        root = tree.order[0]
     for _ in range(_MOST_ROUNDS):
         _span(net, tree, paths, scores, root)
         _extend(net, tree, paths, scores)
-        _prune(net, tree, 0)
+        prune(net, tree, 0)
         if tree.length.size > net.facts.most:
             _cut_to_size(net, tree, scores, table, rows)
-            _prune(net, tree, 0)
+            prune(net, tree, 0)
         if tree.gains[root] <= best or not _holds_the_forced(net, tree):
             break
         best = tree.gains[root]
@@ -49,8 +51,6 @@ def improve(net: Network, tree: Tree, paths: Paths, scores: Scores, table: Int12
             scores.need[0], is_found = best + scores.step[0], True
             for v in range(net.facts.count):
                 tree.is_best[v] = tree.is_member[v]
-        if net.statuses[root] != FORCED:  # so that this one too can be given up
-            root = tree.order[tree.length.size >> 1]
     return is_found
 
 
@@ -110,18 +110,18 @@ def _extend(net: Network, tree: Tree, paths: Paths, scores: Scores) -> None:
 
 
 @jit.helper
-def _prune(net: Network, tree: Tree, price: int) -> None:
+def prune(net: Network, tree: Tree, price: int) -> None:
     """Drop each branch that gains nothing and holds no forced vertex, and set `gains`."""
     for place in range(tree.length.size):
         v = tree.order[place]
-        tree.gains[v], tree.is_wanted[v] = net.weights[v] - price, net.statuses[v] == FORCED
+        tree.gains[v], tree.forced[v] = net.weights[v] - price, net.statuses[v] == FORCED
     for place in range(tree.length.size - 1, 0, -1):
         v = tree.order[place]
         parent, gain = net.ends[tree.arcs[v]], tree.gains[v] - net.costs[tree.arcs[v]]
-        tree.is_member[v] = tree.is_member[v] and (tree.is_wanted[v] or gain > 0)
+        tree.is_member[v] = tree.is_member[v] and (tree.forced[v] > 0 or gain > 0)
         if tree.is_member[v]:
             tree.gains[parent] += gain
-            tree.is_wanted[parent] |= tree.is_wanted[v]
+            tree.forced[parent] += tree.forced[v]
     size, tree.length.size = tree.length.size, 1
     for place in range(1, size):
         v = tree.order[tree.length.size] = tree.order[place]
@@ -145,13 +145,13 @@ def _cut_to_size(net: Network, tree: Tree, scores: Scores, table: Int128s, rows:
         v, row = tree.preorder[place], at(table, place * width)
         gain, skipped = net.weights[v] - net.costs[tree.arcs[v]], at(row, tree.sizes[v] * width)
         for room in range(width):
-            row[room] = 0 - scores.infinity[0] if tree.is_wanted[v] else skipped[room]
+            row[room] = 0 - scores.infinity[0] if tree.forced[v] else skipped[room]
             if room:
                 row[room] = max(row[room], gain + row[width + room - 1])
     place, room = 1, most - 1
     while place < size:
         v, row = tree.preorder[place], at(table, place * width)
-        if room and (tree.is_wanted[v] or row[room] > row[tree.sizes[v] * width + room]):
+        if room and (tree.forced[v] or row[room] > row[tree.sizes[v] * width + room]):
             place, room = place + 1, room - 1
         else:
             tree.is_member[v], place = 0, place + tree.sizes[v]

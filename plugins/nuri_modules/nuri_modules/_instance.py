@@ -1,7 +1,5 @@
 """One question as numbers, and the exact score of a set of its vertices."""
 
-import functools
-
 import numpy as np
 
 import nuri_core as nuri
@@ -9,7 +7,6 @@ from nuri_core.plugin import Array, Found
 
 from ._definition import Module
 from ._layout import Problem
-from ._tree_bound import MULTIPLIER_BITS, SUM_BITS
 from ._units import Units
 
 
@@ -36,14 +33,6 @@ class Instance:
             column += carries
             carries &= column == 0
         return words.view(losses.dtype).ravel()
-
-    @functools.cached_property
-    def coarse(self) -> tuple[Array, Array, int]:
-        """Weights, costs and their shift, for `_tree_bound`."""
-        bits, count = SUM_BITS - self.most.bit_length() - MULTIPLIER_BITS, len(self.weights)
-        values, shift = self.units.coarse(bits, self.most)
-        costs = -values[count:] if self.has_costs else np.zeros(len(self.lows), np.int32)
-        return values[:count], costs, shift
 
     def result(self, vertices: Array) -> Found:
         """Of a connected set. With costs, its state is the edges of its cheapest spanning tree."""

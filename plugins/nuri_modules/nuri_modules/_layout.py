@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from nuri_core.kernels import Bytes, Int32s, Int128s, Struct
-from nuri_core.queries import Floats
 
 OUT, FREE, FORCED = 0, 1, 2  # a vertex's status
 INWARDS, OUTWARDS, BOTH = 1, 2, 3  # the ways in which a tree may take an arc, from its root down
@@ -38,6 +37,7 @@ class Facts(Struct):
     open: int  # arcs, with each way counted at its inward end
     root: int
     most: int  # vertices in a module
+    noise: int  # the state of `draw`
 
 
 class Network(NamedTuple):
@@ -95,6 +95,7 @@ class Dual(NamedTuple):
     queue: Heap  # of terminals, by the size of their sets
     roles: Bytes
     members: Int32s
+    guide: Int32s  # for each vertex of a good tree, the arc to its parent; or -1
     prizes: Int128s  # what each terminal can still pay
     loads: Int128s  # the sum of the duals of the sets that hold each vertex
     from_root: Int128s
@@ -110,26 +111,11 @@ class Tree(NamedTuple):
     is_member: Bytes
     is_wanted: Bytes
     is_best: Bytes  # of the last tree that met the need
-    gains: Int128s
+    gains: Int128s  # this and the next two are of each subtree
+    forced: Int32s
     sizes: Int32s
     places: Int32s
     preorder: Int32s
-
-
-class Messages(NamedTuple):
-    """For `_tree_bound`. The last three have a row of `Facts.most` sums for each arc."""
-
-    weights: Int32s  # coarse, and by the network's numbers
-    priced: Int32s
-    uses: Int32s
-    stack: Int32s
-    multipliers: Floats
-    directions: Floats
-    shares: Floats
-    costs: Int32s
-    below: Int32s
-    before: Int32s
-    after: Int32s
 
 
 def allocate(cls: type[T], wide: np.dtype[Any], length: int, **own: int) -> T:

@@ -79,3 +79,10 @@ def settle(net: Network, paths: Paths) -> int:
             lower(paths.heap, net.ends[arc], distance + paths.lengths[arc])
             paths.arcs[net.ends[arc]] = net.twins[arc]
     return v
+
+
+@jit.inline
+def draw(net: Network, count: int) -> int:
+    """A number below `count`, from a sequence that the subproblem decides."""
+    net.facts.noise = (net.facts.noise * 1103515245 + 12345) & 0x7FFF_FFFF
+    return net.facts.noise * count >> 31

@@ -64,9 +64,9 @@ class CompiledModule(CompiledExpansion[Module]):
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         instance, units = self._instance, self._instance.units
         need = -units.magnitude if cutoff.kth is None else units.of_score(cutoff.kth[0]) + STEP
-        work = self.workspace(lambda: Workspace(instance))
-        this = Round(instance, work, need, units.of_score(node[1]))
-        children = this.run(Subproblem(*node[2]), budget)
+        space = self.workspace(lambda: Workspace(instance))
+        this = Round(instance, space, need, units.of_score(node[1]))
+        children = this.run(Subproblem(*node[2]))
         return Step(
             results=[this.found] if this.found else [],
             children=[(bound, units.score(bound), sub) for bound, sub in children],

@@ -35,17 +35,6 @@ class Units:
     def word(self, units: int) -> bytes:
         return units.to_bytes(self.dtype.itemsize, "little", signed=True)
 
-    def coarse(self, bits: int, terms: int) -> tuple[Array, int]:
-        """Each is rounded up to `bits` bits, after a shift to the right by the second result.
-
-        A loss so great that `terms` gains cannot make up for it would only waste bits, and is cut.
-        """
-        sizes = sorted(map(abs, self._distinct))
-        top = min(sizes[-1], max(terms * self._distinct[-1], 4 * sizes[len(sizes) // 2]))
-        shift = top.bit_length() - bits
-        rounded = [-shifted(-max(x, -top), shift) for x in self._distinct]
-        return np.array(rounded, np.int32)[self._places], shift
-
     def total(self, positions: Any) -> int:
         return sum(map(self._distinct.__getitem__, self._places[positions].tolist()))
 
@@ -56,10 +45,6 @@ class Units:
 
     def of_score(self, score: Any) -> int:
         return int(Decimal(score).scaleb(self._decimals, _UNROUNDED)) // self._divisor * STEP
-
-
-def shifted(number: int, right: int) -> int:
-    return number >> right if right > 0 else number << -right
 
 
 def _digits(values: Array) -> tuple[list[int], int]:

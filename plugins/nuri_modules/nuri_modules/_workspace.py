@@ -11,7 +11,6 @@ from ._instance import Instance
 from ._layout import (
     FORCED,
     Dual,
-    Messages,
     Network,
     Origins,
     Part,
@@ -20,10 +19,11 @@ from ._layout import (
     Tree,
     allocate,
 )
+from ._local_search import Moves
 from ._reductions import Scratch
 from ._units import STEP
 
-MESSAGE_CELLS, _KNAPSACK_CELLS = 1 << 24, 1 << 22
+_KNAPSACK_CELLS = 1 << 22
 
 
 class Subproblem(NamedTuple):
@@ -34,11 +34,9 @@ class Subproblem(NamedTuple):
     edges: bytes
     ways: bytes
     root: int  # or -1
+    depth: int = 0  # the rounds before it
     price: int = 0
     stride: int = 0  # by which the price last moved, or 0 if it never did
-    multipliers: bytes = b""  # of the vertices, as 32-bit floats
-    steps_left: int = 600  # along the subgradient, before it branches
-    step: float = 0.5
 
 
 class Workspace:
@@ -50,14 +48,11 @@ class Workspace:
         self.paths = allocate(Paths, wide, count, lengths=arcs)
         self.dual = allocate(Dual, wide, count, reduced=arcs)
         self.tree, self.scratch = allocate(Tree, wide, count), allocate(Scratch, wide, count)
+        self.moves = allocate(Moves, wide, count)
         self.scores, self._written = allocate(Scores, wide, 1), allocate(Part, wide, arcs)
         self.kept, self.vertices = np.zeros(count, np.uint8), np.zeros(0, np.int32)
         most = instance.most if instance.most < len(instance.weights) else 0
         self.table = np.zeros(min(_KNAPSACK_CELLS, (most + 1) * count), wide)
-        cells = dict.fromkeys(
-            ("below", "before", "after"), min(MESSAGE_CELLS, (arcs + count) * most)
-        )
-        self.messages = allocate(Messages, wide, count, costs=arcs, stack=2 * most + 2, **cells)
         self.write(self.scores.step, STEP)
         self.write(self.scores.infinity, instance.units.infinity)
 
@@ -75,22 +70,15 @@ class Workspace:
     def statuses(self) -> Array:
         return self.net.statuses[: self.net.facts.count]
 
-    @property
-    def arc_count(self) -> int:
-        return int(self.net.offsets[self.net.facts.count])
-
     def load(self, sub: Subproblem) -> None:
-        kinds = ("<i4", "u1") * 2
-        part = Part(*(np.frombuffer(data, kind) for data, kind in zip(sub, kinds, strict=False)))
+        part = Part(*map(np.frombuffer, sub[:4], ("<i4", "u1", "<i4", "u1")))
         self.vertices, facts = part.vertices, self.net.facts
         contract(self._instance.problem, self.net, self.origins, part, not self.is_limited)
         self._groups = self.origins.groups[self.vertices]
         facts.root = -1 if sub.root < 0 else self.origins.groups.item(sub.root)
+        facts.noise = (sub.depth + len(sub.edges)) % 2**31
+        self.dual.guide[: facts.count] = -1
         facts.most = self._instance.most if self.is_limited else 2**31
-        if self.is_limited:
-            self.messages.multipliers[: facts.count] = (
-                np.frombuffer(sub.multipliers, "<f4") if sub.multipliers else 0
-            )
 
     def members(self, flags: Array) -> Array:
         """The graph's vertices in those of the network that are flagged."""
@@ -104,12 +92,10 @@ class Workspace:
             statuses[is_forced := self._groups == forced] = FORCED
             root = int(self.vertices[is_forced.argmax()]) if root < 0 else root
         places = kept[self._groups] > 0
-        multipliers = self.messages.multipliers[: len(places)][places] if self.is_limited else None
         return sub._replace(
             vertices=self.vertices[places].tobytes(),
             statuses=statuses[places].tobytes(),
             edges=self._written.edges[:count].tobytes(),
             ways=self._written.ways[:count].tobytes(),
             root=root,
-            multipliers=b"" if multipliers is None else multipliers.astype("<f4").tobytes(),
         )
