@@ -40,6 +40,14 @@ class CompiledCensus(CompiledExpansion[Census]):
         children += _nodes(number, low, middle, ()) + _nodes(number, middle, high, ())
         return Step([(None, None, part)], children, candidates, work)
 
+    def save_plan(self) -> Any:
+        return None if self._real.visits_orbits else "homomorphisms"
+
+    def load_plan(self, plan: Any) -> None:
+        """A checkpoint with no plan got its orbits by visiting sets, and has to end that way."""
+        if plan is None and self.options.per_vertex is not None:
+            self._real = Sample(self.search.graph, self.options, 0, visits_orbits=True)
+
     def aggregate(self) -> Aggregate:
         return Totals(self.search.graph, self.options, lambda: self._real.graph)
 

@@ -105,5 +105,12 @@ class Census:
             raise nuri.InputError(
                 "--per-vertex is for plain shapes. Drop --directed and --labelled."
             )
+        # The kernel's counts are at most the walks of two steps, times two degrees.
+        widest = int(graph.degrees.max(initial=0))
+        if self.size == 5 and len(graph.neighbors) * widest**2 >= 2**63:
+            raise nuri.InputError(
+                f"--per-vertex cannot count shapes of 5 vertices around one with {widest:,} "
+                "neighbours. Use --size 4, or drop --per-vertex."
+            )
         if path.suffix.lower() != ".csv":
             raise nuri.InputError(f"--per-vertex: {path} must end in .csv.")

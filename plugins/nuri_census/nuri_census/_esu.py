@@ -16,7 +16,7 @@ class Coding(NamedTuple):
     ties: Bytes  # of each slot
     labels: Int32s
     orbits: Int64s  # see `Shapes.orbits`
-    orbit_count: int  # 0 unless they are wanted
+    orbit_count: int  # 0 unless a checkpoint began to count them here
 
 
 class Progress(Struct):

@@ -18,6 +18,7 @@ Edge = tuple[int, int]
 
 # A name that starts with a bracket is only for the formulas.
 PLAIN = {
+    2: {"edge": "01"},
     3: {"wedge": "01 02", "triangle": "01 02 12"},
     4: {
         "star": "01 02 03",
@@ -126,6 +127,10 @@ class Shapes:
             table[moved] = len(names) + own[self._orders]
             names += [f"{name.strip('()')}:{'abcde'[x]}" for x in distinct]
         return names, table.ravel()
+
+    def orbit(self, edges: list[Edge], position: int) -> int:
+        ties = sum(1 << self._bit(*edge) for edge in edges)
+        return int(self.orbits[1][ties * self.size + position])
 
     def _bit(self, x: int, y: int) -> int:
         pair = max(x, y) * (max(x, y) - 1) // 2 + min(x, y)

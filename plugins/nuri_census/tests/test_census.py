@@ -1,7 +1,11 @@
 import csv
+import functools
+import io
 import itertools
 import json
 import math
+import random
+import shutil
 import statistics
 from collections import Counter
 
@@ -12,10 +16,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_census import _wide
+from nuri_census import _orbits, _wide
+from nuri_census._orbit_file import write_orbits
 from nuri_census._rewiring import rewired
+from nuri_census._shapes import shapes_of
 
-from helpers import BUDGETS, budget, graphs, scores, ways, write_edges
+from helpers import BUDGETS, ROOT, budget, graphs, scores, ways, write_edges
 
 pytestmark = pytest.mark.kernels
 
@@ -65,34 +71,104 @@ def test_against_brute_force(data, size, way, work):
         assert nuri.count(graph, "iso", **options).total == result.score
 
 
+def orbits_in(path):
+    rows = csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline=""))
+    return {row.pop("vertex"): {x: int(n) for x, n in row.items() if n != "0"} for row in rows}
+
+
+@functools.cache
+def rooted(edges, size, root):
+    return form(edges, [x == root for x in range(size)], False)
+
+
+@pytest.mark.parametrize(("size", "orbits"), [(3, 3), (4, 11), (5, 58)])
+def test_each_vertex_against_brute_force(size, orbits, seed, tmp_path):
+    rng, path = random.Random(seed), tmp_path / "orbits.csv"
+    graph = nx.disjoint_union_all(
+        [nx.gnp_random_graph(rng.randint(1, 9), rng.uniform(0.2, 1), rng) for _ in range(3)]
+        + [x for x in nx.graph_atlas_g()[1:53] if len(x) == size]  # so that every orbit occurs
+    )
+    with budget("compiled-census", rng.choice([1, 400, 10**6])):
+        found = nuri.discover(graph, "census", size=size, per_vertex=path, workers=1 + seed % 2)
+    plain = nuri.discover(graph, "census", size=size)
+    assert [(x.pattern, x.score) for x in found] == [(x.pattern, x.score) for x in plain]
+    truth = {str(v): Counter() for v in graph}
+    for component in nx.connected_components(graph):
+        for vertices in connected_sets(graph.subgraph(component), size):
+            pairs = itertools.combinations(range(size), 2)
+            edges = tuple((x, y) for x, y in pairs if graph.has_edge(vertices[x], vertices[y]))
+            for x, v in enumerate(vertices):
+                truth[str(v)][rooted(edges, size, x)] += 1
+    unnamed = {7: "K2,3 and an edge", 8: "K4 and a triangle", 9: "K5 less an edge"}
+    forms = {
+        f"{x.name or unnamed[len(x.edges)]}:{letter}": rooted(tuple(x.edges), size, root)
+        for x in found
+        for root, letter in enumerate("abcde"[:size])
+    }
+    assert len(set(forms.values())) == orbits
+    assert {v: {forms[x]: n for x, n in own.items()} for v, own in orbits_in(path).items()} == truth
+
+
+def test_formulas_agree_with_orbits_where_there_are_hubs_and_a_dense_part(tmp_path):
+    graph = nx.disjoint_union(nx.gnp_random_graph(90, 0.04, 1), nx.gnp_random_graph(75, 0.95, 1))
+    graph.add_edges_from((hub, v) for hub in (0, 1) for v in range(2, 200))
+    by_vertex = nuri.discover(graph, "census", size=5, per_vertex=tmp_path / "x.csv")
+    assert scores(nuri.discover(graph, "census", size=5)) == scores(by_vertex)
+
+
+def test_orbits_outgrow_64_bits(tmp_path):
+    """The kernel would take minutes on this star, but its counts are plain powers."""
+    leaves = 130_000
+    graph = nuri.Graph(np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)]))
+    patterns, _ = _orbits._equations(5)
+    counted = np.zeros((leaves + 1, _orbits.column_count(5)), np.int64)
+    for column, orbit in enumerate(_orbits._plan(5)[0]):
+        edges, root = patterns[orbit]
+        if nx.is_bipartite(pattern := nx.Graph(edges)):
+            own, other = sorted(nx.bipartite.sets(pattern), key=lambda side: root not in side)
+            counted[:, column] = leaves ** (len(own) - 1)
+            counted[0, column] = leaves ** len(other)
+    blocks = itertools.islice(_orbits.orbit_counts(graph, counted, 5), 2)
+    write_orbits(tmp_path / "x.csv", graph, shapes_of(5, False).orbits[0], blocks)
+    found = list(orbits_in(tmp_path / "x.csv").values())
+    assert found[0] == {"star:a": math.comb(leaves, 4)}
+    assert found[1] == found[-1] == {"star:b": math.comb(leaves - 1, 3)}
+    assert math.comb(leaves, 4) > 2**63
+
+
+def test_orbits_that_the_kernel_cannot_hold_are_refused(tmp_path):
+    leaves = np.arange(1, 1_700_000)
+    with pytest.raises(nuri.InputError, match="Use --size 4"):
+        nuri.discover(np.c_[leaves * 0, leaves], "census", size=5, per_vertex=tmp_path / "x.csv")
+
+
 @pytest.mark.parametrize("size", [3, 4, 5])
-def test_each_vertex_against_brute_force(size, tmp_path):
-    graph, path = nx.gnp_random_graph(11, 0.5, seed=size), tmp_path / "orbits.csv"
-    with budget("compiled-census", 40):
-        found = nuri.discover(graph, "census", size=size, per_vertex=path)
-    assert scores(found) == scores(nuri.discover(graph, "census", size=size))
-    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-    assert len(rows[0]) - 1 == {3: 3, 4: 11, 5: 58}[size]
-    truth = {v: Counter() for v in graph}
-    for vertices in connected_sets(graph, size):
-        edges = [tuple(map(vertices.index, edge)) for edge in graph.subgraph(vertices).edges]
-        for v in vertices:
-            truth[v][form(edges, [x == v for x in vertices], False)] += 1
-    for result in filter(lambda x: x.name, found):
-        for x in (x for x in range(size) if f"{result.name}:{'abcde'[x]}" in rows[0]):
-            orbit = form(result.edges, [y == x for y in range(size)], False)
-            column = [int(row[f"{result.name}:{'abcde'[x]}"]) for row in rows]
-            assert column == [truth[v][orbit] for v in graph]
-    assert [sum(map(int, list(x.values())[1:])) for x in rows] == [
-        x.total() for x in truth.values()
-    ]
+def test_vertices_in_no_shape_have_rows_too(size, tmp_path):
+    for graph in (nx.empty_graph(2), nx.path_graph(2)):
+        assert not nuri.discover(graph, "census", size=size, per_vertex=tmp_path / "x.csv")
+        assert orbits_in(tmp_path / "x.csv") == {"0": {}, "1": {}}
 
 
-def test_formulas_agree_with_visiting_where_there_are_hubs(tmp_path):
-    graph = nx.gnp_random_graph(90, 0.04, seed=1)
-    graph.add_edges_from((hub, v) for hub in (0, 1) for v in range(2, 90))
-    visited = nuri.discover(graph, "census", size=5, per_vertex=tmp_path / "x.csv")
-    assert scores(nuri.discover(graph, "census", size=5)) == scores(visited)
+def test_orbits_keep_awkward_names(tmp_path):
+    names, path = ["a,b", 'say "%d"', "two\nlines", "=1", "é,0"], tmp_path / "x.csv"
+    nuri.discover(nx.cycle_graph(names), "census", per_vertex=path)
+    assert orbits_in(path) == {
+        name.replace("=", "'="): {"wedge:a": 1, "wedge:b": 2} for name in names
+    }
+
+
+def test_a_released_checkpoint_of_orbits_resumes(tmp_path, monkeypatch, clock):
+    monkeypatch.chdir(tmp_path)
+    graph, path = nuri.read_graph(ROOT / "tests/fixtures/graph-1.nuri"), tmp_path / "x.csv"
+    options, stops = {"size": 5, "per_vertex": "x.csv"}, 0
+    whole, orbits = scores(nuri.discover(graph, "census", **options)), path.read_bytes()
+    path.unlink()
+    options["checkpoint"] = shutil.copy(ROOT / "tests/fixtures/orbits-2.ckpt", tmp_path)
+    with budget("compiled-census", 5000):
+        while not (found := nuri.discover(graph, "census", time_limit=0.02, **options)):
+            assert "Resumed" in str(found.notes)
+            stops += 1
+    assert (scores(found), path.read_bytes(), stops > 0) == (whole, orbits, True)
 
 
 def test_triads_have_their_usual_names():
@@ -135,13 +211,13 @@ def test_the_null_model_keeps_every_degree(directed):
     assert [x.z for x in nuri.discover(graph, "census", null=3, seed=8)] != [x.z for x in found]
 
 
-@pytest.mark.parametrize("options", [{"size": 5, "null": 30}, {"size": 4, "per_vertex": "x.csv"}])
+@pytest.mark.parametrize("options", [{"size": 5, "null": 30}, {"size": 5, "per_vertex": "x.csv"}])
 def test_a_stopped_census_resumes(options, tmp_path, monkeypatch, clock):
     monkeypatch.chdir(tmp_path)
     graph = nuri.read_graph(nx.gnp_random_graph(30, 0.3, seed=1))
     whole, stops = nuri.discover(graph, "census", **options), 0
     files = [path.read_bytes() for path in tmp_path.glob("*.csv")]
-    options = {**options, "checkpoint": "saved", "time_limit": 0.25}
+    options = {**options, "checkpoint": "saved", "time_limit": 0.25 if "null" in options else 0.01}
     with budget("compiled-census", 20):
         while (found := nuri.discover(graph, "census", **options)).status != "complete":
             assert (len(found), "no result until it is complete" in str(found.notes)) == (0, True)
@@ -174,6 +250,15 @@ def test_the_table_and_the_report(cli, tmp_path):
 def test_refusals(options, message):
     with pytest.raises(nuri.InputError, match=message):
         nuri.discover([(1, 2), (2, 3)], "census", **options)
+
+
+def test_public_orbits(shared, tmp_path):
+    for case in json.loads((shared / "data/orbits.json").read_text())[:4:3]:
+        path = tmp_path / "x.csv"
+        nuri.discover(shared / "data" / case["graph"], "census", size=case["size"], per_vertex=path)
+        columns = range(1, 1 + len(case["orbit_sums"]))
+        table = np.loadtxt(path, np.int64, delimiter=",", skiprows=1, usecols=columns)
+        assert sorted(table.sum(axis=0)) == case["orbit_sums"]
 
 
 def test_public_counts(shared):
