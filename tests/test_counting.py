@@ -337,3 +337,25 @@ def test_no_heading_is_a_formula(mode, cli, tmp_path):
     (tmp_path / "n.csv").write_text("id,=1+1\na,x\nb,y\n")
     cli("clique", "g.txt", "--attributes", "n.csv", "--show", "=1+1", mode, "-o", "out.csv")
     assert ",'=1+1" in (tmp_path / "out.csv").read_text().splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("computation", "options", "directed"),
+    [
+        ("clique", {}, False),
+        ("iso", {"query": "c - b - a - c, a - d"}, False),
+        ("iso", {"query": "b -> a <- c"}, True),
+        ("iso", {"query": "a:*"}, False),
+    ],
+)
+def test_json_in_bulk_is_that_of_each_result(cli, tmp_path, computation, options, directed):
+    names = ['say "hi"', "{0}", "%s\\", "é", "7", "z"]
+    with (tmp_path / "g.csv").open("w", encoding="utf-8", newline="") as file:
+        pairs = [x[:: 1 - n % 3 // 2 * 2] for n, x in enumerate(itertools.combinations(names, 2))]
+        csv.writer(file).writerows([("source", "target"), *pairs[:-4], ("z", "end")])
+    flags = [x for key in options for x in (f"--{key}", options[key])] + ["--directed"] * directed
+    with mock.patch("nuri_core._cli.outputs.JsonLines.line", side_effect=AssertionError):
+        status = cli(computation, "g.csv", *flags, "--stream", "-o", "x.jsonl").status
+    results = nuri.iterate(tmp_path / "g.csv", computation, directed=directed, **options)
+    expected = [json.dumps(result.to_dict()) for result in results]
+    assert (status, (tmp_path / "x.jsonl").read_text().splitlines()) == (0, expected)

@@ -17,6 +17,7 @@ from .._engine.tally import count_verdict, tally_of
 from .._hooks.catalogue import how_to_install
 from .._hooks.registry import registry
 from .._run.ranking import reported, result_of
+from .json_rows import JsonRows
 from .outputs import JsonLines, JsonOutput, TextLines
 from .streams import discard
 from .table import table_lines, tally_lines
@@ -106,6 +107,7 @@ class StreamDelivery(RankingDelivery):
         self.reader_left = False
         self._written = 0
         self._file: TextIO | None = None
+        self._json: JsonRows | None = None
 
     def emit(self, expansion: Expansion, results: Sequence[Found]) -> None:
         graph, show = expansion.search.graph, expansion.search.settings.show
@@ -115,6 +117,10 @@ class StreamDelivery(RankingDelivery):
             scores, codes = results.levels()
             text = self.output._lines(results.vertices, list(map(reported, scores)), codes)
             return self._put(text, len(results))
+        if isinstance(results, ResultRows) and isinstance(self.output, JsonLines) and not show:
+            self._json = self._json or JsonRows(result_of(expansion, results[0], graph, 1))
+            if lines_of_json := self._json.lines(results, self._written + 1):
+                return self._put(lines_of_json, len(results))
         for start in range(0, len(results), _BATCH):
             ranked = enumerate(results[start : start + _BATCH], self._written + 1)
             lines = [self._ask("line", result_of(expansion, x, graph, n)) for n, x in ranked]

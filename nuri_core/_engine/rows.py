@@ -45,6 +45,7 @@ class ResultRows(Sequence[Found]):
     vertices: Array  # a row for each, padded with -1. Rows must sort as their identities do.
     score_of: Callable[[int], Score]  # from units
     identity_of: Callable[[list[int]], Any]  # from a row without its padding
+    edges: Sequence[tuple[int, int]] | None = None  # the columns that they join, in every result
 
     def __len__(self) -> int:
         return len(self.units)

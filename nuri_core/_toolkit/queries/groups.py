@@ -111,7 +111,7 @@ def _results(
         sums = ((key + (round((x - key) / 2**64) << 64), group) for key, x, group in parts)
         return [(scale.of_number(x), group, None) for x, group in sums]
     if cutoff.k is None:
-        return ResultRows(keys.copy(), vertices.copy(), scale.score, tuple)
+        return ResultRows(keys.copy(), vertices.copy(), scale.score, tuple, ())
     best = np.argsort(-keys, kind="stable")
     kept = cutoff.k
     if cutoff.ties and len(keys) > kept:

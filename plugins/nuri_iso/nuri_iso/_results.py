@@ -47,7 +47,7 @@ class ResultMaker:
         # An older checkpoint may hold a match by another of its mappings.
         may_be_held = query.has_wildcards_among_labels and self._settings.checkpoint
         if weights.exact and len(scores) and not (may_be_held or self._options.terms.by_mapping):
-            return ResultRows(scores, plan.graph.vertices[ranks], weights.score, tuple)
+            return ResultRows(scores, plan.graph.vertices[ranks], weights.score, tuple, query.edges)
         return self._one_by_one(scores.tolist(), plan.graph.vertices[ranks])
 
     def _one_by_one(self, scores: list[int], vertices: Array) -> list[Found]:
