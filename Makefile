@@ -3,19 +3,21 @@ BIN := .venv/bin
 PACKAGES := . $(wildcard plugins/*) examples/nuri_densest
 SOURCES := nuri_core $(wildcard plugins/*/nuri_* examples/*/nuri_* examples/*.py benchmarks/*.py tools/*.py)
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+BYTECODE := $(BIN)/python -m compileall -qq -j0 -x '/tests?/' .venv/lib $(SOURCES) || true
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
 .PHONY: demo test slow checked soak compile lint packaging docs coverage bench
 
 demo: .venv/installed
-	$(BIN)/nuri compile
+	$(BIN)/nuri compile clique iso patterns plex
 	$(BIN)/python tools/demo.py demo
 
 compile: .venv/test
 	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile
 
-test: compile
+test: .venv/test
+	NURI_CACHE_DIR=.nuri_cache $(BIN)/nuri compile census clique iso patterns plex
 	$(PYTEST) -m "not slow"
 
 # The rest of the tests. SEED repeats the random programs of a run that failed.
@@ -65,9 +67,10 @@ $(BIN)/uv:
 
 .venv/installed: $(PROJECTS) | $(BIN)/uv
 	$(INSTALL) --no-sources $(addprefix -e ,$(PACKAGES))
-	$(BIN)/python -m compileall -q $(SOURCES)
+	$(BYTECODE)
 	touch $@
 
 .venv/test .venv/bench .venv/docs: .venv/installed
 	$(INSTALL) --group $(@F)
+	$(BYTECODE)
 	touch $@

@@ -18,24 +18,31 @@ _Task = tuple[str, int, int]  # a strategy, one of its kernels, and one of that 
 
 
 @click.command("compile")
-def compile_kernels() -> None:
-    """Build the kernels of the installed plugins, so that no search waits for them."""
+@click.argument("computations", nargs=-1)
+def compile_kernels(computations: tuple[str, ...]) -> None:
+    """Build the installed plugins' kernels, so that no search waits for them.
+
+    Name some COMPUTATIONS to build only what those usually need.
+    """
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     from .._toolkit.kernels import cache
 
-    kernels, started = _missing(), time.perf_counter()
-    computations = [
-        x for x, part in registry().parts("computation").items() if _is_translated(part.cls)
-    ]
-    if total := len(kernels) + len(computations):
+    started, installed = time.perf_counter(), registry()
+    classes = {
+        x: installed.get("computation", x) for x in computations or installed.parts("computation")
+    }
+    usual = [inspect.getattr_static(cls, "expansion", "") for cls in classes.values()]
+    strategies = [x for x in installed.parts("expansion") if x in usual or not computations]
+    kernels, translated = _missing(strategies), [x for x in classes if _is_translated(classes[x])]
+    if total := len(kernels) + len(translated):
         workers, context = min(usable_cores(), total), multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(workers, context) as pool:
-            titles = itertools.chain(pool.map(_build, kernels), pool.map(_translate, computations))
+            titles = itertools.chain(pool.map(_build, kernels), pool.map(_translate, translated))
             for done, title in enumerate(titles, 1):
                 say(f"{title} is ready ({done} of {total}).")
-    if _missing():
+    if _missing(strategies):
         raise StorageError(f"Cannot keep kernels in {cache.folder()}. Set NURI_CACHE_DIR.")
     say(f"Every kernel is in {cache.folder()}. That took {time.perf_counter() - started:.0f} s.")
 
@@ -54,11 +61,11 @@ def _translate(name: str) -> str:
     return name
 
 
-def _missing() -> list[_Task]:
+def _missing(strategies: list[str]) -> list[_Task]:
     """The longest first, so that the cores end together."""
     sizes = {}
-    for name, part in registry().parts("expansion").items():
-        compiler = getattr(part.cls, "compiler", None)
+    compilers = {getattr(registry().get("expansion", x), "compiler", None): x for x in strategies}
+    for compiler, name in compilers.items():
         for number, entry in enumerate(getattr(compiler, "_entries", ())):
             for variant, signature in enumerate(entry.signatures()):
                 if not entry.is_cached(signature):
