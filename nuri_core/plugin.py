@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ._engine.queue import MemoryQueue, Queue, QueueSetup, greatest
     from ._engine.rows import ResultRows, many_results
     from ._graph.source import GraphData, Source
+    from ._toolkit.delegating import strategy_of
     from ._toolkit.explore import explore
     from ._toolkit.store import open_store
 else:  # so that a misspelt name fails the type checker
@@ -40,6 +41,7 @@ else:  # so that a misspelt name fails the type checker
             "_engine.queue": "MemoryQueue Queue QueueSetup greatest",
             "_engine.rows": "ResultRows many_results",
             "_graph.source": "GraphData Source",
+            "_toolkit.delegating": "strategy_of",
             "_toolkit.explore": "explore",
         },
     )
@@ -79,6 +81,7 @@ __all__ = [
     "pack",
     "replacing",
     "safe_cell",
+    "strategy_of",
     "unpack",
 ]
 

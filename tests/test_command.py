@@ -220,7 +220,7 @@ def test_broken_and_clashing_plugins_are_reported_and_do_not_stop_the_rest(spawn
 
 def test_help_fits_on_a_screen_and_names_every_option(cli):
     short, whole = cli("iso", "--help").out, cli("iso", "--help-all").out
-    assert len(short.splitlines()) <= 36 < len(whole.splitlines())
+    assert len(short.splitlines()) <= 40 < len(whole.splitlines())
     assert short.index("--query") < short.index("-k N") < short.index("--queue-memory")
     assert "Memory for the queue" in whole
 

@@ -5,13 +5,12 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-_SUMS = {operator.add: "add", operator.iadd: "add", operator.sub: "sub", operator.isub: "sub"}
 _SIGNS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
 
 @functools.cache
 def wide_integers(numba: Any) -> Callable[[int], Any]:
-    """The type of each number of bits. Kernels can add, subtract and compare these."""
+    """The type of each number of bits. Kernels can add, subtract, multiply and compare these."""
     types, extending = numba.types, numba.extending
 
     class Wide(types.Type):  # type: ignore[misc,name-defined]
@@ -43,8 +42,9 @@ def wide_integers(numba: Any) -> Callable[[int], Any]:
     extending.lower_cast(types.Integer, Wide)(widen)
     define(min, lambda b, x, y: b.select(b.icmp_signed("<", x, y), x, y))
     define(max, lambda b, x, y: b.select(b.icmp_signed(">", x, y), x, y))
-    for function, name in _SUMS.items():
-        define(function, lambda b, x, y, name=name: getattr(b, name)(x, y))
+    for name in ("add", "sub", "mul"):
+        for function in (getattr(operator, name), getattr(operator, f"i{name}")):
+            define(function, lambda b, x, y, name=name: getattr(b, name)(x, y))
     for name, sign in _SIGNS.items():
         compare = getattr(operator, name)
         define(compare, lambda b, x, y, sign=sign: b.icmp_signed(sign, x, y), types.boolean)

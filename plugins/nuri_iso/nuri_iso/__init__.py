@@ -19,8 +19,8 @@ Invariants:
 - Each match belongs to one band of scores, and only that band's nodes report it.
 
 `_compiled` is the strategy, and `_search` the kernel's loop. Start with those. `_counting`
-and `_enumeration` count matches without scoring them. `_where` and `_checks` hold the conditions.
-A query with a range, an expression or groups goes to `_join` instead.
+and `_enumeration` count matches without scoring them, and `_shapes` without listing them. `_where`
+and `_checks` hold the conditions. A query with a range, an expression or groups goes to `_join`.
 """
 
 from typing import Any
@@ -31,6 +31,7 @@ from ._compiled import CompiledIso
 from ._definition import Iso
 from ._indexes import BestNearby, ByLabel
 from ._join.strategy import CompiledJoin
+from ._shapes.strategy import CountingShape
 
 
 @nuri.hookimpl
@@ -40,7 +41,11 @@ def nuri_computations() -> dict[str, type[Any]]:
 
 @nuri.hookimpl
 def nuri_expansions() -> dict[str, type[Any]]:
-    return {"compiled-iso": CompiledIso, "compiled-join": CompiledJoin}
+    return {
+        "compiled-iso": CompiledIso,
+        "compiled-join": CompiledJoin,
+        "count-shape": CountingShape,
+    }
 
 
 @nuri.hookimpl

@@ -28,6 +28,7 @@ from ._local_search import kept_part
 from ._plan import Plan
 from ._results import ResultMaker
 from ._search import search as search_kernel
+from ._shapes.strategy import CountingShape, counts_by_arithmetic
 from ._subproblem import DIVING, Subproblem
 from ._ties import exact_bound
 
@@ -108,7 +109,11 @@ class CompiledIso(CompiledExpansion[Iso]):
 
     def for_counting(self) -> Expansion:
         question = countable(self.search.graph, self.options)
-        return self if question is None else CountingIso(self.search, question)
+        if question is None:
+            return self
+        if counts_by_arithmetic(self.search):
+            return CountingShape(self.search)
+        return CountingIso(self.search, question)
 
     def describe(self, found: Found) -> Description:
         return self.options.describe_images(self.search.graph, found[2] or found[1])

@@ -50,8 +50,10 @@ class CountingIso(CompiledExpansion[Iso]):
     runs, compiler, distinct = Iso, jit, True
     budget = 12_000_000
 
-    def __init__(self, search: Search, question: Countable) -> None:
+    def __init__(self, search: Search, question: Countable | None = None) -> None:
         super().__init__(search)
+        question = question or countable(search.graph, self.options)
+        assert question is not None
         graph, (query, first, passes) = search.graph, question
         self._query, self._graph = query, DegreeOrder.of(graph.offsets, graph.neighbors, passes)
         self._starts = graph.vertex_count if passes is None else int(np.count_nonzero(passes))
@@ -64,6 +66,11 @@ class CountingIso(CompiledExpansion[Iso]):
         return Step(children=_nodes((), 0, self._starts))
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
+        total, step = self.count(node, budget)
+        step.results = [many_results(None, total)]
+        return step
+
+    def count(self, node: Node, budget: int) -> tuple[int, Step]:
         (images, start, end), space = node[2], self.workspace(self._make_space)
         first = len(images)
         space.images[:first], space.cursors[first], space.ends[first] = images, start, end
@@ -76,10 +83,14 @@ class CountingIso(CompiledExpansion[Iso]):
         sizes = np.flatnonzero(space.sizes).tolist()
         total = sum(space.sizes.item(size) * math.comb(size, self._tail) for size in sizes)
         children = [node for rest in rests for node in _nodes(*rest)]
-        return Step([many_results(None, total)], children, space.state.placed, space.state.work)
+        return total, Step((), children, space.state.placed, space.state.work)
 
     def describe(self, found: Found) -> Description:
         return Description(())
+
+    def load_plan(self, plan: Any) -> None:
+        if plan is not None:
+            raise nuri.InputError("The checkpoint's count needs nuri-census. Install that.")
 
     def _make_space(self) -> Enumeration:
         graph, query = self.search.graph, self._query
@@ -90,6 +101,12 @@ class CountingIso(CompiledExpansion[Iso]):
         images, cursors, ends = np.zeros((3, len(self._order)), np.int64)
         sizes = np.zeros(int(degrees.max(initial=0)) + 1, np.int64)
         return Enumeration(Progress(), marks, images, cursors, ends, sizes)
+
+
+def listed_vertices(query: Query) -> tuple[int, bool]:
+    """How many a count by listing places or scans, and whether they are all joined."""
+    order = _order(query, _tail(query, None), None)
+    return len(order), all(y in query.beside[x] for x, y in itertools.combinations(order, 2))
 
 
 def _nodes(images: tuple[int, ...], start: int, end: int) -> list[Node]:

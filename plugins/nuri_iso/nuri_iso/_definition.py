@@ -39,7 +39,7 @@ class Iso:
     score: str = nuri.option(
         "degree",
         metavar="EXPRESSION",
-        help="degree, vertex-weight or edge-weight, or such as 'sum(edges.amount)'.",
+        help="Or vertex-weight, edge-weight, or such as 'sum(edges.amount)'.",
     )
     induced: bool = nuri.option(False, help="Allow no edge that the query lacks.")
     containing: tuple[object, ...] = nuri.option(
@@ -53,10 +53,10 @@ class Iso:
     )
     lowest: bool = nuri.option(False, help="Rank the lowest score first.")
     group_by: tuple[str, ...] = nuri.option(
-        (), metavar="a,b", help="One result for each way to place these query vertices."
+        (), metavar="a,b", help="One result for each placing of these vertices."
     )
     aggregate: Literal["count", "sum", "best", "any"] | None = nuri.option(
-        None, help="The score of a group, from its matches.  [default: count]"
+        None, metavar="HOW", help="A group's score: count, sum, best or any."
     )
 
     shape: Query = attrs.field(init=False, default=None, repr=False)
