@@ -92,7 +92,7 @@ def count_homomorphisms(
     return low
 
 
-@jit.inline
+@jit.helper
 def _add(space: Workspace, vertex: int, column: int, count: int) -> None:
     space.counts[vertex * space.state.columns + column] += count
     space.is_counted[vertex] = 1
