@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nuri_core as nuri
-from nuri_core._graph import edge_rows
+from nuri_core._bundled.readers import slot_rows
 from nuri_core._graph.copies import without_vertices
 
 vertex = st.integers(0, 7)
@@ -19,7 +19,7 @@ vertex = st.integers(0, 7)
 def test_each_slot_has_its_rows_in_order(pairs, directed, taken, key_bits):
     graph = nuri.Graph([(*pair, {"n": n}) for n, pair in enumerate(pairs)], directed=directed)
     graph = without_vertices(graph, [v for v in taken if v < graph.vertex_count])
-    with mock.patch.multiple(edge_rows, _KEY_BITS=key_bits, _BLOCK=4):
+    with mock.patch.multiple(slot_rows, _KEY_BITS=key_bits, _BLOCK=4):
         index = graph.edge_rows()
     arcs = [
         tuple(map(graph.name, x)) for x in zip(graph.slot_owners(), graph.neighbors, strict=True)

@@ -17,10 +17,11 @@ from nuri_core._bundled.outputs.csv_output import CsvOutput
 from nuri_core._bundled.readers import files, numbering, rows
 from nuri_core._bundled.readers.binary import write_binary
 from nuri_core._engine.expansion import Description
-from nuri_core._graph import packed_texts
 from nuri_core._graph.source import Source
+from nuri_core._toolkit import packed_texts
 from nuri_core._toolkit.expressions.column_types import typed
 from nuri_core._toolkit.expressions.ordering import numbers_of
+from nuri_core.queries import SourceRows
 
 FIXTURES = Path(__file__).parent / "fixtures"
 LONG = 1_700_000_000_000_000_001
@@ -31,7 +32,7 @@ def read(text, name="g.txt", **options):
 
 
 def cells(graph, column):
-    values = graph._columns.values("edge", graph._columns.edge_column(column))
+    values = graph._columns.values("edge", SourceRows(graph).column(column))
     return [values.item(row) for row in range(len(values.data))]
 
 
@@ -62,7 +63,7 @@ def kept(request, tmp_path):
 def test_a_third_column_is_exact_and_in_order(source, kept):
     graph = kept(read(source) if isinstance(source, str) else nuri.Graph(source))
     assert cells(graph, 3) == [LONG, None, 5]
-    assert graph._columns.source_positions().tolist() == [0, 1, 2]
+    assert SourceRows(graph).positions().tolist() == [0, 1, 2]
 
 
 @pytest.mark.parametrize("third", [(9.5, 2.0), ("2024-03-01", "2024-01-01")])
@@ -89,25 +90,29 @@ def test_positions_count_the_rows_that_filters_left_out(kind, kept):
         frame = pandas.DataFrame(TABLE, columns=names.split(","))
         graph = nuri.Graph({"tuples": TABLE, "array": frame.values}.get(kind, frame), **options)
     graph = kept(nuri.Graph(kept(graph), keep_vertices='name != "e"'))
-    assert graph._columns.source_positions().tolist() == [2, 5]
+    assert SourceRows(graph).positions().tolist() == [2, 5]
     assert cells(graph, 3) == [3, 6]
 
 
 def test_positions_count_the_pairs_that_are_no_edges():
     graph = read("source,target,weight\na,b,0\nb,c,2\n", zero_edges=False)
-    assert graph._columns.source_positions().tolist() == [1]
+    assert SourceRows(graph).positions().tolist() == [1]
 
 
 def test_positions_are_unknown_where_no_rows_were_kept():
     for graph in (nuri.Graph([(2, 3), (1, 2)]), nuri.read_graph(FIXTURES / "graph-2.nuri")):
-        assert graph._columns.source_positions() is None
+        assert SourceRows(graph).positions() is None
 
 
 def test_a_column_by_name_or_position(kept):
-    columns = (graph := kept(read("Sent At,source,target,amount\n5,a,b,7\n")))._columns
-    assert list(map(columns.edge_column, ("sent_at", "1", 4))) == ["Sent At", "Sent At", "amount"]
+    graph = kept(read("Sent At,source,target,amount\n5,a,b,7\n"))
+    assert list(map(SourceRows(graph).column, ("sent_at", "1", 4))) == [
+        "Sent At",
+        "Sent At",
+        "amount",
+    ]
     with pytest.raises(nuri.InputError, match=r"no column '2'.*Sent At \(column 1\), amount"):
-        graph._columns.edge_column("2")
+        SourceRows(graph).column("2")
     graph = kept(read("1 2 7 50\n2 3 8 60\n"))
     assert (cells(graph, "3"), cells(graph, "4")) == ([7, 8], [50, 60])
 

@@ -13,7 +13,8 @@ from .._base.errors import InputError, did_you_mean, listing
 from .._base.packing import list_header, pack
 from .._base.types import Array
 from .._hooks.registry import registry
-from .packed_texts import in_blocks
+
+_BLOCK = 1 << 14
 
 
 @attrs.frozen
@@ -64,10 +65,11 @@ class Values:
         return self.data.item(row) if self.texts is None else self.texts[self.data[row]]
 
     def digest(self) -> str:
+        """Its texts go in as `pack` would have them all."""
         present = self.data[~self.missing].astype("<i8" if self.data.dtype.kind == "i" else "<f8")
         digest, texts = hashlib.sha256(present.data), self.texts or ()
         digest.update(self.missing.tobytes() + list_header(len(texts)))
-        for block in in_blocks(texts):  # as `pack` would have them all
+        for block in (texts[x : x + _BLOCK] for x in range(0, len(texts), _BLOCK)):
             digest.update(pack(list(block))[len(list_header(len(block))) :])
         return digest.hexdigest()
 

@@ -5,13 +5,11 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from .._base.errors import InputError, did_you_mean, listing
+from .._base.errors import InputError
 from .._base.types import Array, frozen
 from .._hooks.registry import service
-from .attributes import Attribute, Coded, Values, column_named, find_column, folded, with_defaults
-from .edge_rows import OUT, EdgeRows, EdgeTable, rows_by_slot
+from .attributes import Attribute, Coded, Values, column_named, with_defaults
+from .edge_rows import OUT, EdgeRows, EdgeTable
 
 
 class Columns:
@@ -66,31 +64,6 @@ class Columns:
         self.used["rows", ""] += 1
         return self.table
 
-    def source_positions(self) -> Array | None:
-        """For each row of `table`, its position in the source, from 0 and before any filter.
-
-        None if edges have no attribute, as no rows are then kept, or for an older converted graph.
-        """
-        positions = self.table.positions
-        return np.arange(len(positions)) if isinstance(positions, range) else positions
-
-    def edge_column(self, name: str | int) -> str:
-        """The attribute that a user means by a column's name, or else by its position from 1."""
-        text, names = str(name), self.edge_names
-        if found := text if text in names else find_column(names, [folded(text)]):
-            return found
-        table = self._graph._table
-        third = [x for x in ("weight", "label") if x in names][:1]  # as in (u, v, 2.5)
-        headings = (table and table.headings) or ("", "", *third)
-        places = {x: str(n) for n, x in enumerate(headings, 1) if x in names}
-        if placed := [x for x in names if places.get(x) == text]:
-            return placed[0]
-        shown = [f"{x} (column {places[x]})" if places.get(x, x) != x else x for x in names]
-        raise InputError(
-            f"Besides their ends, edges have no column {text!r}.{did_you_mean(text, names)} "
-            + (f"They have: {listing(shown, 40)}." if names else "They have none at all.")
-        )
-
     def values(self, kind: str, name: str) -> Values:
         """Of a vertex attribute, by vertex; or of an edge attribute, by row."""
         columns = self.of_vertices if kind == "vertex" else self.of_edges
@@ -117,5 +90,5 @@ class Columns:
 
     @cached_property
     def _rows(self) -> EdgeRows:
-        graph = self._graph
-        return rows_by_slot(self.table, graph.offsets, graph.neighbors, graph.directions)
+        graph, find = self._graph, service("slot rows").rows_by_slot
+        return find(self.table, graph.offsets, graph.neighbors, graph.directions)  # type: ignore[no-any-return]

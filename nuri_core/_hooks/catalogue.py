@@ -57,6 +57,8 @@ SERVICES = {
     "dependencies": ("nuri_core._bundled.dependencies",),
     "advice": ("nuri_core._bundled.strategies.advice",),
     "combining": ("nuri_core._bundled.readers.combining",),
+    "slot rows": ("nuri_core._bundled.readers.slot_rows",),
+    "iterating": ("nuri_core._bundled.iterating",),
     "showing": ("nuri_core._bundled.outputs.showing",),
     "exporting": ("nuri_core._bundled.outputs.exporting",),
 }

@@ -7,9 +7,8 @@ from .._base.errors import InputError
 from .._engine.results import Result, Results
 from .._engine.tally import Tally, tally_of
 from .._graph.graph import Graph
-from .._hooks.registry import registry
+from .._hooks.registry import registry, service
 from .driver import Driver
-from .iterating import results_of
 from .job import Job, Question
 from .keywords import with_keywords
 from .progress import Progress
@@ -202,7 +201,7 @@ def iterate(graph: object, computation: object, **options: Any) -> Generator[Res
     >>> sorted(sorted(path.vertices) for path in paths)
     [[1, 2, 3], [2, 3, 4]]
     """
-    return results_of(_job(graph, computation, options, "stream"))
+    return service("iterating").results_of(_job(graph, computation, options, "stream"))  # type: ignore[no-any-return]
 
 
 def _job(graph: object, computation: object, options: Mapping[str, Any], mode: str | None) -> Job:

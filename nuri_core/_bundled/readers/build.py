@@ -11,7 +11,7 @@ from ..._base.machine import usable_cores
 from ..._base.types import Array
 from ..._graph.attributes import Coded
 from ..._graph.copies import assemble
-from ..._graph.edge_rows import IN, OUT, EdgeTable, rows_by_slot
+from ..._graph.edge_rows import IN, OUT, EdgeTable
 from ..._graph.graph import Graph, Origin
 from ..._graph.source import GraphData
 from .parallel import map_ahead
@@ -87,6 +87,7 @@ def merge_rows(
     parts["offsets"] = offsets.astype(np.int64, copy=False)
     if table.combine != "max":
         from .combining import combining_notes, weights_by_slot
+        from .slot_rows import rows_by_slot
 
         index = rows_by_slot(table, parts["offsets"], parts["neighbors"], parts.get("directions"))
         parts["edge_weights"] = weights_by_slot(table, index)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Coded
-from ..._graph.packed_texts import PackedTexts
+from ..._toolkit.packed_texts import PackedTexts
 from .fields import PADDING, Fields
 
 _MANY_TEXTS = 20_000  # past this, a dict no longer fits in the processor's cache

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._graph.attributes import Values, as_coded
-from ..._graph.packed_texts import blanked
 from ..numbers import MISSING, exact_array, to_number, to_numbers
+from ..packed_texts import blanked
 
 _WHOLE = re.compile(r"[-+]?\d+")
 _LIKE_A_CODE = re.compile(r"0\d")  # such as 007, which is no number

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._graph.packed_texts import in_blocks
+from ..packed_texts import in_blocks
 
 SECOND = 10**9
 _MONTHS = (

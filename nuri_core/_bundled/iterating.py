@@ -14,9 +14,9 @@ from .._base.types import Found
 from .._engine.expansion import Expansion
 from .._engine.results import Result, Results
 from .._engine.tally import count_verdict
-from .driver import Driver
-from .job import Job
-from .ranking import result_of
+from .._run.driver import Driver
+from .._run.job import Job
+from .._run.ranking import result_of
 
 _STEPS_AHEAD = 32
 _WAITING_SECONDS = 0.02
