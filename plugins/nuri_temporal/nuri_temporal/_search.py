@@ -20,9 +20,10 @@ from ._jit import (
 from ._layout import NO_BOUND, Question, Workspace
 from ._lists import end_of, mark_of
 from ._rivals import has_better_rival
-from ._windows import count_candidates, list_candidates
+from ._windows import count_candidates, fetch_ahead, list_candidates
 
 _STEP_WORK = 10
+_CACHED_VERTICES = 20_000  # in a smaller graph, few lists are waited for
 
 
 @jit.entry
@@ -64,6 +65,8 @@ def _search_plan(q: Question, work: Workspace, groups: Groups, board: Scoreboard
     """False if it stopped before the end."""
     state, plan, first = work.state, work.state.plan, q.plans.first_step[work.state.plan]
     last, depth, is_placed = q.plans.first_step[plan + 1] - first - 1, -1, True
+    if q.vertex_count > _CACHED_VERTICES:
+        fetch_ahead(q, first, first + last + 1, work.images[0])
     while True:
         is_found = False
         if is_placed and depth == last:

@@ -2,7 +2,7 @@
 
 from nuri_core.kernels import Int32s, Int64s
 
-from ._jit import at, jit
+from ._jit import at, jit, prefetch
 from ._lists import LAST_MARK, end_of, is_after, mark_of
 from ._motifs import AFTER, BEFORE, BETWEEN, PAIRED_LEAF, SINGLE_LEAF, STARS, TWO_VERTICES
 from ._terms import (
@@ -25,6 +25,8 @@ def count_stars(sample: Sample, work: Workspace, centre: int) -> None:
     low, high = sample.lists.offsets[centre], sample.lists.offsets[centre + 1]
     if high - low < 3:
         return
+    for entry in range(low, high):
+        prefetch(work.counters, 8 * end_of(entries, entry))
     # Each border is an entry, and how many before it point inwards.
     since = before = after = until = (low, 0)
     for entry in range(low, high):

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from nuri_core.kernels import Int64s
 
-from ._jit import at, jit, pointers
+from ._jit import at, jit, pointers, prefetch
 from ._lists import LAST_MARK, Lists, end_of, later_by, mark_of, next_after
 from ._motifs import FIRST_LEAF, SECOND_LEAF, TRIANGLES
 from ._terms import (
@@ -53,6 +53,7 @@ def count_triangles(sample: Sample, work: Workspace, u: int) -> bool:
         return True
     for pair in range(low, high):
         work.joined[pairs.ends[pair]] = pair + 1
+        prefetch(pairs.ends, pairs.offsets[pairs.ends[pair]])
     while low + state.pair <= high:
         first = low + state.pair - 1
         v = pairs.ends[first]

@@ -1,6 +1,6 @@
 """Kernels that find the rows which a step can take, and count them."""
 
-from ._jit import jit
+from ._jit import jit, prefetch
 from ._layout import Question, Workspace
 from ._lists import (
     LAST_MARK,
@@ -13,6 +13,7 @@ from ._lists import (
     next_after,
 )
 
+_FETCHED = 256
 _FEW = 24  # rows, which are quicker to look at than to look up by pair
 
 
@@ -38,6 +39,21 @@ def list_candidates(q: Question, work: Workspace, depth: int, step: int, within:
     if work.state.is_resuming:
         low = _first_with_rank(q, low, high, work.lows[depth])
     work.cursors[depth], work.limits[depth] = low, high
+
+
+@jit.inline
+def fetch_ahead(q: Question, first: int, last: int, root: int) -> None:
+    """The lists of the root's neighbours, which would otherwise be waited for one by one."""
+    steps, offsets, entries = q.steps, q.lists.offsets, q.lists.entries
+    for step in range(first, last):
+        if steps.anchor[step] == 0 and steps.other[step] == steps.placed[step]:
+            low, high = offsets[steps.list[step] + root], offsets[steps.list[step] + root + 1]
+            for later in range(step + 1, last):
+                is_next = steps.anchor[later] == steps.other[step]
+                for entry in range(low, min(high, low + _FETCHED) if is_next else 0):
+                    start = offsets[steps.list[later] + end_of(entries, entry)]
+                    for line in range(3):
+                        prefetch(entries, 2 * start + 8 * line)
 
 
 @jit.inline
