@@ -3,6 +3,7 @@
 import collections
 import itertools
 import operator
+from unittest import mock
 
 import networkx as nx
 
@@ -157,4 +158,5 @@ def trial(rng, folder):
     options = question.options() | (
         {"expansion": "edge"} if is_small and rng.random() < 0.3 else {}
     )
-    compare(rng, folder, question.graph, "iso", truth, identity, **options)
+    with mock.patch("nuri_iso._compiled.MANY_VERTICES", rng.choice([2, 9, 9])):
+        compare(rng, folder, question.graph, "iso", truth, identity, **options)

@@ -18,9 +18,11 @@ from nuri_core.plugin import (
     explore,
 )
 
+from ._bitsets import MATCHED, UNDECIDED
 from ._candidate_graph import able_to_reach, ranked_vertices
 from ._candidates import LOWEST
 from ._counting import CountingIso, countable
+from ._deciding import can_decide
 from ._definition import Iso
 from ._jit import jit
 from ._layout import Budgets
@@ -35,7 +37,9 @@ from ._ties import exact_bound
 MANY_VERTICES = 9  # a query with fewer never gets strong pruning
 _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
 _FIRST_DIVES = 8
+_DECISION_SHARE = 8  # its work, for each unit of the dives'
 _FIRST_PARTS = 6
+_MOST_TURNS = 1000  # on whether there is a match. The search's own pruning may then do better.
 _MOST_EXTRA_BUDGETS = 40  # a step may search for as long as it loaded, up to so many budgets
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
 _SAMPLE_SHARE = 80  # a sample is at most this part of them
@@ -49,13 +53,15 @@ class CompiledIso(CompiledExpansion[Iso]):
         super().__init__(search)
         query = self.options.shape
         self._is_trial = False  # whether it is finding out if strong pruning is needed
+        self._has_match = False
+        self._is_rare = False  # whether the trial found none, so that the decision must
         self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
         self._results = ResultMaker(search)
 
     @property
     def first_dives(self) -> int:  # type: ignore[override]
         """Their matches seldom shorten the proof, so only a search that may be cut short waits."""
-        return _FIRST_DIVES if self.search.settings.time_limit else 0
+        return _FIRST_DIVES if self.search.settings.time_limit and not self._is_deciding else 0
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
@@ -63,25 +69,28 @@ class CompiledIso(CompiledExpansion[Iso]):
         if not options.shape.problems:
             vertices = self._contenders(ranked_vertices(self.search.graph, options), before, cutoff)
         nodes = self._start(vertices, before, cutoff)
-        may_need_strong_pruning = (
-            self._size >= MANY_VERTICES and cutoff.prune and cutoff.k and not options.required
-        )
+        may_prune = cutoff.prune or cutoff.k is None
+        may_need_strong_pruning = self._size >= MANY_VERTICES and may_prune and not options.required
         if not (nodes and may_need_strong_pruning):
             return Step(children=nodes)
         self._is_trial = True
-        step = explore(self, nodes, cutoff, 2 * self.budget)
+        if cutoff.k is None:
+            step = self.expand(nodes[0], cutoff, 2 * self.budget)
+        else:
+            step = explore(self, nodes, cutoff, 2 * self.budget)
         self._is_trial = False
-        if step.children:  # so it starts again, with strong pruning
+        if step.children and (cutoff.k or not self._has_match):  # so it starts again
             self._plan.strong_pruning = True
+            self._is_rare = not self._has_match and can_decide(self._plan.graph)
             step.children = [(*nodes[0][:2], nodes[0][2]._replace(floors=()))]
         return step
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
         problem: Subproblem = node[2]
-        if problem.is_dive and cutoff.kth is not None:
+        if problem.is_dive and (cutoff.kth is not None or (self._is_rare and cutoff.best)):
             return self._improve(node, cutoff, budget)
         if problem.awaits_bands:
-            return Step(children=self._narrow_bands(), work=budget)
+            return self._decide(node, cutoff, budget)
         board, state = self._board(problem, cutoff), self._plan.workspace.state
         unplaced = next((v for v in self._plan.required if v not in problem.images), None)
         is_shared = self.search.settings.workers != 1
@@ -106,6 +115,9 @@ class CompiledIso(CompiledExpansion[Iso]):
         """Under strong pruning: any k matches first, and then better ones near the best."""
         whole = Subproblem.whole(self._size, (LOWEST,), DIVING)
         return [(None, None, whole), (0, None, whole)] if self._strong_pruning else ()
+
+    def dive_share(self, state: Any) -> float | None:
+        return _DECISION_SHARE if self._is_deciding else None
 
     def for_counting(self) -> Expansion:
         question = countable(self.search.graph, self.options)
@@ -136,6 +148,10 @@ class CompiledIso(CompiledExpansion[Iso]):
     @property
     def _strong_pruning(self) -> bool:
         return bool(len(self._vertices)) and self._plan.strong_pruning
+
+    @property
+    def _is_deciding(self) -> bool:
+        return self._is_rare and not self._has_match
 
     def _adopt(self, vertices: Array, before: list[int]) -> None:
         self._vertices, self._before = vertices, before
@@ -194,6 +210,8 @@ class CompiledIso(CompiledExpansion[Iso]):
         made: int = plan.run(
             search_kernel, board, candidates, problem.match(), budgets, checks_or_strong
         )
+        if board.tally["count"]:
+            self._has_match = True
         return made
 
     def _handed_back(self, problem: Subproblem, cutoff: Cutoff) -> list[_Rest]:
@@ -233,6 +251,27 @@ class CompiledIso(CompiledExpansion[Iso]):
     def _band(self, floors: tuple[int, ...], ceiling: int, penalties: bytes = b"") -> Node:
         whole = Subproblem.whole(self._size, floors, ceiling)._replace(penalties=penalties)
         return _node(self.options.weights.score(ceiling - 1), whole)
+
+    def _decide(self, root: Node, cutoff: Cutoff, budget: int) -> Step:
+        """The root of a search with strong pruning waits until it is known to hold a match."""
+        plan, problem = self._plan, root[2]
+        whole = Subproblem.whole(self._size, (LOWEST,), problem.ceiling)
+        is_known = self._has_match or cutoff.best
+        if is_known or problem.turns >= _MOST_TURNS or not can_decide(plan.graph):
+            bands = self._narrow_bands() if cutoff.k else [_node(root[1], whole)]
+            return Step(children=bands, work=budget)
+        verdict, made, work = plan.decision.advance(budget)
+        step = Step(candidates=made, work=work)
+        if verdict == UNDECIDED:
+            step.children = [(*root[:2], problem._replace(turns=problem.turns + 1))]
+        elif verdict == MATCHED and cutoff.k is None:  # it must come once, and first
+            parts = whole.around(plan.decision.images, plan.decision.order)
+            step.children = [_node(root[1], part) for part in parts]
+        elif verdict == MATCHED:
+            match, self._has_match = whole._replace(images=plan.decision.images), True
+            self._run(match, board := self._board(match, cutoff), budget, 0)
+            step.results, step.children = self._results.best(plan, board), [root]
+        return step
 
     def _narrow_bands(self) -> list[Node]:
         """Narrow ones, since all that is cheap about a band comes of its floor."""

@@ -14,6 +14,7 @@ from nuri_core.plugin import Array, Cutoff
 from ._candidate_graph import make_candidate_graph
 from ._candidates import LOWEST, Candidates, bounded_candidates, fitting_candidates
 from ._common_neighbors import count_cycles
+from ._deciding import Decision
 from ._definition import Iso
 from ._layout import Budgets, Workspace, make_workspace
 from ._least_mapping import Roles, make_roles
@@ -53,6 +54,10 @@ class Plan:
     @functools.cached_property
     def roles(self) -> Roles:
         return make_roles(self._query, self.graph.vertices)
+
+    @functools.cached_property
+    def decision(self) -> Decision:
+        return Decision(self._query, self.graph, self.candidates(LOWEST))
 
     def run(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
         """Call a kernel that checks conditions, with the graph and this thread's workspace."""

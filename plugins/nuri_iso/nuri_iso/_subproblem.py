@@ -1,5 +1,6 @@
 """The state of a node: a band of scores, and a partial match."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ class Subproblem(NamedTuple):
     lows: Ranks  # the least rank that each may take
     highs: Ranks
     penalties: bytes = b""  # under strong pruning: some ranks, and then the penalty of each
+    turns: int = 0  # the steps that a root has spent on whether there is a match
 
     @classmethod
     def whole(cls, size: int, floors: tuple[int, ...], ceiling: int) -> "Subproblem":
@@ -27,13 +29,13 @@ class Subproblem(NamedTuple):
 
     @classmethod
     def decode(cls, data: Any) -> "Subproblem":
-        floors, ceiling, ranks, *learnt = data
+        floors, ceiling, ranks, *later = data
         size = len(ranks) // 3
-        return cls(floors, ceiling, ranks[:size], ranks[size:-size], ranks[-size:], *learnt)
+        return cls(floors, ceiling, ranks[:size], ranks[size:-size], ranks[-size:], *later)
 
     def encode(self) -> Any:
         ranks = self.images + self.lows + self.highs
-        return self.floors, self.ceiling, ranks, self.penalties
+        return self.floors, self.ceiling, ranks, self.penalties, self.turns
 
     @property
     def depth(self) -> int:
@@ -51,6 +53,17 @@ class Subproblem(NamedTuple):
     def awaits_bands(self) -> bool:
         """Whether it is the root of a search with strong pruning."""
         return not self.floors
+
+    def around(self, images: Ranks, order: Sequence[int]) -> list["Subproblem"]:
+        """Parts that cover it. The last is this match, and the later ones share more with that."""
+        parts, rest = [], self
+        for x in order:
+            parts += [
+                rest.with_rank("highs", x, images[x] - 1),
+                rest.with_rank("lows", x, images[x] + 1),
+            ]
+            rest = rest.with_rank("images", x, images[x])
+        return [*parts, rest]
 
     def match(self) -> PartialMatch:
         return PartialMatch(*np.array([self.images, self.lows, self.highs], np.int64))

@@ -34,11 +34,40 @@ def ordering_constraints(structure: Structure, order: Sequence[int] = ()) -> lis
         equals = [y for y in order[place + 1 :] if colours[y] == colours[x]]
         if equals:
             fixed = _singled_out(links, colours, x)
-            for y in equals:
-                if _twins(links, x, y) or _alike(links, fixed, _singled_out(links, colours, y)):
-                    before[y] |= 1 << x
+            for y in _orbit(links, colours, fixed, x, equals)[1:]:
+                before[y] |= 1 << x
             colours = fixed
     return before
+
+
+def in_order(structure: Structure, before: Sequence[int], images: Sequence[int]) -> list[int]:
+    """The mapping of the same match that meets the constraints."""
+    links, images = structure.links, list(images)
+    colours = _refined(links, structure.colours)
+    for x in range(len(links)):
+        if orbit := [y for y, earlier in enumerate(before) if earlier >> x & 1]:
+            least, fixed = min(x, *orbit, key=images.__getitem__), _singled_out(links, colours, x)
+            image = _automorphism(links, fixed, _singled_out(links, colours, least))
+            assert image is not None
+            images, colours = [images[image[y]] for y in range(len(links))], fixed
+    return images
+
+
+def _orbit(
+    links: Sequence[dict[int, int]], colours: Colours, fixed: Colours, x: int, equals: list[int]
+) -> list[int]:
+    """x, and the `equals` that it can be carried to. Those found lead to most of the others."""
+    orbit, found = [x], []
+    for y in equals:
+        if y in orbit:
+            continue
+        if _twins(links, x, y):
+            orbit.append(y)
+        elif image := _automorphism(links, fixed, _singled_out(links, colours, y)):
+            found.append(image)
+            for z in orbit:
+                orbit += {each[z] for each in found}.difference(orbit)
+    return orbit
 
 
 def _refined(links: Sequence[dict[int, int]], colours: Colours) -> Colours:
@@ -63,19 +92,22 @@ def _twins(links: Sequence[dict[int, int]], x: int, y: int) -> bool:
     return swapped == links[y]
 
 
-def _alike(links: Sequence[dict[int, int]], ours: Colours, theirs: Colours) -> bool:
-    """Whether some automorphism carries one colouring onto the other."""
+def _automorphism(
+    links: Sequence[dict[int, int]], ours: Colours, theirs: Colours
+) -> dict[int, int] | None:
+    """One that carries one colouring onto the other."""
     if sorted(ours) != sorted(theirs):
-        return False
+        return None
     vertices = range(len(links))
     image = dict(
         zip(*(sorted(vertices, key=each.__getitem__) for each in (ours, theirs)), strict=True)
     )
     if all({image[y]: kind for y, kind in links[x].items()} == links[image[x]] for x in vertices):
-        return True
+        return image
     x = next((x for x in vertices if ours.count(ours[x]) > 1), None)
     if x is None:
-        return False
+        return None
     fixed = _singled_out(links, ours, x)
     options = (y for y in vertices if theirs[y] == ours[x])
-    return any(_alike(links, fixed, _singled_out(links, theirs, y)) for y in options)
+    images = (_automorphism(links, fixed, _singled_out(links, theirs, y)) for y in options)
+    return next(filter(None, images), None)
