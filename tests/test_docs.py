@@ -18,6 +18,7 @@ from manual import BLOCK, run_examples
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW_PAGES = (
     *("README", "clusters", "compiled", "dense-groups"),
+    *("attributes", "from-cypher", "matches", "modules", "time"),
     *("hooks", "study", "tutorial", "user-functions"),
 )
 MODULES = [
@@ -39,6 +40,7 @@ def test_examples(page, cli, tmp_path):
     run_examples(BLOCK.findall(page.read_text()), cli, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_commands_in_the_readmes_table(cli, tmp_path):
     commands = re.findall(r"\| `(nuri [^`]*)` \|", PAGES[0].read_text())
     assert len(commands) > 5

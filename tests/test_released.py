@@ -15,6 +15,7 @@ PAGES = {
 }
 
 
+@pytest.mark.slow
 def test_no_name_flag_or_json_key_is_gone():
     for kind, present in SURFACE["surface"]().items():
         for release in RELEASES.values():

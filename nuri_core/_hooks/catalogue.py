@@ -36,7 +36,7 @@ CATALOGUE = (
     Entry("nuri_formats", "reader", "0.3", "turtle lgl neo4j"),
     Entry("nuri_iso", "computation", "0.1", "iso"),
     Entry("nuri_iso", "expansion", "0.1", "compiled-iso"),
-    Entry("nuri_iso", "expansion", "0.3", "compiled-join"),
+    Entry("nuri_iso", "expansion", "0.3", "compiled-join count-shape"),
     Entry("nuri_iso", "index", "0.1", "best-nearby by-label"),
     Entry("nuri_jit", "expansion", "0.2", "compiled-vertex compiled-edge compiled-subset"),
     Entry("nuri_patterns", "computation", "0.1", "patterns"),

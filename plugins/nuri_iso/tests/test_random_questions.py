@@ -11,18 +11,12 @@ from helpers import BUDGETS, budget
 from random_queries import draw_question
 from soak.ranked import compare
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 
 @pytest.mark.parametrize(
     ("expansion", "examples"),
-    [
-        (None, 12),
-        ("edge", 4),
-        pytest.param(None, 200, marks=pytest.mark.slow),
-        pytest.param("compiled-join", 50, marks=pytest.mark.slow),
-        pytest.param("edge", 80, marks=pytest.mark.slow),
-    ],
+    [(None, 200), ("compiled-join", 50), ("edge", 80)],
 )
 def test_agrees_with_brute_force(expansion, examples, tmp_path_factory):
     @settings(max_examples=examples, phases=[Phase.generate])  # a smaller seed is no simpler

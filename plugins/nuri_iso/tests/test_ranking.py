@@ -11,7 +11,7 @@ import nuri_core as nuri
 
 from helpers import scores
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 both_ways = pytest.mark.parametrize("way", [{}, {"expansion": "edge"}], ids=["default", "edge"])
 PAYMENTS = """payer,payee,label,date,amount,fee,channel

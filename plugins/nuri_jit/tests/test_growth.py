@@ -76,6 +76,7 @@ class Everything:
         return True
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     graph=st.one_of(graphs(7, most_edges=9), graphs(5, directed=True, most_edges=9)), work=BUDGETS

@@ -13,7 +13,7 @@ import nuri_core as nuri
 from helpers import ROOT
 from soak.searching import stopping_after
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 
 @pytest.fixture
@@ -27,7 +27,6 @@ def answers(done):
     return [(x["score"], "".join(x["vertices"])) for x in done.json["results"]]
 
 
-@pytest.mark.slow
 def test_the_public_cases(shared, cli):
     for case in json.loads((shared / "data/modules.json").read_text()):
         words = [x.replace("DATA", str(shared / "data")) for x in shlex.split(case["line"])]

@@ -14,12 +14,11 @@ from nuri_modules import _round
 from random_modules import ModuleQuestion
 from soak import modules
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 
-@pytest.mark.parametrize("examples", [30, pytest.param(200, marks=pytest.mark.slow)])
-def test_agrees_with_brute_force(examples, tmp_path_factory):
-    @settings(max_examples=examples, phases=[Phase.generate])  # a smaller seed is no simpler
+def test_agrees_with_brute_force(tmp_path_factory):
+    @settings(max_examples=200, phases=[Phase.generate])  # a smaller seed is no simpler
     @given(st.integers(0, 10**9))
     def check(seed):
         modules.trial(random.Random(seed), tmp_path_factory.mktemp("question"))
@@ -45,7 +44,6 @@ def test_each_reduction_deletes_something_and_keeps_a_best_module(reduction, mon
     assert np.count_nonzero(deleted) > 3
 
 
-@pytest.mark.slow
 def test_weights_too_far_apart_for_128_bits_are_still_exact():
     weights = {0: 1e40, 1: -1e40, 2: 1e40, 3: -1e-20, 4: 1.5e-20}
     (found,) = nuri.discover(nx.path_graph(5), "module", weights=weights)

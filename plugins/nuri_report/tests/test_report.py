@@ -135,6 +135,7 @@ def test_temporal_motifs_take_their_places_in_the_grid(counts, more, shades):
     assert re.findall(r"rgba\((.*?)\)", page.source) == shades
 
 
+@pytest.mark.slow
 def test_a_module_is_coloured_by_weight_and_its_required_vertices_are_ringed():
     weights = {HOSTILE: 4, "bridge": -2, "end": 0}
     page = Page(nuri.discover(nx.path_graph(weights), "module", weights=weights, containing="end"))

@@ -50,7 +50,7 @@ def maximal_sets(name, graph, number):
     [
         *((name, "subset") for name in NAMES),
         *(
-            pytest.param(x, "compiled-subset", marks=[pytest.mark.slow] * (x != "near-clique"))
+            pytest.param(x, "compiled-subset", marks=[pytest.mark.slow] * (x != "plex"))
             for x in NAMES
         ),
     ],

@@ -2,7 +2,7 @@
 
 import pytest
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 PATH, SECONDS = ["--query", "a -> b -> c"], 1704067200
 COMMANDS = pytest.mark.parametrize("command", [["temporal", *PATH], ["temporal-census"]], ids=len)
 

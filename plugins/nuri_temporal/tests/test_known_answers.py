@@ -14,7 +14,7 @@ import nuri_core as nuri
 
 from helpers import ROOT, budget
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 FIXTURES = ROOT / "tests/fixtures"
 STORED = {
     "temporal": {"query": "a -[*2..4]-> a", "within": 40, "score": "sum(edges.amount)", "k": 30},
@@ -44,7 +44,6 @@ def test_the_public_files(shared, cli):
             assert {x["pattern"]: x["score"] for x in printed["results"]} == case["by_pattern"]
 
 
-@pytest.mark.slow
 def test_counts_beyond_64_bits(tmp_path):
     rows, pattern = 5_000_000, "a -> b, a -> b, a -> b"
     graph, expected = graph_of(np.zeros(rows, int), np.ones(rows, int)), math.comb(rows, 3)

@@ -10,7 +10,7 @@ from helpers import BUDGETS, budget
 from random_sequences import Timeline, draw_question
 from soak import sequences, timed_motifs
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 
 def sequences_agree(rng, folder):
@@ -23,14 +23,7 @@ def counts_agree(rng, folder):
 
 @pytest.mark.parametrize(
     ("agree", "examples"),
-    [
-        (sequences_agree, 15),
-        (counts_agree, 12),
-        (timed_motifs.compare_nulls, 3),
-        pytest.param(sequences_agree, 200, marks=pytest.mark.slow),
-        pytest.param(counts_agree, 100, marks=pytest.mark.slow),
-        pytest.param(timed_motifs.compare_nulls, 20, marks=pytest.mark.slow),
-    ],
+    [(sequences_agree, 200), (counts_agree, 100), (timed_motifs.compare_nulls, 20)],
 )
 def test_agrees_with_brute_force(agree, examples, tmp_path_factory):
     @settings(max_examples=examples, phases=[Phase.generate])  # a smaller seed is no simpler
