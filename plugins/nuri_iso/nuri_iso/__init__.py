@@ -8,9 +8,9 @@ Ordering constraints leave one mapping of each match (Grochow and Kellis).
 
 A large query that this does not settle at once starts again, with *strong pruning*. That also
 counts common neighbours (`_common_neighbors`), penalises a vertex that the forest uses twice
-(`_penalties`), keeps the forest from turning back (`_non_backtracking`), and improves its matches
-by `_local_search`. If there is no match yet, it first asks whether there is any, whether it ranks
-or lists them: see `_deciding` and its kernel, `_bitsets`.
+(`_penalties`), keeps the forest from turning back (`_non_backtracking`), gives the query vertices
+distinct candidates (`_assignment`), and improves its matches by `_local_search`. If there is no
+match yet, it first asks whether there is any: see `_deciding` and its kernel, `_bitsets`.
 
 Invariants:
 

@@ -2,11 +2,12 @@
 
 One bound matches a spanning forest of the unassigned query vertices exactly, but lets a graph
 vertex serve twice. The other keeps the vertices distinct, but ignores the edges. Strong pruning
-tightens the first, with `_penalties` and `_non_backtracking`.
+tightens the first, with `_penalties` and `_non_backtracking`, and the second with `_assignment`.
 """
 
 from nuri_core.kernels import Int32s, Int64s
 
+from ._assignment import best_assignment
 from ._candidates import LOWEST
 from ._domains import keep_between, relax
 from ._indexes import NONE
@@ -80,9 +81,9 @@ def learn(graph: CandidateGraph, workspace: Workspace, rounds: int) -> bool:
 def _penalised(
     graph: CandidateGraph, workspace: Workspace, depth: int, count: int, spare: int
 ) -> int:
-    """The forest's bound under penalties, for as many rounds as make headway."""
+    """The forest's penalised bound, for as many rounds as make headway, or an assignment's."""
     least, wanted = -NONE, spare << graph.shift
-    if _distinct(graph, workspace, depth, count) < spare:
+    if best_assignment(graph, workspace, depth, count, spare) == NONE:
         return NONE
     for _ in range(1 if workspace.state.has_short_cycles else _ROUNDS):
         refund, listed = charge(graph, workspace, depth, count)
@@ -94,7 +95,7 @@ def _penalised(
         least, headway = min(least, bound), least - bound
         if 8 * min(headway, -NONE >> 3) < bound - wanted:
             break
-    return least >> graph.shift
+    return min(least >> graph.shift, best_assignment(graph, workspace, depth, count, spare))
 
 
 @jit.inline

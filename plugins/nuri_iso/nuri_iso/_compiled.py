@@ -39,6 +39,7 @@ _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, whi
 _FIRST_DIVES = 8
 _DECISION_SHARE = 8  # its work, for each unit of the dives'
 _FIRST_PARTS = 6
+_FIRST_CONFLICTS = 1000
 _MOST_TURNS = 1000  # on whether there is a match. The search's own pruning may then do better.
 _MOST_EXTRA_BUDGETS = 40  # a step may search for as long as it loaded, up to so many budgets
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 1024, 8  # of the best vertices, among which to find a first cutoff
@@ -53,7 +54,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         super().__init__(search)
         query = self.options.shape
         self._is_trial = False  # whether it is finding out if strong pruning is needed
-        self._has_match = False
+        self._has_match = False  # from the trial or a dive, which no other thread runs
         self._is_rare = False  # whether the trial found none, so that the decision must
         self._size, self._floor = query.size, LOWEST  # which k matches are known to reach
         self._results = ResultMaker(search)
@@ -61,7 +62,7 @@ class CompiledIso(CompiledExpansion[Iso]):
     @property
     def first_dives(self) -> int:  # type: ignore[override]
         """Their matches seldom shorten the proof, so only a search that may be cut short waits."""
-        return _FIRST_DIVES if self.search.settings.time_limit and not self._is_deciding else 0
+        return _FIRST_DIVES if self.search.settings.time_limit else 0
 
     def roots(self, cutoff: Cutoff) -> Step:
         options, vertices = self.options, np.empty(0, dtype=np.int32)
@@ -82,7 +83,8 @@ class CompiledIso(CompiledExpansion[Iso]):
         if step.children and (cutoff.k or not self._has_match):  # so it starts again
             self._plan.strong_pruning = True
             self._is_rare = not self._has_match and can_decide(self._plan.graph)
-            step.children = [(*nodes[0][:2], nodes[0][2]._replace(floors=()))]
+            root = nodes[0][2]._replace(floors=(), turns=0 if self._is_rare else _MOST_TURNS)
+            step.children = [(*nodes[0][:2], root)]
         return step
 
     def expand(self, node: Node, cutoff: Cutoff, budget: int) -> Step:
@@ -205,12 +207,13 @@ class CompiledIso(CompiledExpansion[Iso]):
             ranks, penalties = np.frombuffer(problem.penalties, "<i8").reshape(2, -1)
             workspace.penalties[: plan.graph.penalised] = 0
             workspace.penalties[ranks] = penalties
+            workspace.conflicts[:] = problem.conflicts or _FIRST_CONFLICTS
         checks_or_strong = 1 if plan.strong_pruning or plan.graph.checks.total else None
         budgets = Budgets(budget, extra * budget)
         made: int = plan.run(
             search_kernel, board, candidates, problem.match(), budgets, checks_or_strong
         )
-        if board.tally["count"]:
+        if board.tally["count"] and (self._is_trial or problem.is_dive):
             self._has_match = True
         return made
 
@@ -224,7 +227,10 @@ class CompiledIso(CompiledExpansion[Iso]):
                 lows=tuple(workspace.saved_lows[row].tolist()),
             )
             if self._strong_pruning:
-                rest = rest._replace(penalties=workspace.penalties_at(self._plan.graph, rest.depth))
+                rest = rest._replace(
+                    penalties=workspace.penalties_at(self._plan.graph, rest.depth),
+                    conflicts=tuple(workspace.conflicts.tolist()),
+                )
             bound = weights.score(min(workspace.saved_bounds.item(number), problem.ceiling - 1))
             if weights.slack and cutoff.kth is not None:
                 bound = min(bound, self._exact_bound(rest))
@@ -256,8 +262,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         """The root of a search with strong pruning waits until it is known to hold a match."""
         plan, problem = self._plan, root[2]
         whole = Subproblem.whole(self._size, (LOWEST,), problem.ceiling)
-        is_known = self._has_match or cutoff.best
-        if is_known or problem.turns >= _MOST_TURNS or not can_decide(plan.graph):
+        if cutoff.best or problem.turns >= _MOST_TURNS or not can_decide(plan.graph):
             bands = self._narrow_bands() if cutoff.k else [_node(root[1], whole)]
             return Step(children=bands, work=budget)
         verdict, made, work = plan.decision.advance(budget)
@@ -268,9 +273,10 @@ class CompiledIso(CompiledExpansion[Iso]):
             parts = whole.around(plan.decision.images, plan.decision.order)
             step.children = [_node(root[1], part) for part in parts]
         elif verdict == MATCHED:
-            match, self._has_match = whole._replace(images=plan.decision.images), True
+            match = whole._replace(images=plan.decision.images)
             self._run(match, board := self._board(match, cutoff), budget, 0)
-            step.results, step.children = self._results.best(plan, board), [root]
+            step.results = self._results.best(plan, board)
+            step.children = [(*root[:2], problem._replace(turns=_MOST_TURNS))]
         return step
 
     def _narrow_bands(self) -> list[Node]:
@@ -289,6 +295,7 @@ class CompiledIso(CompiledExpansion[Iso]):
         if type(turn) is not int or not cutoff.best:
             return Step()
         ranks = [self._plan.ranks_of(found[2] or found[1]) for found in cutoff.best[-10:]]
+        self._has_match = True
         near = problem._replace(images=kept_part(self.options.shape, ranks, turn))
         board = self._board(near, cutoff)
         made = self._run(near, board, budget // 4, _MOST_EXTRA_BUDGETS)

@@ -152,6 +152,9 @@ class Workspace(NamedTuple):
     counts: Int32s  # for each rank; all 0 between uses
     listed: Int32s  # the ranks whose count is not 0
     picks: Int64s  # for each query vertex, its image in the best tree
+    wanting: Int64s  # for each rank, a mask of places in `order`; all 0 between uses
+    assignment: Int64s  # three rows over those places
+    conflicts: Int64s  # for each query vertex, a moving average of how often its tries failed
 
     def penalties_at(self, graph: CandidateGraph, depth: int) -> bytes:
         penalties = self.penalties[depth * graph.penalised :][: graph.penalised]
@@ -197,6 +200,9 @@ def make_workspace(graph: CandidateGraph) -> Workspace:
         counts=np.zeros(graph.ranks, dtype=np.int32),
         listed=np.empty(2 * graph.ranks + 1, dtype=np.int32),
         picks=longs(size),
+        wanting=np.zeros(graph.ranks, dtype=np.int64),
+        assignment=longs(3 * size),
+        conflicts=longs(size),
     )
 
 

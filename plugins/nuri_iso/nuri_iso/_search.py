@@ -4,8 +4,9 @@ It takes a query vertex, and tries its candidates best first. Once those tries h
 much as a propagation, it propagates again, and may go on with another query vertex.
 """
 
-from nuri_core.kernels import Int32s, Scoreboard
+from nuri_core.kernels import Scoreboard
 
+from ._assignment import sift_down
 from ._bounds import propagate
 from ._candidates import LOWEST, Candidates
 from ._checks import forward_check
@@ -187,7 +188,7 @@ def _open(
     for position in range(size):
         heap[position] = workspace.members[x * graph.ranks + position]
     for position in range(size // 2 - 1, -1, -1):
-        _sift_down(heap, size, position)
+        sift_down(heap, size, position)
     workspace.heap_sizes[depth] = size
     workspace.due[depth] = 2 * state.work - started
     return True
@@ -225,7 +226,7 @@ def _choose(
 
 @jit.helper
 def _choose_under_strong_pruning(graph: CandidateGraph, workspace: Workspace, depth: int) -> int:
-    """The fewest candidates, for what it could gain and, among cycles, for what it constrains."""
+    """The fewest candidates, for its failures, its gain and, among cycles, what it constrains."""
     sizes, heads = at(workspace.sizes, depth * graph.size), at(workspace.heads, depth * graph.size)
     best, least = -1, 1e300
     for x in range(graph.size):
@@ -233,23 +234,10 @@ def _choose_under_strong_pruning(graph: CandidateGraph, workspace: Workspace, de
             gain = graph.gains[heads[x]] - graph.gains[graph.ranks - 1] + 1.0
             free = bit_count(graph.beside[x] & ~workspace.state.assigned)
             stake = free * free + 0.01 if workspace.state.has_short_cycles else gain
-            cost = (sizes[x] - 1) / gain / stake
+            cost = (sizes[x] - 1) / gain / stake / (workspace.conflicts[x] + 10)
             if cost < least:
                 best, least = x, cost
     return best
-
-
-@jit.inline
-def _sift_down(heap: Int32s, size: int, position: int) -> None:
-    value = heap[position]
-    while 2 * position + 1 < size:
-        child = 2 * position + 1
-        child += child + 1 < size and heap[child + 1] < heap[child]
-        if heap[child] >= value:
-            break
-        heap[position] = heap[child]
-        position = child
-    heap[position] = value
 
 
 @jit.helper
@@ -264,13 +252,15 @@ def _try_next(
     x, heap = workspace.branched[depth], at(workspace.heaps, depth * graph.ranks)
     v, size = heap[0], workspace.heap_sizes[depth] - 1
     heap[0], workspace.heap_sizes[depth] = heap[size], size
-    _sift_down(heap, size, 0)
+    sift_down(heap, size, 0)
     deeper = depth < graph.size - 1
     if deeper:
         deeper = assign(graph, workspace, depth, x, v, checks_or_strong)
         if deeper:
             _inherit_penalties(graph, workspace, depth + 1, depth)
             deeper = _open(graph, workspace, depth + 1, board.tally.need, checks_or_strong)
+        if checks_or_strong is not None:
+            workspace.conflicts[x] += (0 if deeper else 256) - (workspace.conflicts[x] >> 4)
         if not deeper:
             unassign(workspace, x)
     else:

@@ -22,6 +22,7 @@ class Subproblem(NamedTuple):
     highs: Ranks
     penalties: bytes = b""  # under strong pruning: some ranks, and then the penalty of each
     turns: int = 0  # the steps that a root has spent on whether there is a match
+    conflicts: tuple[int, ...] = ()  # under strong pruning: as in `Workspace`
 
     @classmethod
     def whole(cls, size: int, floors: tuple[int, ...], ceiling: int) -> "Subproblem":
@@ -35,7 +36,7 @@ class Subproblem(NamedTuple):
 
     def encode(self) -> Any:
         ranks = self.images + self.lows + self.highs
-        return self.floors, self.ceiling, ranks, self.penalties, self.turns
+        return self.floors, self.ceiling, ranks, self.penalties, self.turns, self.conflicts
 
     @property
     def depth(self) -> int:
