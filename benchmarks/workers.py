@@ -1,6 +1,6 @@
 """One worker against two: threads for the kernels, and Dask for kernels and plain Python.
 
-`python benchmarks/workers.py [threads|dask]`. The Dask cluster is running before the clock starts.
+`python benchmarks/workers.py [threads|iso|dask]`. Dask's cluster is up before the clock starts.
 """
 
 import sys
@@ -35,6 +35,15 @@ def on_threads() -> None:
     compare("clique, G(800, 0.5), k = 100", dense(800, 0.5), "clique", two, k=100)
     compare("clique, MiCo stand-in (short)", mico, "clique", two, k=100)
     compare("patterns, MiCo stand-in, 5 edges", mico, "patterns", two, edges=5, k=20)
+
+
+def iso_on_threads() -> None:
+    two, mico = {"workers": 2}, standin("mico")
+    compare(
+        "iso, G(300, 0.5), a 12-clique", dense(300, 0.5), "iso", two, query=nx.complete_graph(12)
+    )
+    options = {"query": nx.petersen_graph(), "induced": True}
+    compare("iso, G(100, 0.4), Petersen's graph", dense(100, 0.4), "iso", two, **options)
     compare(
         "iso, G(300, 0.5), a 10-clique", dense(300, 0.5), "iso", two, query=nx.complete_graph(10)
     )
@@ -63,6 +72,6 @@ def on_dask() -> None:
 
 if __name__ == "__main__":
     print_row(["search", "two workers", "one worker"], [36, 12])
-    for kind, run in (("threads", on_threads), ("dask", on_dask)):
+    for kind, run in (("threads", on_threads), ("iso", iso_on_threads), ("dask", on_dask)):
         if sys.argv[1:] in ([], [kind]):
             run()

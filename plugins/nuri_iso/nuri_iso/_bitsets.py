@@ -7,14 +7,26 @@ It branches where failures have been many (Boussemart et al.), and tries candida
 
 from typing import NamedTuple
 
-from nuri_core.kernels import Int32s, Int64s, Struct
+from nuri_core.kernels import Bytes, Int32s, Int64s, Struct
 
 from ._jit import at, bit_count, jit, lowest_bit, pointers, without_lowest_bit
-from ._layout import CandidateGraph
 
 UNDECIDED, MATCHED, REFUTED = range(3)
 FREE, BESIDE, APART = range(3)
 RULE_WIDTH = 3
+
+
+class Outline(NamedTuple):
+    """The fields of a `CandidateGraph` that are needed here. So few compile sooner."""
+
+    offsets: Int64s
+    neighbors: Int32s
+    plain: bool
+    kinds: Int32s
+    fits: Bytes
+    size: int
+    beside: Int64s
+    before: Int64s
 
 
 class Rows(NamedTuple):
@@ -54,7 +66,7 @@ class Stack(NamedTuple):
 
 
 @jit.entry
-def decide(graph: CandidateGraph, rows: Rows, stack: Stack, budget: int) -> int:
+def decide(graph: Outline, rows: Rows, stack: Stack, budget: int) -> int:
     """Go on from where the last call stopped. A match is left in `stack.images`."""
     graph, rows, stack = pointers(graph), pointers(rows), pointers(stack)
     state, size, words = stack.state, graph.size, rows.words
@@ -115,7 +127,7 @@ def _member(domain: Int64s, skipped: int) -> int:
 
 
 @jit.inline
-def _propagate(graph: CandidateGraph, rows: Rows, stack: Stack, depth: int, x: int, v: int) -> bool:
+def _propagate(graph: Outline, rows: Rows, stack: Stack, depth: int, x: int, v: int) -> bool:
     """Set up `depth` with x at v, and place each vertex that is left with one candidate."""
     size, words, unplaced = graph.size, rows.words, stack.unplaced[depth - 1]
     sizes, domains = at(stack.sizes, depth * size), at(stack.domains, depth * size * words)
@@ -189,7 +201,7 @@ def _all_different(stack: Stack, domains: Int64s, sizes: Int64s, left: int, word
 
 
 @jit.helper
-def _make_rows(graph: CandidateGraph, rows: Rows, v: int) -> int:
+def _make_rows(graph: Outline, rows: Rows, v: int) -> int:
     """None of them holds v itself. Returns the work."""
     place, words, counts, end, work = v & rows.room - 1, rows.words, rows.counts, 0, 0
     rows.owners[place], start, stop = v, graph.offsets[v], graph.offsets[v + 1]

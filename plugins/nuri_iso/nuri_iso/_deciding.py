@@ -4,7 +4,18 @@ import itertools
 
 import numpy as np
 
-from ._bitsets import APART, BESIDE, FREE, MATCHED, UNDECIDED, Position, Rows, Stack, decide
+from ._bitsets import (
+    APART,
+    BESIDE,
+    FREE,
+    MATCHED,
+    UNDECIDED,
+    Outline,
+    Position,
+    Rows,
+    Stack,
+    decide,
+)
 from ._candidates import Candidates
 from ._layout import CandidateGraph, as_words
 from ._query import Query
@@ -28,10 +39,11 @@ class Decision:
 
     def __init__(self, query: Query, graph: CandidateGraph, candidates: Candidates) -> None:
         self._query, self._graph, self._rows = query, graph, _make_rows(query, graph)
-        unordered = graph._replace(before=np.zeros_like(graph.before))
+        ordered = Outline._make(getattr(graph, name) for name in Outline._fields)
+        unordered = ordered._replace(before=np.zeros_like(graph.before))
         self._searches = [
             (own, _make_stack(query, candidates, self._rows.words, patience))
-            for own, patience in ((graph, 0), (unordered, _PATIENCE))
+            for own, patience in ((ordered, 0), (unordered, _PATIENCE))
         ]
         self.images: tuple[int, ...] = ()  # of the match
         self.order: list[int] = []  # the query vertices, from the hardest to place

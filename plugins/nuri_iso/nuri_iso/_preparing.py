@@ -20,7 +20,10 @@ def probe(
     order: Int64s,
     budget: int,
 ) -> None:
-    """Try each candidate of the vertices in `order` alone, and drop those that fail at once."""
+    """Try each candidate of the vertices in `order` alone, and drop those that fail at once.
+
+    It gives up early while none has failed.
+    """
     graph, workspace, empty = pointers(graph), pointers(workspace), pointers(empty)
     state, tried = workspace.state, workspace.heaps
     fill_domains(graph, workspace, pointers(candidates), empty, LOWEST)
@@ -30,7 +33,7 @@ def probe(
         for position in range(total):
             tried[position] = workspace.members[x * graph.ranks + position]
         for position in range(total):
-            if state.work < budget:
+            if state.work < (budget if turn or workspace.sizes[x] < total else budget >> 3):
                 fits = assign(graph, workspace, 0, x, tried[position], 1)
                 unassign(workspace, x)
                 if not fits:
