@@ -185,7 +185,7 @@ def test_an_own_option_called_count_wins():
     [
         ("clique", {"maximal": False}, "nuri_clique._counting.CountingClique"),
         ("clique", {}, "nuri_clique._compiled.CompiledClique"),
-        ("iso", {"query": "a - b - c - d - a"}, "nuri_iso._counting.CountingIso"),
+        ("iso", {"query": "a - b - c - a"}, "nuri_iso._counting.CountingIso"),
     ],
 )
 def test_a_resumed_count_counts_nothing_twice(computation, options, slow, tmp_path, clock):

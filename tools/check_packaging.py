@@ -149,7 +149,7 @@ def check_everything(folder: Path, requirement: str) -> None:
 def git_url(scratch: Path) -> str:
     """Of a new repository, so that changes not yet committed are checked too."""
     copy = scratch / "repository"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
     identity = ("-c", "user.name=check", "-c", "user.email=check@example.invalid")
     for command in (("init",), ("add", "."), (*identity, "commit", "-m", "Snapshot")):
         run("git", *command, cwd=copy)

@@ -112,9 +112,17 @@ def _flag(option: Option) -> click.Option:
         option.flag,
         option.name,
         type=click.Choice(option.choices) if option.choices else kind,
-        metavar=None if option.choices else option.metavar or metavar,
-        shell_complete=complete_path if (option.metavar or metavar) in _PATHS else None,
+        metavar=option.metavar or (None if option.choices else metavar),
+        shell_complete=_completer(option.metavar or metavar),
         multiple=option.repeats,
         required=option.required,
         help=f"{option.help}  [default: {option.default}]".strip() if plain else option.help,
     )
+
+
+def _completer(metavar: str) -> Any:
+    """Of a path, or of the words in lower case in a name such as `best|worst|NUMBER`."""
+    if metavar in _PATHS:
+        return complete_path
+    words = [word for word in metavar.split("|") if word.islower()] if "|" in metavar else []
+    return (lambda _, __, start: [x for x in words if x.startswith(start)]) if words else None

@@ -38,8 +38,8 @@ class Iso:
     )
     score: str = nuri.option(
         "degree",
-        metavar="EXPRESSION",
-        help="Or vertex-weight, edge-weight, or such as 'sum(edges.amount)'.",
+        metavar="degree|vertex-weight|edge-weight|EXPRESSION",
+        help="Such as 'sum(edges.amount)'.",
     )
     induced: bool = nuri.option(False, help="Allow no edge that the query lacks.")
     containing: tuple[object, ...] = nuri.option(
