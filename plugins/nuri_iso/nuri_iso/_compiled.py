@@ -38,6 +38,7 @@ MANY_VERTICES = 9  # a query with fewer never gets strong pruning
 _WORTH_DIVIDING = 6_000_000  # a step that cost more went mostly on loading, which parts repeat
 _FIRST_DIVES = 8
 _DECISION_SHARE = 8  # its work, for each unit of the dives'
+_FEW_RANKS = 8192
 _FIRST_PARTS = 6
 _FIRST_CONFLICTS = 1000
 _MOST_TURNS = 1000  # on whether there is a match. The search's own pruning may then do better.
@@ -119,7 +120,9 @@ class CompiledIso(CompiledExpansion[Iso]):
         return [(None, None, whole), (0, None, whole)] if self._strong_pruning else ()
 
     def dive_share(self, state: Any) -> float | None:
-        return _DECISION_SHARE if self._is_deciding else None
+        """In a large graph the dives keep their lead, since their first matches score better."""
+        is_small = self._plan.graph.ranks <= _FEW_RANKS
+        return _DECISION_SHARE if self._is_deciding and is_small else None
 
     def for_counting(self) -> Expansion:
         question = countable(self.search.graph, self.options)
