@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := . $(wildcard plugins/*) examples/nuri_densest
 SOURCES := nuri_core $(wildcard plugins/*/nuri_* examples/*/nuri_* examples/*.py benchmarks/*.py tools/*.py)
+# With no bytecode, each run and each command that it starts would parse its sources again.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
-BYTECODE := $(BIN)/python -m compileall -qq -j0 -x '/tests?/' .venv/lib $(SOURCES) || true
 PROJECTS := $(addsuffix /pyproject.toml,$(PACKAGES))
 
 .PHONY: demo test slow checked soak compile lint packaging docs coverage bench
@@ -67,10 +68,8 @@ $(BIN)/uv:
 
 .venv/installed: $(PROJECTS) | $(BIN)/uv
 	$(INSTALL) --no-sources $(addprefix -e ,$(PACKAGES))
-	$(BYTECODE)
 	touch $@
 
 .venv/test .venv/bench .venv/docs: .venv/installed
 	$(INSTALL) --group $(@F)
-	$(BYTECODE)
 	touch $@

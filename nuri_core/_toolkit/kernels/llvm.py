@@ -10,6 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 _lock = threading.Lock()
+# Code that checks every index gains little from the other passes, which take five times as long.
+_BRIEF_PASSES = (
+    *("always_inliner", "global_dead_code_eliminate", "sroa", "simplify_cfg"),
+    *("instruction_combine", "simplify_cfg", "global_dead_code_eliminate", "strip_dead_prototype"),
+)
 
 
 @functools.cache
@@ -37,7 +42,7 @@ def version() -> str:
     return str(importlib.import_module("llvmlite").__version__)
 
 
-def optimize(module: Any, *exported: str) -> None:
+def optimize(module: Any, *exported: str, briefly: bool = False) -> None:
     """Optimise a parsed module as a whole, keeping only what the names `exported` need."""
     llvm, machine = binding(), _machine()
     module.triple, module.data_layout = target()[0], str(machine.target_data)
@@ -48,7 +53,10 @@ def optimize(module: Any, *exported: str) -> None:
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization, options.slp_vectorization = True, False
     builder = llvm.create_pass_builder(machine, options)
-    builder.getModulePassManager().run(module, builder)
+    passes = llvm.create_new_module_pass_manager() if briefly else builder.getModulePassManager()
+    for name in _BRIEF_PASSES * briefly:
+        getattr(passes, f"add_{name}_pass")()
+    passes.run(module, builder)
 
 
 def object_code(module: Any) -> bytes:

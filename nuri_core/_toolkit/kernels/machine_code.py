@@ -84,7 +84,7 @@ def compile_ir(
 
     def build(name: str) -> Built:
         module = llvm.binding().parse_assembly(emit(name, is_checked()))
-        llvm.optimize(module, name)
+        llvm.optimize(module, name, briefly=is_checked())
         return Built(module)
 
     code = machine_code(title, (source, version), build)

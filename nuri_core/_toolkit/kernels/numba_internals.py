@@ -88,7 +88,7 @@ def build(numba: Any, kernel: Any, signature: Signature, name: str) -> Built:
         module.link_in(compiled.library._get_module_for_linking(), preserve=True)
     # Taken for constants, these null pointers would hide the calls to Python that use them.
     environments = [x.name for x in module.global_variables if "NumbaEnv" in x.name]
-    llvm.optimize(module, name, *environments)
+    llvm.optimize(module, name, *environments, briefly=is_checked())
     needed = [x.name for x in (*module.functions, *module.global_variables) if x.is_declaration]
     if any(symbol.lstrip("_").startswith(("Py", "NRT")) for symbol in needed):
         raise Unsupported("it calls Python")
