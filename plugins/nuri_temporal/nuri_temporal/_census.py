@@ -40,9 +40,8 @@ class CompiledTemporalCensus(CompiledExpansion[TemporalCensus]):
         state.vertex, state.end, state.pair = first, end, pair
         state.work, state.budget = 0, budget // cost
         count_motifs(sample, work)
-        # For other workers, what lies beyond about one more step.
         vertex, is_shared = state.vertex, self.search.settings.workers != 1
-        cut = vertex + 1 + min(vertex - first, (end - vertex - 1) // 2) if is_shared else end
+        cut = (vertex + end + 1) // 2 if is_shared else end
         rests = [(vertex, cut, state.pair), (cut, end, 0)] if vertex < end else []
         children = [_node(number, *rest) for rest in rests if rest[0] < rest[1]]
         part = take_part(number, work)
